@@ -1,0 +1,87 @@
+//! The long spectrum that every measurement starts from.
+
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use realfft::{RealFftPlanner, RealToComplex};
+
+use crate::tape::Tape;
+
+pub(super) const FFT_SAMPLES: usize = 2048;
+/// Bins below half the sample rate.
+pub(super) const BINS: usize = FFT_SAMPLES / 2;
+/// The bin at a quarter of the sample rate.
+pub(super) const CROSSOVER_BIN: usize = BINS / 2;
+pub(super) const BAND_BINS: usize = FFT_SAMPLES / 32;
+/// A steady tone reaches this many bins to either side.
+pub(super) const MAIN_LOBE_BINS: usize = 4;
+
+/// Mean square per bin: a tone's bins, or a band's, add up to its mean square.
+pub(super) type Power = [f32; BINS];
+
+/// Nuttall's window. Side lobes start 93 dB down and keep falling, so a loud lower band or a
+/// removed tone leaves nothing behind in the noise bands.
+pub(super) fn window(sample: usize) -> f32 {
+    let angle = TAU * sample as f64 / FFT_SAMPLES as f64;
+    let terms = [0.355_768, -0.487_396, 0.144_232, -0.012_604].into_iter().zip(0..);
+    terms.map(|(weight, harmonic)| weight * (angle * f64::from(harmonic)).cos()).sum::<f64>() as f32
+}
+
+pub(super) struct Spectra {
+    fft: Arc<dyn RealToComplex<f32>>,
+    window: Vec<f32>,
+    power_scale: f32,
+    windowed: Vec<f32>,
+    scratch: Vec<Complex32>,
+    bins: Vec<Vec<Complex32>>,
+    power: Vec<Power>,
+    mean_power: Power,
+}
+
+impl Spectra {
+    pub fn new(channels: usize) -> Self {
+        let fft = RealFftPlanner::new().plan_fft_forward(FFT_SAMPLES);
+        let window: Vec<f32> = (0..FFT_SAMPLES).map(window).collect();
+        Self {
+            power_scale: 2.0 / (FFT_SAMPLES as f32 * window.iter().map(|w| w * w).sum::<f32>()),
+            window,
+            windowed: fft.make_input_vec(),
+            scratch: fft.make_scratch_vec(),
+            bins: vec![fft.make_output_vec(); channels],
+            power: vec![[0.0; _]; channels],
+            mean_power: [0.0; _],
+            fft,
+        }
+    }
+
+    pub fn transform(&mut self, input: &Tape, start: i64) {
+        let share = (self.bins.len() as f32).recip();
+        self.mean_power.fill(0.0);
+        for (channel, (bins, power)) in self.bins.iter_mut().zip(&mut self.power).enumerate() {
+            let samples = input.window(channel, start, FFT_SAMPLES).iter().zip(&self.window);
+            self.windowed.iter_mut().zip(samples).for_each(|(out, (x, w))| *out = x * w);
+            let done = self.fft.process_with_scratch(&mut self.windowed, bins, &mut self.scratch);
+            debug_assert!(done.is_ok(), "the plan made the buffers");
+            for ((power, mean), bin) in power.iter_mut().zip(&mut self.mean_power).zip(bins.iter())
+            {
+                // The small constant keeps logarithms finite and sums clear of denormals.
+                *power = (bin.norm_sqr() + 1e-14) * self.power_scale;
+                *mean += *power * share;
+            }
+        }
+    }
+
+    pub fn bins_mut(&mut self, channel: usize) -> &mut [Complex32] {
+        &mut self.bins[channel]
+    }
+
+    pub fn channel_power(&self) -> &[Power] {
+        &self.power
+    }
+
+    /// Powers are averaged, not signals, so that opposite phases do not cancel.
+    pub fn mean_power(&self) -> &Power {
+        &self.mean_power
+    }
+}

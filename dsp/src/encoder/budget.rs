@@ -1,0 +1,81 @@
+//! Rate control: a hard limit on every second, and a price on bits that keeps clear of it.
+
+use super::schedule::{Frame, Place};
+
+/// Both block lengths are whole numbers of ticks.
+const TICK_SAMPLES: usize = 192;
+/// Over a second at the highest rate that is coded.
+const HISTORY_TICKS: usize = 270;
+
+pub(super) struct Budget {
+    /// The bytes of the block that started at each tick, the newest first.
+    history: [f32; HISTORY_TICKS],
+    ceiling_bytes: usize,
+    /// Bytes a second that were lately spent above the steady cost.
+    pace: f32,
+    /// The same over a longer time, so that one attack does not count for much.
+    demand: f32,
+    /// 0 while nothing is spent, and 1 at the ceiling.
+    pressure: f32,
+}
+
+impl Budget {
+    pub fn new() -> Self {
+        Self { history: [0.0; _], ceiling_bytes: 0, pace: 0.0, demand: 0.0, pressure: 0.0 }
+    }
+
+    /// What a bit is worth, in the units of the error measure.
+    pub fn bit_price(&self) -> f32 {
+        crate::knob!("PRICE", 0.03)
+            * (crate::knob!("PSLOPE", 4.0) * self.pressure * self.pressure).exp2()
+    }
+
+    /// The bytes a second that changes are likely to need.
+    pub fn demand_bytes(&self) -> usize {
+        (crate::knob!("DEMAND", 1.2) * self.demand) as usize
+    }
+
+    /// The most that this block may take, if every second that it is part of is to leave room for
+    /// steady blocks with as many sines. So the ceiling always holds, and a sine that was once let
+    /// in is never pushed out.
+    pub fn allowance_bytes(&self, place: Place, sines: usize) -> usize {
+        let Frame { layout, fat_interval, blocks_per_second, ceiling_bytes } = place.frame;
+        let [lean, fat] = [false, true].map(|fat| layout.steady_bytes(fat, sines) as f32);
+        // The past is not held against a ceiling that has just been lowered.
+        let scale = (ceiling_bytes as f32 / self.ceiling_bytes.max(1) as f32).min(1.0);
+        let ticks = layout.length.samples() / TICK_SAMPLES;
+        let past = self.history.chunks_exact(ticks).take(blocks_per_second - 1);
+        let past = past.map(|block| scale * block.iter().sum::<f32>());
+
+        let mut others: f32 = past.clone().sum();
+        let (mut dearest, mut until_fat) = (others, fat_interval - place.blocks_since_fat);
+        for leaving in past.rev() {
+            until_fat = until_fat.checked_sub(1).unwrap_or(fat_interval - 1);
+            others += if until_fat == 0 { fat } else { lean } - leaving;
+            dearest = dearest.max(others);
+        }
+        (ceiling_bytes as f32 - dearest) as usize
+    }
+
+    pub fn spend(&mut self, place: Place, sines: usize, bytes: usize, allowance_bytes: usize) {
+        let frame = place.frame;
+        if frame.ceiling_bytes < self.ceiling_bytes {
+            let scale = frame.ceiling_bytes as f32 / self.ceiling_bytes as f32;
+            self.history.iter_mut().for_each(|bytes| *bytes *= scale);
+        }
+        self.ceiling_bytes = frame.ceiling_bytes;
+        let ticks = frame.layout.length.samples() / TICK_SAMPLES;
+        self.history.rotate_right(ticks);
+        self.history[..ticks].fill(0.0);
+        self.history[ticks - 1] = bytes as f32;
+
+        let spare =
+            frame.ceiling_bytes.saturating_sub(frame.steady_second_bytes(sines)).max(1) as f32;
+        let extra = bytes.saturating_sub(frame.layout.steady_bytes(place.is_fat(), sines));
+        let pace = (extra * frame.blocks_per_second) as f32;
+        self.pace += (pace + 1e-6 - self.pace) / crate::knob!("PACE", 24.0);
+        self.demand += (pace + 1e-6 - self.demand) / crate::knob!("DT", 48.0);
+        let used = 1.0 - allowance_bytes.saturating_sub(bytes) as f32 / spare;
+        self.pressure = used.max(self.pace / spare).clamp(0.0, 1.3);
+    }
+}

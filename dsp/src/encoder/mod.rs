@@ -1,0 +1,142 @@
+//! Chooses each block by what the decoder will really play.
+//!
+//! `target` gathers the measurements of a block, `trellis` searches shapes and levels a few
+//! blocks ahead, and `quantiser` fits the winner into the bytes that `budget` allows. The last
+//! three all judge by `error`.
+
+mod budget;
+mod error;
+mod quantiser;
+mod schedule;
+mod target;
+mod trellis;
+
+#[cfg(test)]
+mod tests;
+
+use fearless_simd::{Level, dispatch};
+
+use crate::analysis::{Analyser, HOP, LOOK_AHEAD, ToneRules};
+use crate::format::{Block, BlockLength, band_edge};
+use crate::settings::{Setting, Settings};
+use crate::tape::Tape;
+use budget::Budget;
+use quantiser::Quantiser;
+use schedule::Schedule;
+use target::{Target, TargetBuilder};
+use trellis::{DECISION_LAG, Trellis};
+
+/// A block is final once the input is this many samples past its start: itself, the blocks that
+/// the search looks ahead, one more that suggests levels, and the analysis window.
+pub(crate) const DELAY: usize = (DECISION_LAG + 2) * BlockLength::MAX_SAMPLES + LOOK_AHEAD;
+
+/// Tones above this get a generator only if a noise band reaches them.
+const HEARING_LIMIT_HZ: f32 = 19_600.0;
+
+/// What the encoder could not do in a block.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warnings {
+    /// A component was louder than the top code, and was sent at that.
+    pub saturated: bool,
+    /// Even silence costs more than `upper_kbps` with these settings.
+    pub ceiling_too_low: bool,
+    /// A clear tone was sent as noise, for want of a generator.
+    pub too_many_tones: bool,
+}
+
+pub(crate) struct Encoder {
+    level: Level,
+    rate: u32,
+    analysed: i64,
+    analyser: Analyser,
+    schedule: Schedule,
+    builder: TargetBuilder,
+    /// The newest is last, and the oldest is the next to be sent.
+    targets: [Target; DECISION_LAG + 2],
+    targets_built: usize,
+    trellis: Trellis,
+    quantiser: Quantiser,
+    budget: Budget,
+}
+
+impl Encoder {
+    pub fn new(channels: usize) -> Self {
+        Self {
+            level: Level::new(),
+            rate: 0,
+            analysed: 0,
+            analyser: Analyser::new(channels),
+            schedule: Schedule::new(channels, 0),
+            builder: TargetBuilder::new(channels),
+            targets: std::array::from_fn(|_| Target::new(channels)),
+            targets_built: 0,
+            trellis: Trellis::new(channels),
+            quantiser: Quantiser::new(channels),
+            budget: Budget::new(),
+        }
+    }
+
+    /// Starts a new stream at position 0.
+    pub fn restart(&mut self, rate: u32) {
+        self.rate = rate;
+        self.analysed = 0;
+        self.targets_built = 0;
+        self.analyser.restart(rate);
+        self.schedule = Schedule::new(self.targets[0].channels.len(), rate);
+        self.builder.clear();
+        self.trellis.clear();
+        self.quantiser.clear();
+        self.budget = Budget::new();
+    }
+
+    /// The next block, if `input` reaches far enough to decide it.
+    pub fn next_block(&mut self, input: &Tape, settings: &Settings) -> Option<(Block, Warnings)> {
+        loop {
+            while !self.builder.is_ready(self.schedule.next_length(settings)) {
+                if input.end() < self.analysed + (HOP + LOOK_AHEAD) as i64 {
+                    return None;
+                }
+                let rules = self.tone_rules(settings);
+                self.builder.add(self.analyser.measure(input, self.analysed, rules));
+                self.analysed += HOP as i64;
+            }
+            self.targets.rotate_left(1);
+            let [.., newest] = &mut self.targets;
+            self.builder.build(self.schedule.advance(settings), settings, newest);
+            self.targets_built += 1;
+            if let Some(block) = self.search() {
+                return Some(block);
+            }
+        }
+    }
+
+    fn search(&mut self) -> Option<(Block, Warnings)> {
+        if self.targets_built < 2 {
+            return None;
+        }
+        let ([.., current, next], price) = (&self.targets, self.budget.bit_price());
+        dispatch!(self.level, simd => self.trellis.extend(simd, current, next, price));
+        if self.targets_built < self.targets.len() {
+            return None;
+        }
+        let ([oldest, following, ..], plan) = (&self.targets, self.trellis.plan());
+        Some(dispatch!(self.level, simd => {
+            self.quantiser.quantise(simd, [oldest, following], plan, &mut self.budget)
+        }))
+    }
+
+    fn tone_rules(&self, settings: &Settings) -> ToneRules {
+        let frame = self.schedule.frame(settings);
+        let sensitivity = settings.get(Setting::SineSensitivity) / 100.0;
+        ToneRules {
+            max_tones: frame.affordable_sines(0).min(settings.get(Setting::MaxSines) as usize),
+            cheap_tones: frame.affordable_sines(self.budget.demand_bytes()),
+            prominence_db: crate::knob!("PROM", 14.0)
+                + 12.0 * (0.5 - sensitivity) * (1.5 - sensitivity),
+            min_mean_square: settings.power_ratio(Setting::Gate)
+                / settings.power_ratio(Setting::SineGain),
+            max_frequency: (HEARING_LIMIT_HZ / self.rate as f32).max(band_edge(frame.layout.bands)),
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! Conversion between the host's rate and the rate that is coded.
+
+use rubato::audioadapter_buffers::direct::SequentialSlice;
+use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
+
+use crate::tape::Tape;
+
+/// The shortest filter, in samples at the lower rate. It is flat to 94 % of that rate's range.
+const MIN_CHUNK: usize = 256;
+/// The shortest even chunk that takes 44.1 kHz, or a half or a quarter of it, to 32 kHz.
+const LONGEST_EXACT_CHUNK: usize = 882;
+
+/// Two lengths that last equally long. Both are even, so each conversion delays by whole samples.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Chunks {
+    pub host: usize,
+    pub coded: usize,
+}
+
+impl Chunks {
+    /// The shortest exact pair, or for an unusual rate the nearest one that is not too long.
+    pub fn between(host_rate: u32, coded_rate: f64) -> Self {
+        let ratio = coded_rate / f64::from(host_rate);
+        let shortest = (MIN_CHUNK as f64 / ratio.min(1.0) / 2.0).ceil() as usize * 2;
+        let longest = LONGEST_EXACT_CHUNK.max(host_rate as usize / 50);
+        let with_host =
+            |host: usize| Self { host, coded: (host as f64 * ratio / 2.0).round() as usize * 2 };
+        let error = |chunks: &Self| (chunks.coded as f64 / chunks.host as f64 - ratio).abs();
+        let pairs = (shortest..=longest).step_by(2).map(with_host);
+        pairs.min_by(|a, b| error(a).total_cmp(&error(b))).unwrap_or(with_host(shortest))
+    }
+}
+
+/// Converts from one tape to another a chunk at a time. Position 0 is the same instant on both.
+pub(crate) struct Resampler {
+    resampler: Fft<f32>,
+    channels: usize,
+    input: Vec<f32>,
+    output: Vec<f32>,
+    position: i64,
+}
+
+impl Resampler {
+    pub fn new(channels: usize, from_chunk: usize, to_chunk: usize) -> Self {
+        let window = WindowFunction::BlackmanHarris;
+        let resampler =
+            Fft::new_custom(from_chunk, to_chunk, from_chunk, 1, channels, window, FixedSync::Both);
+        Self {
+            resampler: resampler.expect("chunks are never empty"),
+            channels,
+            input: vec![0.0; channels * from_chunk],
+            output: vec![0.0; channels * to_chunk],
+            position: 0,
+        }
+    }
+
+    /// Starts `half_chunks` half chunks ahead of position 0. The output starts one more ahead.
+    pub fn restart(&mut self, half_chunks: usize, output: &mut Tape) {
+        self.resampler.reset();
+        self.position = -((half_chunks * self.resampler.fft_size_in() / 2) as i64);
+        output.restart_at(-(((half_chunks + 1) * self.resampler.fft_size_out() / 2) as i64));
+    }
+
+    /// How far the input must reach for the next chunk.
+    pub fn input_needed(&self) -> i64 {
+        self.position + self.resampler.fft_size_in() as i64
+    }
+
+    pub fn convert_chunk(&mut self, input: &Tape, output: &mut Tape) {
+        let (from, to) = (self.resampler.fft_size_in(), self.resampler.fft_size_out());
+        for (channel, chunk) in self.input.chunks_exact_mut(from).enumerate() {
+            chunk.copy_from_slice(input.window(channel, self.position, from));
+        }
+        self.position += from as i64;
+        let source = SequentialSlice::new(&self.input, self.channels, from);
+        let sink = SequentialSlice::new_mut(&mut self.output, self.channels, to);
+        let converted = source.ok().zip(sink.ok()).and_then(|(source, mut sink)| {
+            self.resampler.process_into_buffer(&source, &mut sink, None).ok()
+        });
+        debug_assert!(converted.is_some(), "the buffers hold one chunk");
+        output.append(to, |channel, out| out.copy_from_slice(&self.output[channel * to..][..to]));
+    }
+}

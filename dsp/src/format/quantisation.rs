@@ -1,0 +1,131 @@
+//! What an energy code means [4.1.1], and the bit-code tables for its changes [4.2].
+
+/// The step between energy codes, in the specification's decibels: about half as many true ones.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RMult {
+    Four,
+    Two,
+    One,
+}
+
+/// A row of a bit-code table: `zeros` zero bits, a one unless it is the last row, then the code.
+#[derive(Clone, Copy)]
+pub(super) struct Row {
+    zeros: u32,
+    rmult: RMult,
+}
+
+impl RMult {
+    /// In the order of `fQuant`.
+    pub const ALL: [Self; 3] = [Self::Four, Self::Two, Self::One];
+
+    pub const fn step(self) -> u8 {
+        4 >> self.quant()
+    }
+
+    /// The loudest code. Anything louder saturates here.
+    pub const fn top_code(self) -> u8 {
+        self.modulus() - 1
+    }
+
+    /// The mean square of a sine or a noise band, with full scale at 1.
+    pub fn mean_square(self, code: u8) -> f32 {
+        match code {
+            0 => 0.0,
+            _ => ((f32::from(code) * f32::from(self.step()) - 188.0) / 6.0).exp2() / 32.0,
+        }
+    }
+
+    /// The inverse of [`Self::mean_square`], neither rounded nor limited.
+    pub(crate) fn exact_code(self, mean_square: f32) -> f32 {
+        (6.0 * (32.0 * mean_square).log2() + 188.0) / f32::from(self.step())
+    }
+
+    pub(crate) const fn quant(self) -> u32 {
+        self as u32
+    }
+
+    pub(super) const fn modulus(self) -> u8 {
+        192 / self.step()
+    }
+
+    /// The bits that a lean block spends to go from one energy code to another.
+    pub(crate) fn change_bits(self, from: u8, to: u8) -> u32 {
+        Row::holding(self, shortest_change(from, to, self.modulus())).bits()
+    }
+
+    /// The cheapest changes are `-n..n`, and each dearer row doubles that reach.
+    pub(crate) const fn cheapest_reach(self) -> i32 {
+        1 << self.quant()
+    }
+}
+
+/// The change in `-modulus / 2..modulus / 2` that leads from one code to another.
+pub(super) fn shortest_change(from: u8, to: u8, modulus: u8) -> i32 {
+    let (change, modulus) = (i32::from(to) - i32::from(from), i32::from(modulus));
+    if change >= modulus / 2 {
+        change - modulus
+    } else if change < -modulus / 2 {
+        change + modulus
+    } else {
+        change
+    }
+}
+
+pub(super) fn apply_change(from: u8, change: i32, modulus: u8) -> u8 {
+    (i32::from(from) + change).rem_euclid(modulus.into()) as u8
+}
+
+impl Row {
+    pub const LAST: u32 = 4;
+
+    pub fn new(rmult: RMult, zeros: u32) -> Self {
+        Self { zeros, rmult }
+    }
+
+    pub fn holding(rmult: RMult, change: i32) -> Self {
+        let magnitude = if change < 0 { !change } else { change };
+        let doublings = i32::BITS - (magnitude >> rmult.quant()).leading_zeros();
+        Self::new(rmult, doublings.min(Self::LAST))
+    }
+
+    /// Prefix and code together.
+    pub fn bits(self) -> u32 {
+        (self.zeros + 1).min(Self::LAST) + self.code_bits()
+    }
+
+    pub fn code_bits(self) -> u32 {
+        self.rmult.quant() + [1, 1, 2, 3, 5][self.zeros as usize]
+    }
+
+    /// Prefix and code together, [`Self::bits`] long.
+    pub fn encode(self, change: i32) -> u32 {
+        let (smallest, half) = self.positives();
+        let code = match change {
+            0.. => change - smallest,
+            _ if self.is_reversed() => half - change - smallest - 1,
+            _ => 2 * half + change + smallest,
+        };
+        u32::from(self.zeros < Self::LAST) << self.code_bits() | code as u32
+    }
+
+    pub fn decode(self, code: u32) -> i32 {
+        let (smallest, half) = self.positives();
+        match code as i32 {
+            code if code < half => smallest + code,
+            code if self.is_reversed() => half - code - smallest - 1,
+            code => code - 2 * half - smallest,
+        }
+    }
+
+    /// The row's smallest non-negative value, and how many there are. As many negatives follow.
+    fn positives(self) -> (i32, i32) {
+        let smallest = [0, 1, 2, 4, 8][self.zeros as usize] * self.rmult.cheapest_reach();
+        (smallest, 1 << (self.code_bits() - 1))
+    }
+
+    /// Table 2 prints the negatives of prefix `001` in the opposite order to every other row.
+    fn is_reversed(self) -> bool {
+        self.rmult == RMult::Two && self.zeros == 2
+    }
+}

@@ -1,0 +1,144 @@
+//! The settings: what they are, how they are typed and stored, and what they mean to the codec.
+
+mod declarations;
+mod file;
+mod text;
+
+#[cfg(test)]
+mod tests;
+
+use std::fmt;
+
+pub use declarations::{Declaration, Setting, Values};
+
+use crate::format::{BlockLength, MAX_BANDS, RMult};
+
+/// A value for every setting, always allowed and on its step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Settings([f32; Setting::ALL.len()]);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Listen {
+    PlusV,
+    Original,
+    Difference,
+    CoreOnly,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Solo {
+    Off,
+    Upper,
+    Lower,
+    Sines,
+    Noise,
+    Shifted,
+}
+
+impl Setting {
+    pub const BAND_GAINS: [Self; MAX_BANDS] = [
+        Self::Band1Gain,
+        Self::Band2Gain,
+        Self::Band3Gain,
+        Self::Band4Gain,
+        Self::Band5Gain,
+        Self::Band6Gain,
+        Self::Band7Gain,
+    ];
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self(std::array::from_fn(|index| Setting::ALL[index].declaration().default))
+    }
+}
+
+impl Settings {
+    /// The rates that `sample_rate` can name, in its order.
+    pub(crate) const DELIVERY_RATES: [u32; 3] = [32_000, 44_100, 48_000];
+
+    /// A number in the setting's unit, or the index of a choice.
+    pub fn get(&self, setting: Setting) -> f32 {
+        self.0[setting as usize]
+    }
+
+    /// Takes the nearest allowed value.
+    pub fn set(&mut self, setting: Setting, value: f32) {
+        self.0[setting as usize] = setting.snap(value);
+    }
+
+    pub(crate) fn rmult(&self) -> RMult {
+        self.choice(Setting::RMult, RMult::ALL)
+    }
+
+    pub(crate) fn bands(&self) -> Option<usize> {
+        self.unless_auto(Setting::Bands)
+    }
+
+    pub(crate) fn block_length(&self) -> Option<BlockLength> {
+        self.unless_auto(Setting::BlockLength)
+            .map(|index| [BlockLength::Long, BlockLength::Short][index])
+    }
+
+    pub(crate) fn delivery_rate(&self) -> Option<u32> {
+        self.unless_auto(Setting::SampleRate).map(|index| Self::DELIVERY_RATES[index])
+    }
+
+    pub(crate) fn listen(&self) -> Listen {
+        self.choice(
+            Setting::Listen,
+            [Listen::PlusV, Listen::Original, Listen::Difference, Listen::CoreOnly],
+        )
+    }
+
+    pub(crate) fn solo(&self) -> Solo {
+        use Solo::*;
+        self.choice(Setting::Solo, [Off, Upper, Lower, Sines, Noise, Shifted])
+    }
+
+    pub(crate) fn is_on(&self, setting: Setting) -> bool {
+        self.get(setting) != 0.0
+    }
+
+    /// A setting in decibels, as a ratio of powers.
+    pub(crate) fn power_ratio(&self, setting: Setting) -> f32 {
+        10f32.powf(self.get(setting) / 10.0)
+    }
+
+    fn choice<T: Copy, const N: usize>(&self, setting: Setting, choices: [T; N]) -> T {
+        choices[self.get(setting) as usize]
+    }
+
+    /// The index among the choices that follow Auto.
+    fn unless_auto(&self, setting: Setting) -> Option<usize> {
+        (self.get(setting) as usize).checked_sub(1)
+    }
+}
+
+/// A refused key or value. Its message is one line that says what is allowed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SettingsError {
+    line: Option<usize>,
+    message: String,
+}
+
+impl SettingsError {
+    fn new(message: String) -> Self {
+        Self { line: None, message }
+    }
+
+    fn on_line(self, line: usize) -> Self {
+        Self { line: Some(line), ..self }
+    }
+}
+
+impl fmt::Display for SettingsError {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        if let Some(line) = self.line {
+            write!(formatter, "line {line}: ")?;
+        }
+        formatter.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for SettingsError {}

@@ -1,0 +1,186 @@
+//! The half-band filter that takes the lower band to half the rate and back [6.1].
+
+use std::f64::consts::PI;
+
+use fearless_simd::{Level, dispatch, prelude::*};
+
+use crate::simd::{Vector, WIDTH};
+use crate::tape::Tape;
+
+/// Full-rate samples that are filtered at a time.
+pub(crate) const STEP: usize = 96;
+pub(crate) const HALF_STEP: usize = STEP / 2;
+/// Full-rate samples that each direction reads to either side: all that section 6.4 allows.
+pub(crate) const REACH: usize = 256;
+
+/// Every second tap of a half-band filter is zero, apart from the middle one. These are the rest.
+const TAPS: usize = REACH;
+/// Half-rate samples that make one step.
+const WINDOW: usize = HALF_STEP + TAPS - 1;
+/// 84 dB down from 250 Hz past the crossover at 48 kHz, so tones there have no mirror image.
+const KAISER_BETA: f64 = 8.3;
+
+pub(crate) struct HalfBand {
+    /// The first half of the symmetric taps, which sum to 1.
+    taps: [f32; TAPS / 2],
+    level: Level,
+}
+
+impl HalfBand {
+    pub fn new() -> Self {
+        let taps = std::array::from_fn(|tap| {
+            let offset = (2 * tap + 1) as f64 - TAPS as f64;
+            let window = bessel_i0(KAISER_BETA * (1.0 - (offset / TAPS as f64).powi(2)).sqrt());
+            let sinc = (PI * offset / 2.0).sin() / (PI * offset / 2.0);
+            (sinc * window / bessel_i0(KAISER_BETA)) as f32
+        });
+        Self { taps, level: Level::new() }
+    }
+
+    /// The lower band, at half rate, of the step at the full-rate position `start`.
+    pub fn decimate(&self, full: &Tape, channel: usize, start: i64, out: &mut [f32]) {
+        let window = full.window(channel, start - REACH as i64, STEP + 2 * REACH);
+        let pairs = window.as_chunks::<2>().0;
+        let odd: [f32; HALF_STEP + TAPS] = std::array::from_fn(|index| pairs[index][1]);
+        let between = self.between(&odd);
+        for ((out, pair), between) in out.iter_mut().zip(&pairs[REACH / 2..]).zip(between) {
+            *out = 0.5 * (pair[0] + between);
+        }
+    }
+
+    /// The step at the full-rate position `start`, from a half-rate tape.
+    pub fn interpolate(&self, half: &Tape, channel: usize, start: i64) -> [f32; STEP] {
+        self.upsample(half.window(channel, window_start(start), WINDOW))
+    }
+
+    /// One step of a full-rate signal's lower band.
+    pub fn lower_band(&self, full: &Tape, channel: usize, start: i64) -> [f32; STEP] {
+        self.upsample(&self.decimated_window(full, channel, start))
+    }
+
+    /// One step of a full-rate signal's upper band, moved down by a quarter of the rate.
+    pub fn shifted_upper_band(&self, full: &Tape, channel: usize, start: i64) -> [f32; STEP] {
+        let lower = self.decimated_window(full, channel, start);
+        let lower_at = |position: i64| lower[(position / 2 - window_start(start)) as usize];
+        self.shift_down(|position| full.window(channel, position, 1)[0] - lower_at(position), start)
+    }
+
+    /// Moves a signal that has no lower band down by a quarter of the rate. Dropping every second
+    /// sample mirrors it into the lower band, and alternating signs turn it the right way up.
+    pub fn shift_down(&self, upper_at: impl Fn(i64) -> f32, start: i64) -> [f32; STEP] {
+        let window: [f32; WINDOW] = std::array::from_fn(|index| {
+            let position = window_start(start) + index as i64;
+            if position % 2 == 0 { upper_at(2 * position) } else { -upper_at(2 * position) }
+        });
+        self.upsample(&window)
+    }
+
+    fn decimated_window(
+        &self,
+        full: &Tape,
+        channel: usize,
+        start: i64,
+    ) -> [f32; WINDOW.next_multiple_of(HALF_STEP)] {
+        let mut window = [0.0; _];
+        for (out, position) in
+            window.chunks_exact_mut(HALF_STEP).zip((2 * window_start(start)..).step_by(STEP))
+        {
+            self.decimate(full, channel, position, out);
+        }
+        window
+    }
+
+    fn upsample(&self, window: &[f32]) -> [f32; STEP] {
+        let mut out = [0.0; STEP];
+        let samples = window[TAPS / 2 - 1..].iter().zip(self.between(window));
+        for (pair, (&even, odd)) in out.as_chunks_mut::<2>().0.iter_mut().zip(samples) {
+            *pair = [even, odd];
+        }
+        out
+    }
+
+    /// The band-limited values halfway between the middle samples of each run of `TAPS`.
+    fn between(&self, samples: &[f32]) -> [f32; HALF_STEP] {
+        dispatch!(self.level, simd => convolve(simd, &self.taps, samples))
+    }
+}
+
+/// The half-rate position of the first sample that the step at `start` is made from.
+fn window_start(start: i64) -> i64 {
+    start / 2 - (TAPS / 2 - 1) as i64
+}
+
+#[inline(always)]
+fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], samples: &[f32]) -> [f32; HALF_STEP] {
+    let samples = &samples[..WINDOW];
+    let mut sums = [Vector::splat(simd, 0.0); HALF_STEP / WIDTH];
+    for (tap, &weight) in taps.iter().enumerate() {
+        for (part, sum) in sums.iter_mut().enumerate() {
+            let early = Vector::from_slice(simd, &samples[part * WIDTH + tap..][..WIDTH]);
+            let late = Vector::from_slice(simd, &samples[part * WIDTH + TAPS - 1 - tap..][..WIDTH]);
+            *sum = (early + late).mul_add(weight, *sum);
+        }
+    }
+    let mut out = [0.0; HALF_STEP];
+    for (out, sum) in out.chunks_exact_mut(WIDTH).zip(sums) {
+        sum.store_slice(out);
+    }
+    out
+}
+
+fn bessel_i0(x: f64) -> f64 {
+    let terms = (1..40).scan(1.0, |term, k| {
+        *term *= (x / (2.0 * f64::from(k))).powi(2);
+        Some(*term)
+    });
+    1.0 + terms.sum::<f64>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_signals::{amplitude_at, noise, tape_of};
+
+    /// The upsampler's response to a half-rate impulse at full-rate position 960.
+    fn impulse_response() -> Vec<f32> {
+        let mut impulse = vec![0.0; 1200];
+        impulse[480] = 1.0;
+        let (filter, tape) = (HalfBand::new(), tape_of(&impulse));
+        (0..1920).step_by(STEP).flat_map(|start| filter.interpolate(&tape, 0, start)).collect()
+    }
+
+    #[test]
+    fn the_upsampler_meets_section_6_1() {
+        let response = impulse_response();
+        let gain_db = |frequency: f64| {
+            20.0 * (amplitude_at(&response, frequency) * response.len() as f64 / 4.0).log10()
+        };
+        assert!(gain_db(0.25) <= -5.5);
+        for step in 0..=2000 {
+            let share = f64::from(step) / 2000.0;
+            assert!(gain_db(0.3 + 0.2 * share) <= -80.0);
+            assert!(gain_db(0.244 * share).abs() <= 0.05);
+        }
+    }
+
+    #[test]
+    fn the_upsampler_needs_at_most_256_samples_of_delay_as_section_6_4_asks() {
+        let response = impulse_response();
+        assert_eq!(response[960], 1.0);
+        assert!(960 - response.iter().position(|&sample| sample != 0.0).unwrap() <= 256);
+    }
+
+    #[test]
+    fn decimation_equals_a_plain_convolution_with_every_instruction_set() {
+        let (response, input) = (impulse_response(), noise(1, 2000, 0.3));
+        for level in crate::simd::levels() {
+            let mut fast = [0.0; HALF_STEP];
+            HalfBand { level, ..HalfBand::new() }.decimate(&tape_of(&input), 0, 960, &mut fast);
+            for (index, fast) in fast.into_iter().enumerate() {
+                let plain: f32 =
+                    response.iter().zip(&input[2 * index..]).map(|(h, x)| 0.5 * h * x).sum();
+                assert!((fast - plain).abs() < 1e-6);
+            }
+        }
+    }
+}
