@@ -1,0 +1,95 @@
+//! The command line.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::{Args, Parser};
+use plusv_dsp::{Setting, Settings};
+
+use crate::commands::{decode, encode, inspect, render};
+
+/// Encodes and decodes PlusV, exactly as the PlusV Preview plugin plays it
+#[derive(Parser)]
+#[command(name = "plusv", version, after_help = plusv_dsp::LICENCE_NOTICE)]
+pub enum Command {
+    /// Write what the plugin plays, in time with the input
+    Render(render::Arguments),
+    /// Write a PlusV file
+    Encode(encode::Arguments),
+    /// Play a PlusV file into a WAV file
+    Decode(decode::Arguments),
+    /// Describe a PlusV file
+    Inspect(inspect::Arguments),
+    /// Print a complete, commented settings file
+    Settings(SettingsArguments),
+}
+
+/// A mistake in the command line rather than in a file.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WrongCall(pub String);
+
+#[derive(Args)]
+pub struct SettingsArguments {
+    /// A settings file, as the plugin exports it
+    #[arg(long, value_name = "FILE")]
+    settings: Option<PathBuf>,
+    /// Change one setting; `plusv settings` lists them
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl SettingsArguments {
+    pub fn load(&self) -> Result<Settings> {
+        Ok(self.load_with_keys()?.0)
+    }
+
+    /// The settings, and which of them `--set` named.
+    pub fn load_with_keys(&self) -> Result<(Settings, Vec<Setting>)> {
+        let mut settings = match &self.settings {
+            Some(path) => read_settings(path).with_context(|| path.display().to_string())?,
+            None => Settings::default(),
+        };
+        let assign = |assignment: &String| {
+            let no_value =
+                || WrongCall(format!("--set {}: write it as key=value", assignment.escape_debug()));
+            let (key, value) = assignment.split_once('=').ok_or_else(no_value)?;
+            settings
+                .assign(key, value.trim_matches('"'))
+                .map_err(|error| WrongCall(format!("--set: {error}")))
+        };
+        let keys = self.set.iter().map(assign).collect::<Result<_, _>>()?;
+        Ok((settings, keys))
+    }
+}
+
+fn read_settings(path: &Path) -> Result<Settings> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(Settings::from_toml(&bytes)?)
+}
+
+/// Which of `allowed` the path ends in, in any letter case.
+pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Option<&'a str> {
+    allowed
+        .iter()
+        .copied()
+        .find(|allowed| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(allowed)))
+}
+
+/// Refuses a name that would pass a WAV file off as another format.
+pub fn expect_wav(path: &Path) -> Result<(), WrongCall> {
+    let others = [
+        "pv", "mp3", "flac", "ogg", "opus", "m4a", "aac", "aif", "aiff", "aifc", "caf", "w64",
+        "toml",
+    ];
+    match extension(path, &others) {
+        Some(_) => Err(WrongCall(format!(
+            "{}: this command writes WAV, so name the output .wav",
+            path.display()
+        ))),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,164 @@
+//! Writes WAV, and RF64 once the file passes 4 GiB.
+
+use std::path::Path;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use crate::output::OutputFile;
+use crate::progress;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+pub enum Bits {
+    /// Integers, dithered
+    #[value(name = "16")]
+    Sixteen = 16,
+    /// Integers
+    #[value(name = "24")]
+    TwentyFour = 24,
+    /// Floating point
+    #[default]
+    #[value(name = "32")]
+    Float = 32,
+}
+
+pub struct WavWriter {
+    output: OutputFile,
+    name: Box<Path>,
+    rate: u32,
+    channels: usize,
+    bits: Bits,
+    frames: u64,
+    clipped: u64,
+    dither: fastrand::Rng,
+    bytes: Vec<u8>,
+}
+
+impl WavWriter {
+    pub fn create(
+        path: &Path,
+        input: &Path,
+        rate: u32,
+        channels: usize,
+        bits: Bits,
+    ) -> Result<Self> {
+        let output = OutputFile::create(path, &[input])?;
+        let dither = fastrand::Rng::with_seed(0);
+        let mut writer = Self {
+            output,
+            name: path.into(),
+            rate,
+            channels,
+            bits,
+            frames: 0,
+            clipped: 0,
+            dither,
+            bytes: Vec::new(),
+        };
+        writer.output.write(&writer.header())?;
+        Ok(writer)
+    }
+
+    /// Appends one equally long buffer for each channel.
+    pub fn write(&mut self, buffers: &[impl AsRef<[f32]>]) -> Result<()> {
+        let (frames, frame_bytes, width) =
+            (buffers[0].as_ref().len(), self.frame_bytes(), self.bits as usize / 8);
+        let mut bytes = std::mem::take(&mut self.bytes);
+        bytes.resize(frames * frame_bytes, 0);
+        for (channel, buffer) in buffers.iter().enumerate() {
+            let slots = bytes
+                .chunks_exact_mut(frame_bytes)
+                .map(|frame| &mut frame[channel * width..])
+                .zip(buffer.as_ref());
+            match self.bits {
+                Bits::Float => slots
+                    .for_each(|(slot, sample)| slot[..4].copy_from_slice(&sample.to_le_bytes())),
+                _ => slots.for_each(|(slot, &sample)| {
+                    slot[..width].copy_from_slice(&self.integer(sample).to_le_bytes()[..width])
+                }),
+            }
+        }
+        self.frames += frames as u64;
+        self.output.write(&bytes)?;
+        self.bytes = bytes;
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.output.write(&[0][..self.data_bytes() as usize % 2])?;
+        self.output.rewrite(0, &self.header())?;
+        self.output.finish()?;
+        if self.clipped > 0 {
+            progress::warn(
+                &self.name,
+                format!("{} samples clipped; lower trim_db or use --bits 32", self.clipped),
+            );
+        }
+        Ok(())
+    }
+
+    fn integer(&mut self, sample: f32) -> i32 {
+        let full_scale = f64::from(1 << (self.bits as u32 - 1));
+        let exact = f64::from(sample) * full_scale;
+        self.clipped += u64::from(exact.abs() > full_scale);
+        // A sample that fits is left alone, so silence and a 16-bit original stay as they are.
+        let needs_dither = self.bits == Bits::Sixteen && exact.fract() != 0.0;
+        let dither = if needs_dither { self.dither.f64() - self.dither.f64() } else { 0.0 };
+        (exact + dither).round().clamp(-full_scale, full_scale - 1.0) as i32
+    }
+
+    fn frame_bytes(&self) -> usize {
+        self.channels * self.bits as usize / 8
+    }
+
+    fn data_bytes(&self) -> u64 {
+        self.frames * self.frame_bytes() as u64
+    }
+
+    /// Always the same length: a `JUNK` chunk keeps room for RF64's sizes.
+    fn header(&self) -> Vec<u8> {
+        let chunk = |id: &[u8], size: u64| {
+            [id, &u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes()].concat()
+        };
+        let (format, data_bytes) = (self.format_chunk(), self.data_bytes());
+        let riff_bytes = 4 + 36 + 8 + format.len() as u64 + 12 + 8 + data_bytes.next_multiple_of(2);
+        let is_long = riff_bytes >= u32::MAX.into();
+        let sizes = if is_long { [riff_bytes, data_bytes, self.frames] } else { [0; 3] };
+        [
+            &chunk(if is_long { b"RF64" } else { b"RIFF" }, riff_bytes)[..],
+            b"WAVE",
+            &chunk(if is_long { b"ds64" } else { b"JUNK" }, 28),
+            sizes.map(u64::to_le_bytes).as_flattened(),
+            &[0; 4],
+            &chunk(b"fmt ", format.len() as u64),
+            &format,
+            &chunk(b"fact", 4),
+            &chunk(b"", self.frames),
+            &chunk(b"data", if is_long { u64::MAX } else { data_bytes }),
+        ]
+        .concat()
+    }
+
+    fn format_chunk(&self) -> Vec<u8> {
+        const EXTENSIBLE: u16 = 0xfffe;
+        const GUID_TAIL: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
+        let (tag, bits): (u16, u16) =
+            (if self.bits == Bits::Float { 3 } else { 1 }, self.bits as u16);
+        // More than two channels need the long form. Its speaker mask is left open.
+        let extension = match self.channels {
+            ..=2 => Vec::new(),
+            _ => [&bits.to_le_bytes()[..], &[0; 4], &tag.to_le_bytes(), GUID_TAIL].concat(),
+        };
+        [
+            &(if extension.is_empty() { tag } else { EXTENSIBLE }).to_le_bytes()[..],
+            &(self.channels as u16).to_le_bytes(),
+            &self.rate.to_le_bytes(),
+            &(self.rate * self.frame_bytes() as u32).to_le_bytes(),
+            &(self.frame_bytes() as u16).to_le_bytes(),
+            &bits.to_le_bytes(),
+            &(extension.len() as u16).to_le_bytes(),
+            &extension,
+        ]
+        .concat()
+    }
+}

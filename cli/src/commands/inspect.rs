@@ -1,0 +1,140 @@
+//! `plusv inspect`
+
+use std::collections::BTreeSet;
+use std::io::{BufWriter, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
+use serde_json::{Value, json};
+
+use super::decode::RateArgument;
+use crate::pv_file;
+use crate::statistics::Statistics;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A .pv file
+    file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    json: bool,
+    /// List every field of every block
+    #[arg(long)]
+    blocks: bool,
+    #[command(flatten)]
+    rate: RateArgument,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut out = BufWriter::new(std::io::stdout().lock());
+    let mut statistics = Statistics::new(arguments.rate.sample_rate);
+    // Blocks are printed as they are read, so a long file takes no more memory.
+    let mut listed = false;
+    pv_file::read(&arguments.file, |offset, item| {
+        if arguments.blocks {
+            let fields = item_fields(item, offset, &statistics);
+            match (arguments.json, std::mem::replace(&mut listed, true)) {
+                (true, false) => write!(out, "{{\"block_list\":[\n{fields}")?,
+                (true, true) => write!(out, ",\n{fields}")?,
+                (false, _) => writeln!(out, "{}", fields_as_text(&fields))?,
+            }
+        }
+        statistics.add_item(item);
+        Ok(())
+    })?;
+
+    if !arguments.json {
+        write!(out, "{}", summary_text(&statistics))?;
+    } else if listed {
+        writeln!(out, "\n],{}", &format!("{:#}", summary_json(arguments, &statistics))[1..])?;
+    } else {
+        writeln!(out, "{:#}", summary_json(arguments, &statistics))?;
+    }
+    Ok(out.flush()?)
+}
+
+fn item_fields(item: &StreamItem, offset: u64, before: &Statistics) -> Value {
+    let (index, seconds) = (before.blocks + before.lost_blocks, rounded(before.seconds()));
+    let block = match item {
+        StreamItem::Block(block, _) => block,
+        StreamItem::Gap { cause, bytes, blocks, .. } => {
+            return json!({"block": index, "seconds": seconds, "offset": offset, "kind": "damaged", "bytes": bytes,
+                "silent_blocks": blocks, "cause": cause.to_string()});
+        }
+    };
+    let hz = |code| (f64::from(sine_frequency(code)) * f64::from(before.rate)).round() as u32;
+    let sine = |(generator, code): (usize, u8)| {
+        let energies: Vec<_> =
+            block.channels().iter().map(|codes| codes.sines[generator]).collect();
+        json!({"generator": generator, "frequency": code, "hz": hz(code), "energy": energies})
+    };
+    let layout = block.layout;
+    json!({
+        "block": index, "seconds": seconds, "offset": offset,
+        "kind": if block.fat { "fat" } else { "lean" }, "bytes": item.bytes(),
+        "channels": layout.channels, "bands": layout.bands, "rmult": layout.rmult.step(), "samples": layout.length.samples(),
+        "transition": match block.shape { Shape::Ramp => None, Shape::Transition(quarter) => Some(quarter) },
+        "sines": block.sines().map(sine).collect::<Vec<_>>(),
+        "noise": block.channels().iter().map(|codes| &codes.noise[..layout.bands]).collect::<Vec<_>>(),
+    })
+}
+
+fn fields_as_text(fields: &Value) -> String {
+    let pairs =
+        fields.as_object().into_iter().flatten().map(|(key, value)| format!("{key}={value}"));
+    pairs.collect::<Vec<_>>().join(" ").replace('"', "").replace("=null", "=none")
+}
+
+fn summary_json(arguments: &Arguments, statistics: &Statistics) -> Value {
+    let kbps = |bits| rounded(statistics.kbps(bits));
+    json!({
+        "file": arguments.file.display().to_string(),
+        "sample_rate": statistics.rate, "channels": statistics.channels, "seconds": rounded(statistics.seconds()),
+        "blocks": statistics.blocks, "fat_blocks": statistics.fat_blocks,
+        "transition_blocks": statistics.transition_blocks, "lost_blocks": statistics.lost_blocks,
+        "bands": statistics.bands, "rmult": statistics.rmults, "block_length": statistics.block_lengths,
+        "mean_sines": rounded(mean_sines(statistics)),
+        "plusv_kbps": {
+            "mean": kbps(statistics.total_bits()), "peak": statistics.peak_kbps(),
+            "noise": kbps(statistics.noise_bits), "sines": kbps(statistics.sine_bits), "overhead": kbps(statistics.overhead_bits),
+        },
+    })
+}
+
+fn summary_text(statistics: &Statistics) -> String {
+    let list = |values: &BTreeSet<usize>| {
+        values.iter().map(usize::to_string).collect::<Vec<_>>().join(", ")
+    };
+    let [noise, sines, overhead] =
+        [statistics.noise_bits, statistics.sine_bits, statistics.overhead_bits]
+            .map(|bits| statistics.kbps(bits));
+    let rows = [
+        ("Length", format!("{:.2} s at {} Hz", statistics.seconds(), statistics.rate)),
+        ("Channels", statistics.channels.to_string()),
+        (
+            "Blocks",
+            format!(
+                "{}, of which {} fat and {} with a transition",
+                statistics.blocks, statistics.fat_blocks, statistics.transition_blocks
+            ),
+        ),
+        ("Block length", list(&statistics.block_lengths)),
+        ("Bands", list(&statistics.bands)),
+        ("RMult", list(&statistics.rmults)),
+        ("Sines", format!("{:.2} on average", mean_sines(statistics))),
+        ("PlusV", statistics.bit_rate_text()),
+        ("  of which", format!("{noise:.2} noise, {sines:.2} sines, {overhead:.2} overhead")),
+        ("Damage", statistics.damage_text().unwrap_or("none".to_owned())),
+    ];
+    rows.iter().map(|(name, value)| format!("{name:14}{value}\n")).collect()
+}
+
+fn mean_sines(statistics: &Statistics) -> f64 {
+    statistics.sines as f64 / statistics.blocks.max(1) as f64
+}
+
+fn rounded(value: f64) -> f64 {
+    (value * 1000.0).round() / 1000.0
+}

@@ -1,0 +1,7 @@
+//! One module for each command.
+
+pub mod decode;
+pub mod encode;
+pub mod inspect;
+pub mod render;
+pub mod settings;

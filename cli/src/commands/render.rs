@@ -1,0 +1,55 @@
+//! `plusv render`
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use clap::builder::PossibleValuesParser;
+use plusv_dsp::Setting;
+
+use crate::args::{SettingsArguments, expect_wav};
+use crate::audio::{Bits, WavWriter};
+use crate::batch;
+use crate::player::Player;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// An audio file, or a folder of them
+    input: PathBuf,
+    /// A WAV file, or a folder
+    output: PathBuf,
+    /// What to write
+    #[arg(long, value_parser = words(Setting::Listen), ignore_case = true, default_value = "plusv")]
+    listen: String,
+    /// Write one part alone
+    #[arg(long, value_parser = words(Setting::Solo), ignore_case = true, default_value = "off")]
+    solo: String,
+    /// Bits per sample
+    #[arg(long, value_enum, default_value_t)]
+    bits: Bits,
+    #[command(flatten)]
+    settings: SettingsArguments,
+}
+
+fn words(setting: Setting) -> PossibleValuesParser {
+    (0..=setting.range().1 as u8).map(|index| setting.word(index.into())).into()
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let mut settings = arguments.settings.load()?;
+    settings.set(Setting::Listen, Setting::Listen.parse(&arguments.listen)?);
+    settings.set(Setting::Solo, Setting::Solo.parse(&arguments.solo)?);
+    batch::convert(&arguments.input, &arguments.output, "wav", |input, output| {
+        expect_wav(output)?;
+        let mut player = Player::open(input)?;
+        let mut wav = WavWriter::create(
+            output,
+            input,
+            player.reader.rate(),
+            player.reader.channels(),
+            arguments.bits,
+        )?;
+        player.play(&settings, |played| wav.write(played.audio))?;
+        wav.finish()
+    })
+}

@@ -1,0 +1,36 @@
+//! The `plusv` command: makes files that sound exactly like the preview.
+
+mod args;
+mod audio;
+mod batch;
+mod commands;
+mod output;
+mod player;
+mod progress;
+mod pv_file;
+mod statistics;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+use args::{Command, WrongCall};
+
+fn main() -> ExitCode {
+    output::clean_up_when_interrupted();
+    let result = match Command::parse() {
+        Command::Render(args) => commands::render::run(&args),
+        Command::Encode(args) => commands::encode::run(&args),
+        Command::Decode(args) => commands::decode::run(&args),
+        Command::Inspect(args) => commands::inspect::run(&args),
+        Command::Settings(args) => commands::settings::run(&args),
+    };
+    match result {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) => {
+            progress::error(&error);
+            ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
+        }
+    }
+}

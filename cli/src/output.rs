@@ -1,0 +1,116 @@
+//! Output files that appear whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use anyhow::{Context, Result, ensure};
+use tempfile::TempPath;
+
+/// Every temporary file that is being written. Dropping an entry removes the file.
+static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
+
+fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub fn clean_up_when_interrupted() {
+    // Without a handler the worst that is left is a hidden temporary file.
+    let _ = ctrlc::set_handler(|| {
+        let mut unfinished = unfinished();
+        unfinished.clear();
+        std::process::exit(130);
+    });
+}
+
+/// The reader of our standard output has had enough, as `head` does.
+pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+/// Written beside its destination, and moved there by [`Self::finish`].
+pub struct OutputFile {
+    file: BufWriter<File>,
+    temporary: PathBuf,
+    destination: PathBuf,
+    name: String,
+}
+
+impl OutputFile {
+    pub fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+        let name = path.display().to_string();
+        let existing = fs::metadata(path).ok();
+        if let Some(existing) = &existing {
+            ensure!(!existing.is_dir(), "{name}: is a folder; name a file to write");
+            ensure!(existing.is_file(), "{name}: is not an ordinary file");
+            ensure!(!existing.permissions().readonly(), "{name}: is read-only");
+            let mut files = inputs.iter().filter(|input| input.as_ref().is_file());
+            let is_input = files.any(|input| same_file::is_same_file(input, path).unwrap_or(false));
+            ensure!(!is_input, "{name}: is also the input, which is never replaced");
+        }
+        // A link is written through, not replaced.
+        let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let folder = destination
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+
+        let mut unfinished = unfinished();
+        let create = |path: &Path| File::options().write(true).create_new(true).open(path);
+        let temporary =
+            tempfile::Builder::new().prefix(".plusv-").suffix(".part").make_in(folder, create);
+        let (file, temporary) = temporary
+            .with_context(|| format!("{name}: cannot write in {}", folder.display()))?
+            .into_parts();
+        if let Some(existing) = existing {
+            file.set_permissions(existing.permissions()).context(name.clone())?;
+        }
+        let output = Self {
+            file: BufWriter::with_capacity(1 << 16, file),
+            temporary: temporary.to_path_buf(),
+            destination,
+            name,
+        };
+        unfinished.push(temporary);
+        Ok(output)
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
+        self.file.write_all(bytes).with_context(|| self.cannot_write())
+    }
+
+    /// Replaces bytes that were already written, such as a header that needed the length.
+    pub fn rewrite(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
+        self.file.seek(SeekFrom::Start(offset)).with_context(|| self.cannot_write())?;
+        self.write(bytes)
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.file
+            .flush()
+            .and_then(|()| self.file.get_ref().sync_all())
+            .with_context(|| self.cannot_write())?;
+        let temporary = self.take_temporary().context("interrupted")?;
+        temporary
+            .persist(&self.destination)
+            .map_err(|failure| failure.error)
+            .with_context(|| self.cannot_write())
+    }
+
+    fn take_temporary(&self) -> Option<TempPath> {
+        let mut unfinished = unfinished();
+        let index = unfinished.iter().position(|path| **path == self.temporary)?;
+        Some(unfinished.swap_remove(index))
+    }
+
+    fn cannot_write(&self) -> String {
+        format!("{}: cannot write", self.name)
+    }
+}
+
+impl Drop for OutputFile {
+    fn drop(&mut self) {
+        drop(self.take_temporary());
+    }
+}

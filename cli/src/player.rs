@@ -1,0 +1,105 @@
+//! Plays an audio file through the engine, as a host would.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use plusv_dsp::{BlockReport, Engine, Observer, Settings};
+
+use crate::audio::AudioReader;
+use crate::progress;
+
+pub struct Player {
+    path: PathBuf,
+    pub reader: AudioReader,
+    engine: Engine,
+}
+
+/// What one buffer of input brought out.
+pub struct Played<'a> {
+    /// In time with the input, by channel.
+    pub audio: &'a [&'a [f32]],
+    pub blocks: &'a [BlockReport],
+}
+
+#[derive(Default)]
+struct Blocks(Vec<BlockReport>);
+
+impl Observer for Blocks {
+    fn block(&mut self, report: &BlockReport) {
+        self.0.push(*report);
+    }
+}
+
+impl Player {
+    pub fn open(path: &Path) -> Result<Self> {
+        let name = || path.display().to_string();
+        let reader = AudioReader::open(path).with_context(name)?;
+        let engine = Engine::new(reader.rate(), reader.channels()).with_context(name)?;
+        Ok(Self { path: path.to_owned(), reader, engine })
+    }
+
+    /// Plays the whole file, and returns its length in samples.
+    pub fn play(
+        &mut self,
+        settings: &Settings,
+        mut take: impl FnMut(Played) -> Result<()>,
+    ) -> Result<u64> {
+        let bar = progress::bar(&self.path, self.reader.announced_frames());
+        let mut buffers = vec![Vec::new(); self.reader.channels()];
+        let (mut blocks, mut notices) = (Blocks::default(), Notices::default());
+        let (mut early, mut frames, mut more) = (self.engine.latency_samples(), 0, true);
+        while more {
+            more =
+                self.reader.read(&mut buffers).with_context(|| self.path.display().to_string())?;
+            if more {
+                frames += buffers[0].len() as u64;
+            } else {
+                buffers.fill(vec![0.0; self.engine.latency_samples()]);
+            }
+            blocks.0.clear();
+            self.engine.process(&mut buffers, settings, &mut blocks);
+            let skipped = early.min(buffers[0].len());
+            early -= skipped;
+            let audio: Vec<_> = buffers.iter().map(|buffer| &buffer[skipped..]).collect();
+            take(Played { audio: &audio, blocks: &blocks.0 })?;
+            blocks.0.iter().for_each(|report| notices.add(report));
+            bar.set_position(frames);
+        }
+        for warning in
+            self.reader.warnings().into_iter().chain(notices.messages(self.reader.rate()))
+        {
+            progress::warn(&self.path, warning);
+        }
+        Ok(frames)
+    }
+}
+
+/// What the user should know about a stream.
+#[derive(Default)]
+struct Notices {
+    saturated_blocks: u64,
+    ceiling_too_low: bool,
+    coded_rate: Option<u32>,
+}
+
+impl Notices {
+    fn add(&mut self, report: &BlockReport) {
+        self.saturated_blocks += u64::from(report.warnings.saturated);
+        self.ceiling_too_low |= report.warnings.ceiling_too_low;
+        self.coded_rate = Some(report.rate);
+    }
+
+    fn messages(&self, input_rate: u32) -> impl Iterator<Item = String> {
+        let saturated = (self.saturated_blocks > 0).then(|| {
+            let blocks = self.saturated_blocks;
+            format!("in {blocks} blocks a band or tone was too loud for the format and was sent quieter; lower trim_db")
+        });
+        let ceiling = self.ceiling_too_low.then(|| {
+            "upper_kbps cannot be met, even in silence; raise it, or use fewer bands, a higher rmult or a longer fat_interval".to_owned()
+        });
+        let resampled = self.coded_rate.filter(|&rate| rate != input_rate);
+        let resampled =
+            resampled.map(|rate| format!("resampled from {input_rate} Hz and coded at {rate} Hz"));
+        [saturated, ceiling, resampled].into_iter().flatten()
+    }
+}

@@ -1,0 +1,41 @@
+//! Standard error: progress bars on a terminal, and one-line messages that do not tear them.
+
+use std::fmt::Display;
+use std::io::Write;
+use std::path::Path;
+use std::sync::LazyLock;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
+
+static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// A bar for the work on one file, which goes when it is dropped.
+pub fn bar(path: &Path, length: Option<u64>) -> ProgressBar {
+    let template = match length {
+        Some(_) => "{msg} {wide_bar} {percent:>3} %  {eta} left",
+        None => "{msg} {spinner} {elapsed}",
+    };
+    let bar = length.map_or_else(ProgressBar::no_length, ProgressBar::new);
+    BARS.add(bar.with_finish(ProgressFinish::AndClear))
+        .with_style(ProgressStyle::with_template(template).expect("both templates are valid"))
+        .with_message(one_line(path.file_name().unwrap_or_default().display()))
+}
+
+pub fn error(error: &anyhow::Error) {
+    say(format_args!("error: {error:#}"));
+}
+
+pub fn warn(path: &Path, message: impl Display) {
+    say(format_args!("warning: {}: {message}", path.display()));
+}
+
+pub fn say(message: impl Display) {
+    // There is nowhere left to report that standard error is closed.
+    let _ = BARS.suspend(|| writeln!(std::io::stderr(), "{}", one_line(message)));
+}
+
+/// A file name may hold a line break or a terminal's escape code.
+fn one_line(text: impl Display) -> String {
+    let shown = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() };
+    text.to_string().chars().map(shown).collect()
+}

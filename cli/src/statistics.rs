@@ -1,0 +1,106 @@
+//! Running totals over a stream of blocks.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use plusv_dsp::format::{BitCost, Block, Damage, Layout, Shape, StreamItem};
+
+#[derive(Default)]
+pub struct Statistics {
+    pub rate: u32,
+    pub samples: u64,
+    pub blocks: u64,
+    pub fat_blocks: u64,
+    pub transition_blocks: u64,
+    pub sines: u64,
+    pub lost_blocks: u64,
+    pub first_damage: Option<(f64, Damage)>,
+    pub channels: usize,
+    pub bands: BTreeSet<usize>,
+    pub rmults: BTreeSet<usize>,
+    pub block_lengths: BTreeSet<usize>,
+    pub noise_bits: u64,
+    pub sine_bits: u64,
+    pub overhead_bits: u64,
+    peak_bits: u64,
+    /// The start and bits of each block that began within the last second.
+    last_second: VecDeque<(u64, u64)>,
+    last_second_bits: u64,
+}
+
+impl Statistics {
+    pub fn new(rate: u32) -> Self {
+        Self { rate, ..Self::default() }
+    }
+
+    pub fn add(&mut self, block: &Block, cost: BitCost) {
+        self.blocks += 1;
+        self.fat_blocks += u64::from(block.fat);
+        self.transition_blocks += u64::from(block.shape != Shape::Ramp);
+        self.sines += block.sines().count() as u64;
+        self.channels = block.layout.channels;
+        self.bands.insert(block.layout.bands);
+        self.rmults.insert(block.layout.rmult.step().into());
+        self.block_lengths.insert(block.layout.length.samples());
+        self.noise_bits += u64::from(cost.noise);
+        self.sine_bits += u64::from(cost.sines);
+        self.overhead_bits += u64::from(cost.overhead);
+
+        while let Some((_, bits)) = self
+            .last_second
+            .pop_front_if(|(start, _)| *start + u64::from(self.rate) <= self.samples)
+        {
+            self.last_second_bits -= bits;
+        }
+        self.last_second.push_back((self.samples, cost.total().into()));
+        self.last_second_bits += u64::from(cost.total());
+        self.peak_bits = self.peak_bits.max(self.last_second_bits);
+        self.samples += block.layout.length.samples() as u64;
+    }
+
+    pub fn add_item(&mut self, item: &StreamItem) {
+        match *item {
+            StreamItem::Block(ref block, cost) => self.add(block, cost),
+            StreamItem::Gap { cause, blocks, layout, .. } => self.add_gap(cause, blocks, layout),
+        }
+    }
+
+    fn add_gap(&mut self, cause: Damage, blocks: usize, layout: Layout) {
+        self.first_damage.get_or_insert((self.seconds(), cause));
+        self.lost_blocks += blocks as u64;
+        self.samples += (blocks * layout.length.samples()) as u64;
+    }
+
+    pub fn seconds(&self) -> f64 {
+        self.samples as f64 / f64::from(self.rate.max(1))
+    }
+
+    pub fn total_bits(&self) -> u64 {
+        self.noise_bits + self.sine_bits + self.overhead_bits
+    }
+
+    /// Some bits, spread over the whole stream.
+    pub fn kbps(&self, bits: u64) -> f64 {
+        if self.samples == 0 { 0.0 } else { bits as f64 / self.seconds() / 1000.0 }
+    }
+
+    /// In the dearest second.
+    pub fn peak_kbps(&self) -> f64 {
+        self.peak_bits as f64 / 1000.0
+    }
+
+    pub fn bit_rate_text(&self) -> String {
+        format!(
+            "{:.2} kbit/s on average, {:.2} in the fullest second",
+            self.kbps(self.total_bits()),
+            self.peak_kbps()
+        )
+    }
+
+    pub fn damage_text(&self) -> Option<String> {
+        let (seconds, cause) = self.first_damage?;
+        Some(format!(
+            "{} blocks cannot be played and are silent; at {seconds:.2} s {cause}",
+            self.lost_blocks
+        ))
+    }
+}

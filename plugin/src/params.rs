@@ -1,0 +1,119 @@
+//! One host parameter for each declared setting.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nice_plug::plugin::ParamValue;
+use nice_plug::prelude::*;
+use plusv_dsp::{Setting, Settings};
+
+use crate::state;
+
+pub struct HostParams {
+    /// In the order of `Setting::ALL`. Never resized: the host holds pointers into it.
+    params: Box<[HostParam]>,
+}
+
+/// Hosts step through integers, slide floats, and know the bypass switch by its flag.
+enum HostParam {
+    Stepped(IntParam),
+    Continuous(FloatParam),
+    Switch(BoolParam),
+}
+
+impl HostParams {
+    pub fn new() -> Self {
+        Self { params: Setting::ALL.iter().copied().map(HostParam::new).collect() }
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        for (&setting, param) in Setting::ALL.iter().zip(&self.params) {
+            settings.set(setting, param.value());
+        }
+        settings
+    }
+}
+
+/// A value as the host saves this setting's parameter.
+pub fn saved_value(setting: Setting, value: f32) -> ParamValue {
+    match HostParam::new(setting) {
+        HostParam::Stepped(_) => ParamValue::I32(value as i32),
+        HostParam::Continuous(_) => ParamValue::F32(value),
+        HostParam::Switch(_) => ParamValue::Bool(value != 0.0),
+    }
+}
+
+impl HostParam {
+    fn new(setting: Setting) -> Self {
+        let (declaration, (min, max)) = (setting.declaration(), setting.range());
+        let (name, default, unit) =
+            (declaration.name, declaration.default, spaced(declaration.unit));
+        let parse = move |text: &str| setting.parse(text).ok();
+        if setting.allowed() == "off, on" {
+            let switch = BoolParam::new(name, default != 0.0)
+                .with_value_to_string(Arc::new(move |on| setting.label(f32::from(on))))
+                .with_string_to_value(Arc::new(move |text| Some(parse(text)? != 0.0)));
+            Self::Switch(if setting == Setting::Bypass { switch.make_bypass() } else { switch })
+        } else if setting.step() == 1.0 {
+            Self::Stepped(
+                IntParam::new(
+                    name,
+                    default as i32,
+                    IntRange::Linear { min: min as i32, max: max as i32 },
+                )
+                .with_unit(unit)
+                .with_value_to_string(Arc::new(move |value| setting.label(value as f32)))
+                .with_string_to_value(Arc::new(move |text| Some(parse(text)? as i32))),
+            )
+        } else {
+            Self::Continuous(
+                FloatParam::new(name, default, FloatRange::Linear { min, max })
+                    .with_step_size(setting.step())
+                    .with_unit(unit)
+                    .with_value_to_string(Arc::new(move |value| setting.label(value)))
+                    .with_string_to_value(Arc::new(parse)),
+            )
+        }
+    }
+
+    fn value(&self) -> f32 {
+        match self {
+            Self::Stepped(param) => param.value() as f32,
+            Self::Continuous(param) => param.value(),
+            Self::Switch(param) => param.value().into(),
+        }
+    }
+
+    fn as_ptr(&self) -> ParamPtr {
+        match self {
+            Self::Stepped(param) => param.as_ptr(),
+            Self::Continuous(param) => param.as_ptr(),
+            Self::Switch(param) => param.as_ptr(),
+        }
+    }
+}
+
+/// The framework puts a unit straight after the number, and wants it for the program's life.
+fn spaced(unit: &'static str) -> &'static str {
+    [" dB", " dBFS", " kbit/s", " %", " blocks", " ms"]
+        .into_iter()
+        .find(|spaced| &spaced[1..] == unit)
+        .unwrap_or(unit)
+}
+
+#[expect(unsafe_code, reason = "the host reaches parameters through raw pointers")]
+// SAFETY: the parameters live in a boxed slice that is neither replaced nor resized, so the
+// pointers stay valid for as long as `self` does.
+unsafe impl Params for HostParams {
+    fn param_map(&self) -> Vec<(String, ParamPtr, String)> {
+        let entry = |(setting, param): (&Setting, &HostParam)| {
+            (setting.key().to_owned(), param.as_ptr(), String::new())
+        };
+        Setting::ALL.iter().zip(&self.params).map(entry).collect()
+    }
+
+    fn serialize_fields(&self) -> BTreeMap<String, String> {
+        BTreeMap::from([state::format_field()])
+    }
+}
