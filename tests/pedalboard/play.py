@@ -1,0 +1,33 @@
+"""Plays clips through a VST3 in Spotify's pedalboard. The Rust tests judge the results.
+
+Takes the bundle's path, and a JSON list of jobs on standard input. Prints what each
+parameter showed in each job. Audio files are raw floats, one channel after the other.
+"""
+
+import json
+import sys
+
+import numpy as np
+from pedalboard import load_plugin
+
+
+def run(plugin, job):
+    parameters = {each.name: each for each in plugin.parameters.values()}
+    for name, text in job["typed"].items():
+        parameters[name].raw_value = parameters[name].get_raw_value_for_text(text)
+    audio = np.fromfile(job["input"], np.float32).reshape(job["channels"], -1)
+    played = plugin.process(audio, job["rate"], buffer_size=job["buffer"], reset=True)
+    played.tofile(job["output"])
+    return {
+        name: f"{each.string_value} {each.label or ''}".strip()
+        for name, each in parameters.items()
+    }
+
+
+def main():
+    plugin = load_plugin(sys.argv[1])
+    json.dump([run(plugin, job) for job in json.load(sys.stdin)], sys.stdout)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+//! What `cargo xtask bundle` has built.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use plusv_dsp::Setting;
+
+/// Cargo's target folder, which this program runs from.
+pub fn target_folder() -> PathBuf {
+    let program = env::current_exe().expect("a running program has a path");
+    let profile = program.ancestors().find(|folder| folder.join("deps").is_dir());
+    profile.and_then(Path::parent).expect("this program runs where Cargo built it").to_owned()
+}
+
+pub fn clap_bundle() -> PathBuf {
+    product("bundled/PlusV Preview.clap")
+}
+
+pub fn vst3_bundle() -> PathBuf {
+    product("bundled/PlusV Preview.vst3")
+}
+
+/// The `plusv` command.
+pub fn plusv() -> Command {
+    Command::new(product(&format!("release/plusv{}", env::consts::EXE_SUFFIX)))
+}
+
+/// The Python that has pedalboard.
+pub fn python() -> Command {
+    Command::new(product(if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" }))
+}
+
+/// The word for each value of `core` in this build, `none` first.
+pub fn cores() -> Vec<String> {
+    let words = (0..=Setting::Core.range().1 as u8).map(|index| Setting::Core.word(index.into()));
+    words.filter(|word| word != "mp3" || cfg!(feature = "mp3")).collect()
+}
+
+/// Runs a program that must succeed, and returns its standard output.
+pub fn run(command: &mut Command) -> Result<Vec<u8>> {
+    let output = command.output().with_context(|| format!("cannot run {command:?}"))?;
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    ensure!(
+        output.status.success(),
+        "{command:?} failed ({}): {}",
+        output.status,
+        complaint.trim()
+    );
+    Ok(output.stdout)
+}
+
+fn product(name: &str) -> PathBuf {
+    let path = target_folder().join(name);
+    assert!(path.exists(), "{} is missing: `cargo xtask test` makes it", path.display());
+    path
+}

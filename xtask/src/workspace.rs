@@ -1,0 +1,79 @@
+//! The checkout, and Cargo at work in it.
+
+use std::env;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use cargo_metadata::MetadataCommand;
+
+use crate::packages;
+
+pub const PLUGIN_NAME: &str = "PlusV Preview";
+
+pub struct Workspace {
+    pub target: PathBuf,
+    pub without_mp3: bool,
+}
+
+impl Workspace {
+    /// Makes the workspace's root the current folder, which the bundler expects.
+    pub fn enter(without_mp3: bool) -> Result<Self> {
+        // Cargo's variable at run time, since a checkout may have moved since this was built.
+        let xtask = env::var_os("CARGO_MANIFEST_DIR").context("run this as `cargo xtask`")?;
+        let metadata = MetadataCommand::new().current_dir(Path::new(&xtask)).no_deps().exec()?;
+        env::set_current_dir(&metadata.workspace_root)?;
+        Ok(Self { target: metadata.target_directory.into(), without_mp3 })
+    }
+
+    /// A Cargo command that builds with the features asked for.
+    pub fn cargo(&self, subcommand: &str) -> Command {
+        let mut cargo = cargo();
+        cargo.arg(subcommand).args(self.without_mp3.then_some("--no-default-features"));
+        cargo
+    }
+
+    /// Builds the bundles and the command. `also_needed` is installed in the same go.
+    pub fn bundle(&self, also_needed: &[&str]) -> Result<()> {
+        packages::require(&[packages::BUILD, also_needed])?;
+        run(self.cargo("build").args([
+            "--release",
+            "--package=plusv-plugin",
+            "--package=plusv-cli",
+        ]))?;
+        nice_plug_xtask::bundle(&self.target, "plusv-plugin", &["--release".to_owned()], false)
+    }
+
+    /// The bundle for `clap` or `vst3`.
+    pub fn bundle_path(&self, format: &str) -> PathBuf {
+        self.target.join("bundled").join(format!("{PLUGIN_NAME}.{format}"))
+    }
+
+    /// A task of the program in `tests/` that plays audio through what was built.
+    pub fn harness(&self, task: &str) -> Command {
+        let mut cargo = self.cargo("run");
+        cargo.args(["--quiet", "--release", "--package=plusv-tests", "--bin=harness", "--", task]);
+        cargo
+    }
+}
+
+pub fn cargo() -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or("cargo".into()));
+    // These describe xtask. Build scripts that watch them would otherwise run again whenever
+    // Cargo is called by hand.
+    for (name, _) in env::vars_os() {
+        let text = name.to_string_lossy();
+        if text.starts_with("CARGO_PKG_") || text.starts_with("CARGO_MANIFEST_") {
+            cargo.env_remove(name);
+        }
+    }
+    cargo
+}
+
+/// Runs a program that must succeed. It prints its own complaints.
+pub fn run(command: &mut Command) -> Result<()> {
+    let name = Path::new(command.get_program()).file_name().unwrap_or_default().to_owned();
+    let status = command.status().with_context(|| format!("cannot run {}", name.display()))?;
+    ensure!(status.success(), "{} failed ({status})", name.display());
+    Ok(())
+}
