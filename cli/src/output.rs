@@ -91,15 +91,16 @@ impl OutputFile {
             .flush()
             .and_then(|()| self.file.get_ref().sync_all())
             .with_context(|| self.cannot_write())?;
-        let temporary = self.take_temporary().context("interrupted")?;
+        // Held until the file is in place, so that Ctrl-C finds it either listed or finished.
+        let mut unfinished = unfinished();
+        let temporary = self.take_temporary(&mut unfinished).context("interrupted")?;
         temporary
             .persist(&self.destination)
             .map_err(|failure| failure.error)
             .with_context(|| self.cannot_write())
     }
 
-    fn take_temporary(&self) -> Option<TempPath> {
-        let mut unfinished = unfinished();
+    fn take_temporary(&self, unfinished: &mut Vec<TempPath>) -> Option<TempPath> {
         let index = unfinished.iter().position(|path| **path == self.temporary)?;
         Some(unfinished.swap_remove(index))
     }
@@ -111,6 +112,6 @@ impl OutputFile {
 
 impl Drop for OutputFile {
     fn drop(&mut self) {
-        drop(self.take_temporary());
+        drop(self.take_temporary(&mut unfinished()));
     }
 }

@@ -1,5 +1,8 @@
 //! Audio files in and out, a buffer at a time.
 
+mod decoded;
+mod mp4_edit;
+mod pcm;
 mod reader;
 mod wav_writer;
 

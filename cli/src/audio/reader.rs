@@ -1,16 +1,13 @@
 //! Reads any audio file, by its content and not its name.
 
 use std::fs::File;
-use std::io::ErrorKind;
-use std::path::Path;
+use std::io::{BufReader, Chain, Cursor, Read};
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::errors::Error;
-use symphonia::core::formats::probe::Hint;
-use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
-use symphonia::core::meta::StandardTag;
+use anyhow::{Result, ensure};
+
+use super::decoded::Decoded;
+use super::pcm::{self, Container, PcmReader};
 
 /// What a file says about its music.
 #[derive(Clone, Debug, Default)]
@@ -21,108 +18,173 @@ pub struct Tags {
 }
 
 pub struct AudioReader {
-    format: Box<dyn FormatReader>,
-    decoder: Box<dyn AudioDecoder>,
-    track_id: u32,
-    rate: u32,
-    channels: usize,
-    announced_frames: Option<u64>,
+    source: Source,
+    /// Set for a WAV file that can be read a second time, for its tags.
+    wav_path: Option<PathBuf>,
     frames: u64,
+}
+
+enum Source {
+    Decoded(Box<Decoded>),
+    /// With the bytes that were taken to recognise it put back in front, since a pipe cannot seek.
+    Pcm(PcmReader<Chain<Cursor<Vec<u8>>, BufReader<File>>>),
+    Empty {
+        rate: u32,
+        channels: usize,
+    },
 }
 
 impl AudioReader {
     pub fn open(path: &Path) -> Result<Self> {
-        let stream = MediaSourceStream::new(Box::new(File::open(path)?), Default::default());
-        let format = symphonia::default::get_probe().probe(
-            &Hint::new(),
-            stream,
-            Default::default(),
-            Default::default(),
-        );
-        let format =
-            format.map_err(|error| anyhow!("not an audio file that can be read ({error})"))?;
-        let track =
-            format.default_track(TrackType::Audio).context("the file has no audio track")?;
-        let parameters = track
-            .codec_params
-            .as_ref()
-            .and_then(|parameters| parameters.audio())
-            .context("the audio codec is unknown")?;
-        Ok(Self {
-            decoder: symphonia::default::get_codecs()
-                .make_audio_decoder(parameters, &Default::default())?,
-            track_id: track.id,
-            rate: parameters.sample_rate.context("the file gives no sample rate")?,
-            channels: parameters
-                .channels
-                .as_ref()
-                .context("the file gives no channel count")?
-                .count(),
-            announced_frames: track.num_frames,
-            frames: 0,
-            format,
-        })
+        let file = File::open(path)?;
+        let file_bytes =
+            Some(file.metadata()?).filter(|file| file.is_file()).map(|file| file.len());
+        let (mut file, mut signature) = (BufReader::new(file), Vec::new());
+        file.by_ref().take(pcm::SIGNATURE_BYTES as u64).read_to_end(&mut signature)?;
+        ensure!(!signature.is_empty(), "not an audio file: it has no bytes");
+
+        let container = Container::of(&signature);
+        let input = Cursor::new(signature.clone()).chain(file);
+        let symphonia = || Decoded::open(path).map(Box::new).map(Source::Decoded);
+        let own = |input| PcmReader::new(input).map(Source::Pcm);
+        let source = match (container, file_bytes) {
+            (None, Some(_)) => symphonia().or_else(|error| {
+                let (rate, channels) = pcm::empty_flac(input).ok_or(error)?;
+                Ok(Source::Empty { rate, channels })
+            }),
+            (None, None) => Decoded::from_pipe(input).map(Box::new).map(Source::Decoded),
+            (Some(container), Some(bytes)) if container.suits_symphonia(&signature, bytes) => {
+                symphonia().or_else(|_| own(input))
+            }
+            // Symphonia has more codecs, such as ADPCM.
+            (Some(Container::Wav | Container::Aiff), Some(_)) => {
+                own(input).or_else(|error| symphonia().map_err(|_| error))
+            }
+            (Some(_), _) => own(input),
+        }?;
+        let is_wav_file = file_bytes.is_some() && container.is_some_and(Container::is_wav);
+        Ok(Self { source, wav_path: is_wav_file.then(|| path.to_owned()), frames: 0 })
     }
 
     pub fn rate(&self) -> u32 {
-        self.rate
+        match &self.source {
+            Source::Decoded(decoded) => decoded.rate(),
+            Source::Pcm(pcm) => pcm.rate(),
+            Source::Empty { rate, .. } => *rate,
+        }
     }
 
     pub fn channels(&self) -> usize {
-        self.channels
+        match &self.source {
+            Source::Decoded(decoded) => decoded.channels(),
+            Source::Pcm(pcm) => pcm.channels(),
+            Source::Empty { channels, .. } => *channels,
+        }
     }
 
     /// The length that the header claims, which may be wrong.
     pub fn announced_frames(&self) -> Option<u64> {
-        self.announced_frames
+        match &self.source {
+            Source::Decoded(decoded) => decoded.announced_frames,
+            Source::Pcm(pcm) => pcm.announced_frames(),
+            Source::Empty { .. } => Some(0),
+        }
     }
 
     pub fn tags(&mut self) -> Tags {
-        let (mut tags, mut metadata) = (Tags::default(), self.format.metadata());
-        loop {
-            for tag in metadata.current().iter().flat_map(|revision| &revision.media.tags) {
-                match &tag.std {
-                    Some(StandardTag::TrackTitle(title)) => tags.title = Some(title.to_string()),
-                    Some(StandardTag::Artist(artist)) => tags.artist = Some(artist.to_string()),
-                    Some(StandardTag::Album(album)) => tags.album = Some(album.to_string()),
-                    _ => {}
-                }
-            }
-            if metadata.pop().is_none() {
-                return tags;
-            }
+        let known = match &self.source {
+            Source::Decoded(decoded) => decoded.tags.clone(),
+            _ => Tags::default(),
+        };
+        // Symphonia stops looking at the audio. A damaged list is no reason to refuse the music.
+        let info = self
+            .wav_path
+            .as_ref()
+            .and_then(|path| pcm::info_tags(BufReader::new(File::open(path).ok()?)).ok());
+        let listed = |wanted| Some(info.iter().flatten().find(|(id, _)| id == wanted)?.1.clone());
+        Tags {
+            title: listed(b"INAM").or(known.title),
+            artist: listed(b"IART").or(known.artist),
+            album: listed(b"IPRD").or(known.album),
         }
     }
 
     /// Replaces `buffers` with the next samples of each channel. Returns false at the end.
     pub fn read(&mut self, buffers: &mut Vec<Vec<f32>>) -> Result<bool> {
-        loop {
-            let packet = match self.format.next_packet() {
-                Ok(Some(packet)) if packet.track_id == self.track_id => packet,
-                Ok(Some(_)) => continue,
-                Ok(None) => return Ok(false),
-                Err(Error::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => {
-                    return Ok(false);
-                }
-                Err(error) => return Err(error.into()),
-            };
-            let audio = self.decoder.decode(&packet)?;
-            ensure!(
-                audio.num_planes() == self.channels,
-                "the channel count changes within the file"
-            );
-            audio.copy_to_vecs_planar(buffers);
-            self.frames += audio.frames() as u64;
-            return Ok(true);
-        }
+        let more = match &mut self.source {
+            Source::Decoded(decoded) => decoded.read(buffers),
+            Source::Pcm(pcm) => pcm.read(buffers),
+            Source::Empty { .. } => Ok(false),
+        }?;
+        self.frames += if more { buffers[0].len() as u64 } else { 0 };
+        Ok(more)
     }
 
     /// What was wrong with a file that could still be read. Complete once it has ended.
     pub fn warnings(&self) -> Vec<String> {
-        let announced = self.announced_frames.filter(|&announced| announced > self.frames);
-        let truncated = |announced| {
-            format!("the file is cut short: it holds {} of {announced} samples", self.frames)
+        let (ended_early, damaged_packets) = match &self.source {
+            Source::Decoded(decoded) => (decoded.ended_early, decoded.damaged_packets),
+            _ => (false, 0),
         };
-        announced.map(truncated).into_iter().collect()
+        let held = match self.announced_frames() {
+            Some(announced) if announced > self.frames => {
+                Some(format!("{} of {announced}", self.frames))
+            }
+            None if ended_early => Some(self.frames.to_string()),
+            _ => None,
+        };
+        let truncated =
+            held.map(|held| format!("the file is cut short or damaged: it holds {held} samples"));
+        let damaged = (damaged_packets > 0)
+            .then(|| format!("{damaged_packets} damaged packets were read as silence"));
+        truncated.into_iter().chain(damaged).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+
+    #[test]
+    fn tags_are_found_wherever_a_format_keeps_them() -> Result<()> {
+        const TITLE: &str = "Tr\u{e4}umerei, a title that is longer than ID3v1 allows";
+        let folder = tempfile::tempdir()?;
+        let tags_of = |path: &Path| {
+            let Tags { title, artist, album } = AudioReader::open(path).unwrap().tags();
+            [title, artist, album].map(Option::unwrap_or_default)
+        };
+        for output in [
+            "a.wav",
+            "-rf64 always b.wav",
+            "a.flac",
+            "a.ogg",
+            "a.m4a",
+            "-write_id3v1 1 a.mp3",
+            "-write_id3v2 1 a.aiff",
+        ] {
+            let mut ffmpeg = Command::new("ffmpeg");
+            ffmpeg.args("-v error -f lavfi -i sine=d=0.2 -metadata artist=Art -metadata album=Album -metadata".split(' '));
+            ensure!(
+                ffmpeg
+                    .arg(format!("title={TITLE}"))
+                    .args(output.split(' '))
+                    .current_dir(&folder)
+                    .status()?
+                    .success()
+            );
+            let path = folder.path().join(output.rsplit(' ').next().unwrap_or_default());
+            assert_eq!(tags_of(&path), [TITLE, "Art", "Album"], "{output}");
+        }
+
+        let path = folder.path().join("a.wav");
+        let mut wav = std::fs::read(&path)?;
+        let find = |id: &[u8]| wav.windows(4).position(|window| window == id).unwrap();
+        let (list, data) = (find(b"LIST"), find(b"data"));
+        wav[list..].rotate_left(data - list);
+        std::fs::write(&path, wav)?;
+        assert_eq!(tags_of(&path), [TITLE, "Art", "Album"], "after the audio");
+        Ok(())
     }
 }

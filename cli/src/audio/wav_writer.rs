@@ -162,3 +162,35 @@ impl WavWriter {
         .concat()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::process::Command;
+
+    use super::*;
+    use crate::audio::AudioReader;
+
+    #[test]
+    fn a_file_past_4_gib_is_rf64_and_ffmpeg_finds_its_end() -> Result<()> {
+        const RATE: u32 = 48_000;
+        const SKIPPED_SECONDS: u64 = 11_200;
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("long.wav");
+        let mut wav = WavWriter::create(&path, Path::new(""), RATE, 2, Bits::Float)?;
+        // A hole in the file stands for three hours of silence.
+        wav.frames = SKIPPED_SECONDS * u64::from(RATE);
+        wav.output.rewrite(wav.header().len() as u64 + wav.data_bytes(), &[])?;
+        wav.write(&[[0.5, 0.25], [-0.5, -0.25]])?;
+        let frames = wav.frames;
+        wav.finish()?;
+
+        assert!(path.metadata()?.len() > 1 << 32);
+        assert_eq!(AudioReader::open(&path)?.announced_frames(), Some(frames));
+        let mut ffmpeg = Command::new("ffmpeg");
+        ffmpeg.args(["-v", "warning", "-ss", &SKIPPED_SECONDS.to_string(), "-i"]).arg(&path);
+        let end = ffmpeg.args(["-f", "f32le", "-"]).output()?;
+        assert_eq!(String::from_utf8(end.stderr)?, "");
+        assert_eq!(end.stdout, [0.5f32, -0.5, 0.25, -0.25].map(f32::to_le_bytes).as_flattened());
+        Ok(())
+    }
+}
