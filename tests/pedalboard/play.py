@@ -19,7 +19,7 @@ def run(plugin, job):
     played = plugin.process(audio, job["rate"], buffer_size=job["buffer"], reset=True)
     played.tofile(job["output"])
     return {
-        name: f"{each.string_value} {each.label or ''}".strip()
+        name: f"{each.string_value}{each.label or ''}"
         for name, each in parameters.items()
     }
 

@@ -1,0 +1,5 @@
+//! The built bundles in real hosts, and the built command. Run them with `cargo xtask test`.
+
+mod command;
+mod plugin;
+mod support;

@@ -1,0 +1,183 @@
+//! Running the command as a user would, and finding audio to run it on.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::{env, fs, io, thread};
+
+use fastrand::Rng;
+use plusv_dsp::{Setting, Settings};
+use plusv_tests::{Audio, built};
+use tempfile::TempDir;
+
+/// A temporary folder in which programs run.
+pub struct Scratch(TempDir);
+
+impl Scratch {
+    pub fn new() -> Self {
+        Self(TempDir::new().unwrap())
+    }
+
+    /// One that holds `audio` as `in.wav`.
+    pub fn with_input(audio: &Audio) -> Self {
+        let scratch = Self::new();
+        audio.write_wav(&scratch.path("in.wav")).unwrap();
+        scratch
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, bytes: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), bytes).unwrap();
+    }
+
+    pub fn wav(&self, name: &str) -> Audio {
+        Audio::read_wav(&self.path(name)).unwrap()
+    }
+
+    /// The names in a folder, hidden ones too, in order.
+    pub fn list(&self, folder: &str) -> Vec<String> {
+        let name = |path: &PathBuf| path.file_name().unwrap().to_string_lossy().into_owned();
+        files_in(&self.path(folder)).iter().map(name).collect()
+    }
+
+    /// Runs `plusv` with these words.
+    pub fn plusv(&self, words: &str) -> Ran {
+        self.run(built::plusv().args(words.split_whitespace()))
+    }
+
+    /// Runs ffmpeg with these words. It must succeed.
+    pub fn ffmpeg(&self, words: &str) -> Vec<u8> {
+        built::run(ffmpeg().args(words.split_whitespace()).current_dir(&self.0)).unwrap()
+    }
+
+    pub fn run(&self, command: &mut Command) -> Ran {
+        command.current_dir(&self.0).output().unwrap().into()
+    }
+}
+
+/// How a program ended.
+#[derive(Debug)]
+#[must_use]
+pub struct Ran {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+}
+
+impl Ran {
+    /// Returns the standard output.
+    #[track_caller]
+    pub fn succeeds(self) -> String {
+        assert_eq!(self.code, Some(0), "{self:?}");
+        self.stdout
+    }
+
+    /// It succeeded, and a warning has all of `words`.
+    #[track_caller]
+    pub fn warns(self, words: &[&str]) {
+        let has_words = |line: &str| words.iter().all(|word| line.contains(word));
+        let warned =
+            self.stderr.lines().any(|line| line.starts_with("warning: ") && has_words(line));
+        assert!(warned, "expected a warning with {words:?}: {self:?}");
+        self.succeeds();
+    }
+
+    /// It ended with `code`, and with one line that has all of `words`.
+    #[track_caller]
+    pub fn fails(self, code: i32, words: &[&str]) {
+        let is_one_line = self.stderr.starts_with("error: ") && self.stderr.lines().count() == 1;
+        let has_words = words.iter().all(|word| self.stderr.contains(word));
+        assert!(
+            self.code == Some(code) && is_one_line && has_words,
+            "expected {code} and {words:?}: {self:?}"
+        );
+    }
+}
+
+/// The defaults, changed by words such as `core=mp3 solo=upper`.
+pub fn settings(assignments: &str) -> Settings {
+    let mut settings = Settings::default();
+    for assignment in assignments.split_whitespace() {
+        let (key, value) = assignment.split_once('=').unwrap();
+        let setting = Setting::from_key(key).unwrap();
+        settings.set(setting, setting.parse(value).unwrap());
+    }
+    settings
+}
+
+/// What `plusv render` makes of `input`, given the settings as the editor exports them.
+pub fn render(input: &Audio, settings: &Settings) -> Audio {
+    let scratch = Scratch::with_input(input);
+    scratch.write("exported.toml", settings.to_toml());
+    let [listen, solo] = [Setting::Listen, Setting::Solo].map(|key| key.word(settings.get(key)));
+    let options = format!("--settings exported.toml --listen {listen} --solo {solo}");
+    scratch.plusv(&format!("render in.wav out.wav {options}")).succeeds();
+    scratch.wav("out.wav")
+}
+
+pub fn white_noise(rate: u32, channels: usize, seconds: f64, seed: u64) -> Audio {
+    let (mut random, frames) = (Rng::with_seed(seed), (seconds * f64::from(rate)) as usize);
+    Audio::from_fn(rate, channels, frames, |_, _| 0.4 * (random.f32() - 0.5))
+}
+
+/// A folder of `PLUSV_TEST_DATA`. Without it the test is skipped, and says so.
+pub fn test_data(folder: &str) -> Option<PathBuf> {
+    let data = env::var_os("PLUSV_TEST_DATA").filter(|data| !data.is_empty());
+    if data.is_none() {
+        // The test runner would hide `eprintln!`.
+        let test = thread::current().name().unwrap_or_default().to_owned();
+        writeln!(io::stderr(), "skipped: {test}, because PLUSV_TEST_DATA is not set").unwrap();
+    }
+    Some(Path::new(&data?).join(folder))
+}
+
+/// The clips of the corpus, or none if the test is skipped.
+pub fn corpus() -> Vec<PathBuf> {
+    let Some(folder) = test_data("corpus") else { return Vec::new() };
+    let mut clips = files_in(&folder);
+    clips.retain(|clip| clip.extension().is_some_and(|extension| extension == "flac"));
+    assert!(!clips.is_empty(), "{} has no clips", folder.display());
+    clips
+}
+
+/// A file as ffmpeg reads it, at its own rate or resampled.
+pub fn read_with_ffmpeg(path: &Path, rate: Option<u32>) -> Audio {
+    let wav = Scratch::new();
+    let mut command = ffmpeg();
+    command.arg("-i").arg(path).args(["-vn", "-c:a", "pcm_f32le"]);
+    command.args(rate.into_iter().flat_map(|rate| ["-ar".to_owned(), rate.to_string()]));
+    built::run(command.arg(wav.path("out.wav"))).unwrap();
+    wav.wav("out.wav")
+}
+
+fn ffmpeg() -> Command {
+    let mut ffmpeg = Command::new("ffmpeg");
+    ffmpeg.args(["-nostdin", "-y", "-v", "error"]);
+    ffmpeg
+}
+
+fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut files: Vec<_> =
+        fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    files.sort();
+    files
+}
