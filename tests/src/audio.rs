@@ -2,9 +2,19 @@
 
 use std::ops::Range;
 use std::path::Path;
+use std::process::Command;
 
 use anyhow::{Context, Result};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
+
+use crate::built;
+
+/// ffmpeg, quiet unless it fails.
+pub fn ffmpeg() -> Command {
+    let mut ffmpeg = Command::new("ffmpeg");
+    ffmpeg.args(["-nostdin", "-y", "-v", "error"]);
+    ffmpeg
+}
 
 #[derive(Clone)]
 pub struct Audio {
@@ -41,6 +51,16 @@ impl Audio {
             }
         };
         Ok(Self::from_interleaved(spec.sample_rate, spec.channels.into(), &samples?))
+    }
+
+    /// Any file as ffmpeg reads it, at its own rate or resampled.
+    pub fn read_with_ffmpeg(path: &Path, rate: Option<u32>) -> Result<Self> {
+        let folder = tempfile::tempdir()?;
+        let (mut command, wav) = (ffmpeg(), folder.path().join("read.wav"));
+        command.arg("-i").arg(path).args(["-vn", "-c:a", "pcm_f32le"]);
+        command.args(rate.into_iter().flat_map(|rate| ["-ar".to_owned(), rate.to_string()]));
+        built::run(command.arg(&wav))?;
+        Self::read_wav(&wav)
     }
 
     /// Writes 32-bit floating point.
@@ -108,6 +128,15 @@ impl Audio {
         10.0 * (energy / (self.frames() * self.channels.len()) as f64).log10()
     }
 
+    /// The delay, of at most `reach` samples either way, at which the first channels are most alike.
+    pub fn lag_behind(&self, other: &Self, reach: usize) -> isize {
+        let likeness = |start: usize| dot(&self.channels[0][start..], &other.channels[0][reach..]);
+        let best = (0..=2 * reach)
+            .map(|start| (likeness(start), start))
+            .max_by(|a, b| a.0.total_cmp(&b.0));
+        best.map_or(0, |(_, start)| start) as isize - reach as isize
+    }
+
     /// Panics unless every sample has the same bits.
     #[track_caller]
     pub fn assert_same(&self, expected: &Self, what: &str) {
@@ -122,4 +151,8 @@ impl Audio {
             }
         }
     }
+}
+
+pub fn dot(a: &[f32], b: &[f32]) -> f64 {
+    a.iter().zip(b).map(|(&a, &b)| f64::from(a * b)).sum()
 }

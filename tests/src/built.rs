@@ -15,21 +15,22 @@ pub fn target_folder() -> PathBuf {
 }
 
 pub fn clap_bundle() -> PathBuf {
-    product("bundled/PlusV Preview.clap")
+    product("bundled", "PlusV Preview.clap")
 }
 
 pub fn vst3_bundle() -> PathBuf {
-    product("bundled/PlusV Preview.vst3")
+    product("bundled", "PlusV Preview.vst3")
 }
 
 /// The `plusv` command.
 pub fn plusv() -> Command {
-    Command::new(product(&format!("release/plusv{}", env::consts::EXE_SUFFIX)))
+    Command::new(product("release", &format!("plusv{}", env::consts::EXE_SUFFIX)))
 }
 
 /// The Python that has pedalboard.
 pub fn python() -> Command {
-    Command::new(product(if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" }))
+    let python = if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" };
+    Command::new(existing(target_folder().join(python)))
 }
 
 /// The word for each value of `core` in this build, `none` first.
@@ -51,8 +52,13 @@ pub fn run(command: &mut Command) -> Result<Vec<u8>> {
     Ok(output.stdout)
 }
 
-fn product(name: &str) -> PathBuf {
-    let path = target_folder().join(name);
+/// `PLUSV_PACKAGE` names an unpacked archive to be tested instead.
+fn product(folder: &str, name: &str) -> PathBuf {
+    let package = env::var_os("PLUSV_PACKAGE").map(PathBuf::from);
+    existing(package.unwrap_or_else(|| target_folder().join(folder)).join(name))
+}
+
+fn existing(path: PathBuf) -> PathBuf {
     assert!(path.exists(), "{} is missing: `cargo xtask test` makes it", path.display());
     path
 }

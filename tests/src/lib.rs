@@ -7,5 +7,5 @@ pub mod built;
 pub mod host;
 mod music;
 
-pub use audio::Audio;
-pub use music::music;
+pub use audio::{Audio, dot, ffmpeg};
+pub use music::{music, white_noise};

@@ -37,6 +37,11 @@ pub fn music(rate: u32, channels: usize, seconds: f64) -> Audio {
     mix.audio
 }
 
+pub fn white_noise(rate: u32, channels: usize, seconds: f64, seed: u64) -> Audio {
+    let (mut random, frames) = (Rng::with_seed(seed), (seconds * f64::from(rate)) as usize);
+    Audio::from_fn(rate, channels, frames, |_, _| 0.4 * (random.f32() - 0.5))
+}
+
 fn pitch_hz(note: i32) -> f64 {
     440.0 * 2f64.powf(f64::from(note - 69) / 12.0)
 }

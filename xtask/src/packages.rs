@@ -24,6 +24,8 @@ pub const TESTS: &[&str] = &[
     "libxcb1-dev",
     "python3-venv",
     "libatomic1",
+    // Measures peak memory.
+    "time",
 ];
 
 /// Installs whichever of these are missing: at once as root or in CI, otherwise after asking.

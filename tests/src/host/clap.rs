@@ -35,8 +35,8 @@ pub struct ClapProcessor {
     input_ports: AudioPorts,
     output_ports: AudioPorts,
     events: EventBuffer,
-    /// How often the plugin has allocated or freed on the audio thread.
-    pub heap_calls: u64,
+    /// How often the plugin has allocated or freed on the audio thread, where that is counted.
+    pub heap_calls: Option<u64>,
 }
 
 #[derive(Clone)]
@@ -167,7 +167,7 @@ impl Host for ClapHost {
             input_ports: AudioPorts::with_capacity(track.channels, 1),
             output_ports: AudioPorts::with_capacity(track.channels, 1),
             events: EventBuffer::new(),
-            heap_calls: 0,
+            heap_calls: allocations::calls_on_this_thread().map(|_| 0),
         });
         Ok(())
     }
@@ -258,11 +258,11 @@ impl ClapProcessor {
     }
 }
 
-fn audio_call<T>(heap_calls: &mut u64, call: impl FnOnce() -> T) -> T {
+fn audio_call<T>(heap_calls: &mut Option<u64>, call: impl FnOnce() -> T) -> T {
     let count = || allocations::calls_on_this_thread().unwrap_or(0);
     let before = count();
     let result = as_audio_thread(call);
-    *heap_calls += count() - before;
+    *heap_calls = heap_calls.map(|calls| calls + count() - before);
     result
 }
 

@@ -5,9 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::{env, fs, io, thread};
 
-use fastrand::Rng;
 use plusv_dsp::{Setting, Settings};
-use plusv_tests::{Audio, built};
+use plusv_tests::{Audio, built, ffmpeg};
 use tempfile::TempDir;
 
 /// A temporary folder in which programs run.
@@ -134,20 +133,19 @@ pub fn render(input: &Audio, settings: &Settings) -> Audio {
     scratch.wav("out.wav")
 }
 
-pub fn white_noise(rate: u32, channels: usize, seconds: f64, seed: u64) -> Audio {
-    let (mut random, frames) = (Rng::with_seed(seed), (seconds * f64::from(rate)) as usize);
-    Audio::from_fn(rate, channels, frames, |_, _| 0.4 * (random.f32() - 0.5))
-}
-
 /// A folder of `PLUSV_TEST_DATA`. Without it the test is skipped, and says so.
 pub fn test_data(folder: &str) -> Option<PathBuf> {
     let data = env::var_os("PLUSV_TEST_DATA").filter(|data| !data.is_empty());
     if data.is_none() {
-        // The test runner would hide `eprintln!`.
-        let test = thread::current().name().unwrap_or_default().to_owned();
-        writeln!(io::stderr(), "skipped: {test}, because PLUSV_TEST_DATA is not set").unwrap();
+        say_skipped("PLUSV_TEST_DATA is not set");
     }
     Some(Path::new(&data?).join(folder))
+}
+
+pub fn say_skipped(reason: &str) {
+    // The test runner would hide `eprintln!`.
+    let test = thread::current().name().unwrap_or_default().to_owned();
+    writeln!(io::stderr(), "skipped: {test}, because {reason}").unwrap();
 }
 
 /// The clips of the corpus, or none if the test is skipped.
@@ -159,20 +157,8 @@ pub fn corpus() -> Vec<PathBuf> {
     clips
 }
 
-/// A file as ffmpeg reads it, at its own rate or resampled.
 pub fn read_with_ffmpeg(path: &Path, rate: Option<u32>) -> Audio {
-    let wav = Scratch::new();
-    let mut command = ffmpeg();
-    command.arg("-i").arg(path).args(["-vn", "-c:a", "pcm_f32le"]);
-    command.args(rate.into_iter().flat_map(|rate| ["-ar".to_owned(), rate.to_string()]));
-    built::run(command.arg(wav.path("out.wav"))).unwrap();
-    wav.wav("out.wav")
-}
-
-fn ffmpeg() -> Command {
-    let mut ffmpeg = Command::new("ffmpeg");
-    ffmpeg.args(["-nostdin", "-y", "-v", "error"]);
-    ffmpeg
+    Audio::read_with_ffmpeg(path, rate).unwrap()
 }
 
 fn files_in(folder: &Path) -> Vec<PathBuf> {

@@ -1,6 +1,8 @@
 //! The parts of `cargo xtask` that play audio through the built products.
 
+mod bench;
 mod demo;
+mod soak;
 
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -11,11 +13,15 @@ use clap::Parser;
 #[derive(Parser)]
 enum Task {
     Demo { file: Option<PathBuf> },
+    Bench { folder: Option<PathBuf> },
+    Soak { seconds: u32, seed: u64 },
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Demo { file } => demo::run(file.as_deref()),
+        Task::Bench { folder } => bench::run(folder.as_deref()),
+        Task::Soak { seconds, seed } => soak::run(seconds.into(), seed),
     };
     result
         .inspect_err(|error| eprintln!("error: {error:#}"))

@@ -3,5 +3,7 @@
 mod audio_files;
 mod bad_input;
 mod folders;
+#[cfg(target_os = "linux")]
+mod limits;
 mod pv;
 mod render;

@@ -6,11 +6,11 @@ use std::thread;
 
 use plusv_dsp::Setting;
 use plusv_tests::host::Track;
-use plusv_tests::{Audio, music};
+use plusv_tests::{Audio, dot, music, white_noise};
 
 use super::pedalboard::Pedalboard;
 use super::{Format, with_each_core};
-use crate::support::{render, settings, white_noise};
+use crate::support::{render, settings};
 
 #[test]
 fn the_original_and_bypass_null_at_the_reported_latency() {
@@ -42,11 +42,7 @@ fn the_coded_sound_is_in_time_with_the_original() {
     for settings in with_each_core("").chain(with_each_core("sample_rate=32000 listen=core-only")) {
         for format in Format::both() {
             let played = format.start(&input, &settings).play_aligned(&input, &[512]);
-            let (played, input) = (&played.channels[0], &input.channels[0]);
-            let likeness = |lag: &i32| dot(&played[(600 + lag) as usize..], &input[600..]);
-            let lag =
-                (-600..=600).map(|lag| (likeness(&lag), lag)).max_by(|a, b| a.0.total_cmp(&b.0));
-            assert_eq!(lag.unwrap().1, 0);
+            assert_eq!(played.lag_behind(&input, 600), 0);
         }
     }
 }
@@ -156,8 +152,4 @@ fn no_setting_clicks_or_drops_out() {
             }
         }
     }
-}
-
-fn dot(a: &[f32], b: &[f32]) -> f64 {
-    a.iter().zip(b).map(|(&a, &b)| f64::from(a * b)).sum()
 }

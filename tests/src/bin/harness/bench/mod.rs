@@ -1,0 +1,77 @@
+//! `cargo xtask bench`: speed and memory, each beside its peer or its deadline.
+
+mod callbacks;
+mod commands;
+mod system;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use plusv_tests::host::{ClapHost, Host, Track};
+use plusv_tests::{Audio, allocations, built, ffmpeg, music};
+
+const RATE: u32 = 44_100;
+
+pub fn run(folder: Option<&Path>) -> Result<()> {
+    let clips = match folder {
+        Some(folder) => stereo_clips(folder).with_context(|| folder.display().to_string())?,
+        None => vec![music(RATE, 2, 16.0)],
+    };
+    let source = folder.map_or("music made in code".to_owned(), |folder| {
+        format!("the {} stereo files of {}", clips.len(), folder.display())
+    });
+    println!("\nMeasured on {source}.");
+    let scratch = tempfile::tempdir_in(built::target_folder())?;
+    commands::run(&medley(&clips, commands::SECONDS), scratch.path())?;
+
+    let short = scratch.path().join("short.wav");
+    medley(&clips, callbacks::SECONDS).write_wav(&short)?;
+    callbacks::run(|rate| Audio::read_with_ffmpeg(&short, Some(rate)))?;
+    memory()
+}
+
+fn stereo_clips(folder: &Path) -> Result<Vec<Audio>> {
+    // Without ffmpeg every file would pass for one that is not audio.
+    built::run(ffmpeg().arg("-version"))?;
+    let mut files =
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    files.sort();
+    let clips = files.iter().filter_map(|file| Audio::read_with_ffmpeg(file, Some(RATE)).ok());
+    let stereo = clips.filter(|clip| clip.channels.len() == 2 && clip.frames() > 0);
+    let clips: Vec<_> =
+        stereo.map(|clip| clip.excerpt(0..clip.frames().min(clip.frames_in(30.0)))).collect();
+    ensure!(!clips.is_empty(), "the folder has no stereo audio files");
+    Ok(clips)
+}
+
+/// An equal share of each clip, from its start and looped if need be.
+fn medley(clips: &[Audio], seconds: f64) -> Audio {
+    let frames = clips[0].frames_in(seconds);
+    let share = frames.div_ceil(clips.len());
+    Audio::from_fn(RATE, 2, frames, |channel, frame| {
+        let samples = &clips[frame / share].channels[channel];
+        samples[frame % share % samples.len()]
+    })
+}
+
+fn memory() -> Result<()> {
+    println!("\nHeap of one stereo CLAP instance with no core, after playing (aim: under 16 MiB)");
+    for rate in [44_100, 48_000, 96_000, 192_000] {
+        let input = music(rate, 2, 1.0);
+        let Some(before) = allocations::bytes_in_use() else {
+            println!("  not measured: that needs glibc");
+            break;
+        };
+        let mut host = ClapHost::new()?;
+        host.activate(Track::of(&input))?;
+        host.play(&input, &[64]);
+        let bytes = allocations::bytes_in_use().unwrap_or(0).saturating_sub(before);
+        println!("  {rate:>6} Hz {:>8.1} MiB", bytes as f64 / f64::from(1 << 20));
+    }
+    Ok(())
+}
+
+fn verdict(is_met: bool) -> &'static str {
+    if is_met { "met" } else { "MISSED" }
+}
