@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use clap::{Args, Parser};
 use plusv_dsp::{Setting, Settings};
 
-use crate::commands::{decode, encode, inspect, render};
+use crate::commands::{completions, decode, encode, inspect, render};
 
 /// Encodes and decodes PlusV, exactly as the PlusV Preview plugin plays it
 #[derive(Parser)]
@@ -24,6 +24,8 @@ pub enum Command {
     Inspect(inspect::Arguments),
     /// Print a complete, commented settings file
     Settings(SettingsArguments),
+    /// Print a shell's completions for this command
+    Completions(completions::Arguments),
 }
 
 /// A mistake in the command line rather than in a file.

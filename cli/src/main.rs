@@ -24,6 +24,7 @@ fn main() -> ExitCode {
         Command::Decode(args) => commands::decode::run(&args),
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Settings(args) => commands::settings::run(&args),
+        Command::Completions(args) => commands::completions::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -35,7 +35,7 @@ pub fn plugin_folder(system: &str, format: &str) -> String {
 }
 
 /// Moves the old bundle away rather than writing over it, which would crash a host that has it loaded.
-fn replace(bundle: &Path, folder: &Path) -> io::Result<PathBuf> {
+pub fn replace(bundle: &Path, folder: &Path) -> io::Result<PathBuf> {
     fs::create_dir_all(folder)?;
     let scratch = tempfile::Builder::new().prefix(".plusv-").tempdir_in(folder)?;
     let [new, old] = ["new", "old"].map(|name| scratch.path().join(name));

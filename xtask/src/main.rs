@@ -1,6 +1,9 @@
 //! `cargo xtask`: everything from a fresh checkout to an installed plugin.
 
+mod ardour;
+mod dist;
 mod install;
+mod licences;
 mod packages;
 mod python;
 mod workspace;
@@ -48,6 +51,28 @@ enum Task {
         /// Run only the tests whose names contain one of these
         filters: Vec<OsString>,
     },
+    /// Measure speed and memory, beside lame, mpg123 and ffmpeg
+    Bench {
+        /// Its stereo files are the material [default: music made in code]
+        #[arg(value_parser = absolute)]
+        folder: Option<PathBuf>,
+    },
+    /// Play the CLAP bundle for a long time with random buffers, automation, resets and state loads
+    Soak {
+        /// The length of the audio
+        #[arg(long, default_value_t = 3600, value_parser = clap::value_parser!(u32).range(1..))]
+        seconds: u32,
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
+    /// Check the VST3 bundle in Ardour: latency compensation, saving and opening
+    Ardour,
+    /// Make one archive of the bundles, the command, completions, the manual and the licences
+    Dist {
+        /// Then test it unpacked elsewhere, and the last commit through `cargo install --git`
+        #[arg(long)]
+        check: bool,
+    },
     /// Only install what the tests and clippy need
     Setup,
 }
@@ -84,14 +109,29 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
             set_up_tests(&workspace)?;
             python::lint(&workspace)?;
             workspace.bundle(&[])?;
-            let mut cargo = workspace.cargo("test");
-            cargo.args([
-                "--workspace",
-                "--features=plusv-plugin/standalone",
-                "--no-fail-fast",
-                "--",
-            ]);
-            run(cargo.args(filters))
+            run(workspace.test().args(["--no-fail-fast", "--"]).args(filters))
+        }
+        Task::Bench { folder } => {
+            workspace.bundle(packages::PEERS)?;
+            run(workspace.harness("bench").args(folder))
+        }
+        Task::Soak { seconds, seed } => {
+            workspace.bundle(&[])?;
+            run(workspace.harness("soak").args([seconds.to_string(), seed.to_string()]))
+        }
+        Task::Ardour => {
+            workspace.bundle(&["ardour"])?;
+            ardour::check(&workspace)
+        }
+        Task::Dist { check } => {
+            workspace.bundle(&[])?;
+            let archive = dist::pack(&workspace)?;
+            if check {
+                set_up_tests(&workspace)?;
+                dist::check(&workspace, &archive)?;
+            }
+            println!("Wrote {}", archive.path.display());
+            Ok(())
         }
         Task::Setup => set_up_tests(&workspace),
     }

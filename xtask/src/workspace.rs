@@ -2,7 +2,7 @@
 
 use std::env;
 use std::path::{Path, PathBuf};
-use std::process::Command;
+use std::process::{Command, Stdio};
 
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::MetadataCommand;
@@ -44,6 +44,12 @@ impl Workspace {
         nice_plug_xtask::bundle(&self.target, "plusv-plugin", &["--release".to_owned()], false)
     }
 
+    pub fn test(&self) -> Command {
+        let mut cargo = self.cargo("test");
+        cargo.args(["--workspace", "--features=plusv-plugin/standalone"]);
+        cargo
+    }
+
     /// The bundle for `clap` or `vst3`.
     pub fn bundle_path(&self, format: &str) -> PathBuf {
         self.target.join("bundled").join(format!("{PLUGIN_NAME}.{format}"))
@@ -72,8 +78,16 @@ pub fn cargo() -> Command {
 
 /// Runs a program that must succeed. It prints its own complaints.
 pub fn run(command: &mut Command) -> Result<()> {
+    output(command.stdin(Stdio::inherit()).stdout(Stdio::inherit())).map(drop)
+}
+
+/// The same, but keeps its standard output.
+pub fn output(command: &mut Command) -> Result<String> {
     let name = Path::new(command.get_program()).file_name().unwrap_or_default().to_owned();
-    let status = command.status().with_context(|| format!("cannot run {}", name.display()))?;
-    ensure!(status.success(), "{} failed ({status})", name.display());
-    Ok(())
+    let output = command
+        .stderr(Stdio::inherit())
+        .output()
+        .with_context(|| format!("cannot run {}", name.display()))?;
+    ensure!(output.status.success(), "{} failed ({})", name.display(), output.status);
+    Ok(String::from_utf8_lossy(&output.stdout).into_owned())
 }

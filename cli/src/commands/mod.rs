@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub mod completions;
 pub mod decode;
 pub mod encode;
 pub mod inspect;

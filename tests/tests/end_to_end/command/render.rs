@@ -82,6 +82,18 @@ fn a_settings_file_reads_the_same_however_it_was_saved() {
     }
 }
 
+#[cfg(unix)]
+#[test]
+fn bash_completes_a_command_s_options() {
+    let scratch = Scratch::new();
+    scratch.write("plusv.bash", scratch.plusv("completions bash").succeeds());
+    let script = "source ./plusv.bash; COMP_WORDS=(plusv render --lis); COMP_CWORD=2; _plusv plusv --lis render; echo $COMPREPLY";
+    assert_eq!(
+        scratch.run(std::process::Command::new("bash").args(["-c", script])).succeeds(),
+        "--listen\n"
+    );
+}
+
 #[test]
 fn the_help_has_the_sentence_that_the_licence_requires() {
     let help = Scratch::new().plusv("--help").succeeds();
