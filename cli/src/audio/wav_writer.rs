@@ -187,7 +187,17 @@ mod tests {
         assert!(path.metadata()?.len() > 1 << 32);
         assert_eq!(AudioReader::open(&path)?.announced_frames(), Some(frames));
         let mut ffmpeg = Command::new("ffmpeg");
-        ffmpeg.args(["-v", "warning", "-ss", &SKIPPED_SECONDS.to_string(), "-i"]).arg(&path);
+        ffmpeg
+            .args([
+                "-v",
+                "warning",
+                "-guess_layout_max",
+                "0",
+                "-ss",
+                &SKIPPED_SECONDS.to_string(),
+                "-i",
+            ])
+            .arg(&path);
         let end = ffmpeg.args(["-f", "f32le", "-"]).output()?;
         assert_eq!(String::from_utf8(end.stderr)?, "");
         assert_eq!(end.stdout, [0.5f32, -0.5, 0.25, -0.25].map(f32::to_le_bytes).as_flattened());

@@ -145,7 +145,7 @@ pub fn test_data(folder: &str) -> Option<PathBuf> {
 pub fn say_skipped(reason: &str) {
     // The test runner would hide `eprintln!`.
     let test = thread::current().name().unwrap_or_default().to_owned();
-    writeln!(io::stderr(), "skipped: {test}, because {reason}").unwrap();
+    io::stderr().write_all(format!("skipped: {test}, because {reason}\n").as_bytes()).unwrap();
 }
 
 /// The clips of the corpus, or none if the test is skipped.

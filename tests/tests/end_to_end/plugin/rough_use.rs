@@ -4,12 +4,13 @@ use plusv_tests::host::{ClapHost, Host, Track};
 use plusv_tests::{Audio, music};
 
 use super::{Format, with_each_core};
-use crate::support::render;
+use crate::support::{render, settings};
 
 #[test]
 fn the_sound_is_back_half_a_second_after_any_garbage() {
     let clip = music(44_100, 2, 1.0);
-    let garbage: [(&str, fn(usize) -> f32); 5] = [
+    type SampleAt = fn(usize) -> f32;
+    let garbage: [(&str, SampleAt); 5] = [
         ("NaN", |_| f32::NAN),
         ("infinities", |frame| [f32::INFINITY, f32::NEG_INFINITY][frame % 2]),
         ("1e30", |frame| [1e30, 1e30, -1e30][frame % 3]),
@@ -22,9 +23,7 @@ fn the_sound_is_back_half_a_second_after_any_garbage() {
         [played, &played.minus(&clip)].map(|audio| audio.excerpt(judged.clone()).level_db())
     };
 
-    for settings in
-        with_each_core("").chain([crate::support::settings("sample_rate=32000 match_loudness=on")])
-    {
+    for settings in with_each_core("").chain([settings("sample_rate=32000 match_loudness=on")]) {
         for format in Format::both() {
             let mut host = format.start(&clip, &settings);
             let clean = levels_db(&host.play_aligned(&clip, &[512]));
