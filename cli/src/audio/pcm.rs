@@ -7,8 +7,9 @@ use std::io::{self, Chain, Cursor, Read, Take};
 
 use anyhow::{Context, Result, bail, ensure};
 
-/// How many of a file's first bytes [`Container::of`] looks at.
-pub const SIGNATURE_BYTES: usize = 12;
+/// How many of a file's first bytes it takes to choose a reader.
+pub const START_BYTES: u64 = 44;
+const SIGNATURE_BYTES: usize = 12;
 /// The most that may come before the audio: tags, pictures and indexes.
 pub const MAX_HEADER_BYTES: u64 = 32 << 20;
 pub const HEADER_TOO_LARGE: &str = "over 32 MiB of the file in a row is not audio";
@@ -38,11 +39,13 @@ impl Container {
         }
     }
 
-    /// Whether Symphonia should try first. It does not doubt the length of a WAV or AIFF file.
-    pub fn suits_symphonia(self, signature: &[u8], file_bytes: u64) -> bool {
+    /// Whether Symphonia should try first. It trusts the length of a WAV or AIFF file, and
+    /// allocates whatever a CAF file gives as the bytes and the frames in a packet.
+    pub fn suits_symphonia(self, start: &[u8], file_bytes: u64) -> bool {
+        let number = |at: usize| start.get(at..at + 4).map_or(0, |field| self.number(field));
         match self {
-            Self::Wav | Self::Aiff => (8 + self.number(&signature[4..8])).abs_diff(file_bytes) <= 1,
-            Self::Caf => true,
+            Self::Wav | Self::Aiff => (8 + number(4)).abs_diff(file_bytes) <= 1,
+            Self::Caf => number(36).max(number(40)) <= 1 << 16,
             Self::Rifx | Self::Rf64 | Self::Wave64 => false,
         }
     }

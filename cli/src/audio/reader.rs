@@ -39,12 +39,12 @@ impl AudioReader {
         let file = File::open(path)?;
         let file_bytes =
             Some(file.metadata()?).filter(|file| file.is_file()).map(|file| file.len());
-        let (mut file, mut signature) = (BufReader::new(file), Vec::new());
-        file.by_ref().take(pcm::SIGNATURE_BYTES as u64).read_to_end(&mut signature)?;
-        ensure!(!signature.is_empty(), "not an audio file: it has no bytes");
+        let (mut file, mut start) = (BufReader::new(file), Vec::new());
+        file.by_ref().take(pcm::START_BYTES).read_to_end(&mut start)?;
+        ensure!(!start.is_empty(), "not an audio file: it has no bytes");
 
-        let container = Container::of(&signature);
-        let input = Cursor::new(signature.clone()).chain(file);
+        let container = Container::of(&start);
+        let input = Cursor::new(start.clone()).chain(file);
         let symphonia = || Decoded::open(path).map(Box::new).map(Source::Decoded);
         let own = |input| PcmReader::new(input).map(Source::Pcm);
         let source = match (container, file_bytes) {
@@ -53,7 +53,7 @@ impl AudioReader {
                 Ok(Source::Empty { rate, channels })
             }),
             (None, None) => Decoded::from_pipe(input).map(Box::new).map(Source::Decoded),
-            (Some(container), Some(bytes)) if container.suits_symphonia(&signature, bytes) => {
+            (Some(container), Some(bytes)) if container.suits_symphonia(&start, bytes) => {
                 symphonia().or_else(|_| own(input))
             }
             // Symphonia has more codecs, such as ADPCM.

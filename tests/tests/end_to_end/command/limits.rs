@@ -39,7 +39,7 @@ fn patched(bytes: &[u8], at: usize, patch: &[u8]) -> Vec<u8> {
 #[test]
 fn past_a_limit_comes_a_quick_refusal() {
     let scratch = Scratch::with_input(&music(44_100, 1, 0.1));
-    let wav = scratch.ffmpeg("-i in.wav -bitexact -f wav -");
+    let wav = scratch.ffmpeg("-i in.wav in.caf -bitexact -f wav -");
     scratch.write("slow", patched(&wav, 24, &999u32.to_le_bytes()));
     scratch.write("fast", patched(&wav, 24, &768_001u32.to_le_bytes()));
     scratch.write("fastest", patched(&wav, 24, &u32::MAX.to_le_bytes()));
@@ -47,12 +47,13 @@ fn past_a_limit_comes_a_quick_refusal() {
     scratch.write("none", patched(&wav, 22, &[0; 2]));
     scratch.write("wide", patched(&wav, 22, &[16, 0]));
     scratch.write("widest", patched(&wav, 22, &[0xff; 2]));
+    scratch.write("packet", patched(&scratch.read("in.caf"), 36, &[0x7f; 8]));
     write_huge(&scratch, "chunk", &patched(&wav, 12, b"junk\xf0\xff\xff\xff"));
     write_huge(&scratch, "tag", b"ID3\x04\0\0\x7f\x7f\x7f\x7fTIT2\x7f\x7f\x7f\0\0\0");
     write_huge(&scratch, "zeros", b"");
     let before = scratch.list("");
 
-    let cases: [(&str, &[&str]); 15] = [
+    let cases: [(&str, &[&str]); 16] = [
         ("render slow out.wav", &["999 Hz", "1000 to 768000"]),
         ("render fast out.wav", &["768001 Hz", "1000 to 768000"]),
         ("encode fastest out.pv", &["4294967295 Hz"]),
@@ -60,6 +61,7 @@ fn past_a_limit_comes_a_quick_refusal() {
         ("render none out.wav", &["no channels"]),
         ("render wide out.wav", &["16 channels", "1 to 15"]),
         ("render widest out.wav", &["65535 channels"]),
+        ("render packet out.wav", &["not supported"]),
         ("render chunk out.wav", &["32 MiB"]),
         ("render tag out.wav", &["32 MiB"]),
         ("render zeros out.wav", &["not an audio file"]),
