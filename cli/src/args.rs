@@ -8,7 +8,7 @@ use anyhow::{Context, Result};
 use clap::{Args, Parser};
 use plusv_dsp::{Setting, Settings};
 
-use crate::commands::{decode, encode, inspect, render};
+use crate::commands::{decode, encode, inspect, render, tune};
 
 /// Encodes and decodes PlusV, exactly as the PlusV Preview plugin plays it
 #[derive(Parser)]
@@ -22,6 +22,8 @@ pub enum Command {
     Decode(decode::Arguments),
     /// Describe a PlusV file
     Inspect(inspect::Arguments),
+    /// Find the best settings for some audio
+    Tune(tune::Arguments),
     /// Print a complete, commented settings file
     Settings(SettingsArguments),
 }

@@ -6,6 +6,7 @@ mod batch;
 mod commands;
 mod output;
 mod player;
+mod plot;
 mod progress;
 mod pv_file;
 mod statistics;
@@ -23,6 +24,7 @@ fn main() -> ExitCode {
         Command::Encode(args) => commands::encode::run(&args),
         Command::Decode(args) => commands::decode::run(&args),
         Command::Inspect(args) => commands::inspect::run(&args),
+        Command::Tune(args) => commands::tune::run(&args),
         Command::Settings(args) => commands::settings::run(&args),
     };
     match result {

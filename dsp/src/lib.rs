@@ -13,6 +13,7 @@
 #![forbid(unsafe_code)]
 
 mod analysis;
+pub mod assessment;
 mod encoder;
 mod engine;
 pub mod format;
@@ -21,6 +22,7 @@ mod simd;
 mod split;
 mod synthesis;
 mod tape;
+pub mod tune;
 
 #[cfg(test)]
 mod test_signals;

@@ -10,6 +10,8 @@ use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
+use crate::output::OutputFile;
+use crate::plot::Plot;
 use crate::pv_file;
 use crate::statistics::Statistics;
 
@@ -23,6 +25,9 @@ pub struct Arguments {
     /// List every field of every block
     #[arg(long)]
     blocks: bool,
+    /// Draw the bands, sines and bit rate over time
+    #[arg(long, value_name = "OUT.svg")]
+    plot: Option<PathBuf>,
     #[command(flatten)]
     rate: RateArgument,
 }
@@ -30,6 +35,9 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut out = BufWriter::new(std::io::stdout().lock());
     let mut statistics = Statistics::new(arguments.rate.sample_rate);
+    let create = |path: &PathBuf| OutputFile::create(path, &[&arguments.file]);
+    let plot_file = arguments.plot.as_ref().map(create).transpose()?;
+    let mut plot = plot_file.map(|file| (Plot::new(statistics.rate), file));
     // Blocks are printed as they are read, so a long file takes no more memory.
     let mut listed = false;
     pv_file::read(&arguments.file, |offset, item| {
@@ -42,8 +50,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             }
         }
         statistics.add_item(item);
+        plot.iter_mut().for_each(|(plot, _)| plot.add(item));
         Ok(())
     })?;
+    if let Some((plot, mut file)) = plot {
+        let name = arguments.file.file_name().unwrap_or_default().to_string_lossy();
+        file.write(plot.to_svg(&name, &statistics.bit_rate_text()).as_bytes())?;
+        file.finish()?;
+    }
 
     if !arguments.json {
         write!(out, "{}", summary_text(&statistics))?;

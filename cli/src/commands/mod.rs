@@ -5,3 +5,4 @@ pub mod encode;
 pub mod inspect;
 pub mod render;
 pub mod settings;
+pub mod tune;

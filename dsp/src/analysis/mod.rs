@@ -3,9 +3,9 @@
 
 mod attacks;
 mod envelope;
-mod masking;
+pub(crate) mod masking;
 mod peaks;
-mod spectrum;
+pub(crate) mod spectrum;
 mod tones;
 
 pub(crate) use tones::ToneRules;

@@ -8,9 +8,9 @@ use realfft::{RealFftPlanner, RealToComplex};
 
 use crate::tape::Tape;
 
-pub(super) const FFT_SAMPLES: usize = 2048;
+pub(crate) const FFT_SAMPLES: usize = 2048;
 /// Bins below half the sample rate.
-pub(super) const BINS: usize = FFT_SAMPLES / 2;
+pub(crate) const BINS: usize = FFT_SAMPLES / 2;
 /// The bin at a quarter of the sample rate.
 pub(super) const CROSSOVER_BIN: usize = BINS / 2;
 pub(super) const BAND_BINS: usize = FFT_SAMPLES / 32;

@@ -1,0 +1,85 @@
+//! `plusv tune`
+
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result};
+use clap::Args;
+use plusv_dsp::tune::{Material, Tuned, tune};
+use plusv_dsp::{Engine, Setting, Settings};
+
+use crate::args::SettingsArguments;
+use crate::audio::AudioReader;
+use crate::output::OutputFile;
+use crate::progress;
+
+const PROGRESS_STEPS: u64 = 1000;
+
+#[derive(Args)]
+pub struct Arguments {
+    /// Audio files. Past 144 seconds in all, evenly spread passages are used
+    #[arg(required = true, value_name = "IN")]
+    inputs: Vec<PathBuf>,
+    /// The settings file to write. Keys given with --set keep their values
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    #[command(flatten)]
+    settings: SettingsArguments,
+}
+
+pub fn run(arguments: &Arguments) -> Result<()> {
+    let (start, fixed) = arguments.settings.load_with_keys()?;
+    let mut out = OutputFile::create(&arguments.out, &arguments.inputs)?;
+    let mut material = Material::default();
+    for path in &arguments.inputs {
+        read(path, &mut material).with_context(|| path.display().to_string())?;
+    }
+
+    let bar = progress::bar(&arguments.out, Some(PROGRESS_STEPS));
+    let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+    let tuned = tune(&material, &start, &fixed, threads, |progress| {
+        bar.set_position((progress * PROGRESS_STEPS as f32) as u64);
+        true
+    });
+    drop(bar);
+    let tuned = tuned.with_context(|| match &arguments.inputs[..] {
+        [only] => only.display().to_string(),
+        inputs => format!("{} files", inputs.len()),
+    })?;
+    out.write(tuned.settings.to_toml().as_bytes())?;
+    out.finish()?;
+    report(&arguments.out, &start, &tuned, material.seconds());
+    Ok(())
+}
+
+fn read(path: &Path, material: &mut Material) -> Result<()> {
+    let mut reader = AudioReader::open(path)?;
+    // The tuner would refuse the same audio, but could not name the file.
+    Engine::new(reader.rate(), reader.channels())?;
+    let bar = progress::bar(path, reader.announced_frames());
+    let mut buffers = vec![Vec::new(); reader.channels()];
+    while reader.read(&mut buffers)? {
+        material.add(reader.rate(), &buffers);
+        bar.inc(buffers[0].len() as u64);
+    }
+    material.end_recording();
+    reader.warnings().iter().for_each(|warning| progress::warn(path, warning));
+    Ok(())
+}
+
+fn report(out: &Path, start: &Settings, tuned: &Tuned, seconds: f32) {
+    let (before, after) = (tuned.error_before_db, tuned.error_after_db);
+    progress::say(format_args!(
+        "{}: error {before:.2} dB before, {after:.2} dB after, on {seconds:.1} s of audio",
+        out.display()
+    ));
+    if tuned.settings == *start {
+        progress::say("  nothing measured better, so the settings are unchanged");
+    }
+    for &setting in Setting::EXPORTED {
+        let [old, new] = [start, &tuned.settings].map(|side| setting.word(side.get(setting)));
+        if old != new {
+            progress::say(format_args!("  {} = {new} (was {old})", setting.key()));
+        }
+    }
+}

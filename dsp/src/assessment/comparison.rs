@@ -1,0 +1,141 @@
+//! One moment of both signals: their spectra, what the original masks, and each band's error.
+
+use super::oversampling;
+use super::periodogram::Periodogram;
+use crate::analysis::masking::MaskingModel;
+use crate::analysis::spectrum::{BINS, FFT_SAMPLES};
+use crate::format::band_edge;
+
+/// Compares one window at a time. Spectra are mean squares per bin, averaged over the channels.
+pub struct Comparison {
+    periodogram: Periodogram,
+    masking: MaskingModel,
+    bin_hz: f32,
+    /// Each bin's share of the critical band around it.
+    critical_shares: [f32; BINS],
+    original: [f32; BINS],
+    plusv: [f32; BINS],
+}
+
+/// Two mean squares. The error may be heard once it is above the threshold.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct BandError {
+    /// The least that must be added to one signal to give it the other's energy.
+    pub error: f32,
+    pub threshold: f32,
+}
+
+impl Comparison {
+    pub const BINS: usize = BINS;
+    /// A steady tone's mean square, over what its strongest bin shows.
+    pub const TONE_BINS: f32 = 1.5;
+
+    /// Above 50 kHz the window grows with the rate, and the bins stop short of the ultrasound.
+    pub fn new(rate: u32) -> Self {
+        let samples = FFT_SAMPLES * oversampling(rate);
+        let bin_hz = rate as f32 / samples as f32;
+        let mut masking = MaskingModel::new();
+        masking.set_rate(rate / oversampling(rate) as u32);
+        Self {
+            periodogram: Periodogram::new(samples),
+            masking,
+            bin_hz,
+            critical_shares: std::array::from_fn(|bin| {
+                bin_hz / critical_bandwidth_hz(bin as f32 * bin_hz)
+            }),
+            original: [0.0; _],
+            plusv: [0.0; _],
+        }
+    }
+
+    pub fn window_samples(&self) -> usize {
+        self.periodogram.samples()
+    }
+
+    pub fn bin_hz(&self) -> f32 {
+        self.bin_hz
+    }
+
+    /// Measures the first [`Self::window_samples`] of each channel.
+    pub fn measure(&mut self, original: &[Vec<f32>], plusv: &[Vec<f32>]) {
+        for (channels, mean) in [(original, &mut self.original), (plusv, &mut self.plusv)] {
+            let (mut power, share) = ([0.0; BINS], (channels.len() as f32).recip());
+            mean.fill(0.0);
+            for channel in channels {
+                self.periodogram.measure(channel, &mut power);
+                mean.iter_mut().zip(power).for_each(|(mean, power)| *mean += power * share);
+            }
+        }
+        self.masking.listen_to(&self.original);
+    }
+
+    pub fn original(&self) -> &[f32; BINS] {
+        &self.original
+    }
+
+    pub fn plusv(&self) -> &[f32; BINS] {
+        &self.plusv
+    }
+
+    /// The spectrum of a noise that the original would just mask.
+    pub fn masked_noise(&self, bin: usize) -> f32 {
+        self.masking.threshold(bin as f32 / FFT_SAMPLES as f32) * self.critical_shares[bin]
+    }
+
+    /// Trim is no error, so PlusV is judged as if it were turned up again by `trim_db`.
+    pub fn band_error(&self, band: usize, coded_rate: u32, trim_db: f32) -> BandError {
+        let [first, end] = [band, band + 1].map(|edge| {
+            ((band_edge(edge) * coded_rate as f32 / self.bin_hz).round() as usize).min(BINS)
+        });
+        let [original, plusv] =
+            [&self.original, &self.plusv].map(|power| power[first..end].iter().sum::<f32>().sqrt());
+        BandError {
+            error: (plusv * 10f32.powf(-trim_db / 20.0) - original).powi(2),
+            threshold: self.masking.threshold((first + end) as f32 / (2 * FFT_SAMPLES) as f32),
+        }
+    }
+}
+
+/// After Zwicker and Terhardt.
+fn critical_bandwidth_hz(hz: f32) -> f32 {
+    25.0 + 75.0 * (1.0 + 1.4 * (hz / 1000.0).powi(2)).powf(0.69)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::TAU;
+
+    use super::*;
+
+    fn tone(rate: u32, hz: f64, amplitude: f64) -> Vec<Vec<f32>> {
+        let sample = |index| amplitude * (TAU * hz * f64::from(index) / f64::from(rate)).sin();
+        vec![(0..8192).map(|index| sample(index) as f32).collect()]
+    }
+
+    #[test]
+    fn a_tone_reads_its_frequency_and_mean_square_at_any_rate() {
+        for rate in [48_000, 96_000, 192_000] {
+            let mut comparison = Comparison::new(rate);
+            comparison.measure(&tone(rate, 15_000.0, 0.5), &tone(rate, 15_000.0, 0.0));
+            let bin = (15_000.0 / comparison.bin_hz()) as usize;
+            assert_eq!(bin, 640);
+            assert!((comparison.original().iter().sum::<f32>() - 0.125).abs() < 1e-4);
+            assert!((comparison.original()[bin] * Comparison::TONE_BINS - 0.125).abs() < 1e-4);
+        }
+    }
+
+    #[test]
+    fn a_band_s_error_follows_its_energy_and_not_its_waveform() {
+        let mut comparison = Comparison::new(48_000);
+        let mut error = |hz, amplitude, trim_db| {
+            comparison.measure(&tone(48_000, 14_000.0, 0.2), &tone(48_000, hz, amplitude));
+            comparison.band_error(1, 48_000, trim_db)
+        };
+        let elsewhere_in_the_band = error(14_400.0, -0.2, 0.0);
+        assert!(elsewhere_in_the_band.error < 1e-3 * elsewhere_in_the_band.threshold);
+        let trimmed = error(14_000.0, 0.1, -6.02);
+        assert!(trimmed.error < 1e-3 * trimmed.threshold);
+        let missing = error(14_000.0, 0.0, 0.0);
+        assert!((missing.error - 0.02).abs() < 1e-4 && missing.error > missing.threshold);
+    }
+}

@@ -1,0 +1,123 @@
+//! Plays candidates through the real engine, on several threads, and judges what comes out.
+
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use super::TuneError;
+use super::material::{Material, Passage};
+use crate::assessment::{Reference, Verdict};
+use crate::engine::{BlockReport, Engine, Observer};
+use crate::format::Layout;
+use crate::settings::{Setting, Settings};
+
+/// How one candidate did on all the material.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Trial {
+    pub verdict: Verdict,
+    pub breaks_ceiling: bool,
+    /// What Auto came to. `None` if no block was played.
+    pub layout: Option<Layout>,
+}
+
+impl Observer for Trial {
+    fn block(&mut self, report: &BlockReport) {
+        self.breaks_ceiling |= report.warnings.ceiling_too_low;
+        self.layout = Some(report.block.layout);
+    }
+}
+
+pub(super) struct Bench<'a> {
+    passages: &'a [Passage],
+    /// By passage and channel.
+    references: Vec<Vec<Reference>>,
+    threads: NonZeroUsize,
+}
+
+impl<'a> Bench<'a> {
+    pub fn new(
+        material: &'a Material,
+        start: &Settings,
+        threads: NonZeroUsize,
+    ) -> Result<Self, TuneError> {
+        let passages = &material.passages[..];
+        let references = in_parallel(passages.len(), threads, |index| {
+            let Passage { rate, channels } = &passages[index];
+            Engine::new(*rate, channels.len())?;
+            let reference =
+                |samples: &Vec<_>| Reference::new(samples, *rate, start.delivery_rate());
+            Ok(channels.iter().map(reference).collect())
+        })?;
+        Ok(Self { passages, references, threads })
+    }
+
+    /// `carry_on` hears what share of these trials has been started, and can stop them.
+    pub fn try_out(
+        &self,
+        candidates: &[Settings],
+        carry_on: impl Fn(f32) -> bool + Sync,
+    ) -> Result<Vec<Trial>, TuneError> {
+        let (passages, jobs) = (self.passages.len(), candidates.len() * self.passages.len());
+        let parts =
+            in_parallel(jobs, self.threads, |job| match carry_on(job as f32 / jobs as f32) {
+                true => self.play(&candidates[job / passages], job % passages),
+                false => Err(TuneError::Cancelled),
+            })?;
+        let whole = |parts: &[Trial]| {
+            parts[1..].iter().fold(parts[0], |mut whole, part| {
+                whole.verdict += part.verdict;
+                whole.breaks_ceiling |= part.breaks_ceiling;
+                whole
+            })
+        };
+        Ok(parts.chunks(passages).map(whole).collect())
+    }
+
+    fn play(&self, candidate: &Settings, passage: usize) -> Result<Trial, TuneError> {
+        // Only the upper band is judged, and monitoring must not colour it.
+        let mut settings = Settings::default();
+        for &setting in Setting::EXPORTED.iter().filter(|&&setting| setting != Setting::Core) {
+            settings.set(setting, candidate.get(setting));
+        }
+        let Passage { rate, channels } = &self.passages[passage];
+        let mut engine = Engine::new(*rate, channels.len())?;
+        let (latency, mut trial) = (engine.latency_samples(), Trial::default());
+        let padded = |samples: &Vec<f32>| [samples, &vec![0.0; latency][..]].concat();
+        let mut buffers: Vec<_> = channels.iter().map(padded).collect();
+        engine.process(&mut buffers, &settings, &mut trial);
+
+        let untrim = settings.power_ratio(Setting::Trim).sqrt().recip();
+        for (buffer, reference) in buffers.iter_mut().zip(&self.references[passage]) {
+            buffer.iter_mut().for_each(|sample| *sample *= untrim);
+            trial.verdict += reference.judge(&buffer[latency..]);
+        }
+        Ok(trial)
+    }
+}
+
+/// Results come in the order of their jobs, so they do not depend on the number of threads.
+///
+/// A shared pool will not do: its threads would outlive a plugin that the host unloads.
+fn in_parallel<T: Send>(
+    jobs: usize,
+    threads: NonZeroUsize,
+    run: impl Fn(usize) -> Result<T, TuneError> + Sync,
+) -> Result<Vec<T>, TuneError> {
+    let next = AtomicUsize::new(0);
+    let work = || -> Vec<_> {
+        let taken = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
+        taken.take_while(|&job| job < jobs).map(|job| (job, run(job))).collect()
+    };
+    let mut results = thread::scope(|scope| {
+        // If the system refuses a thread, the others do its share.
+        let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
+        let others: Vec<_> = (1..threads.get().min(jobs)).filter_map(spawn).collect();
+        let mut results = work();
+        for other in others {
+            results.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+        }
+        results
+    });
+    results.sort_by_key(|&(job, _)| job);
+    results.into_iter().map(|(_, result)| result).collect()
+}

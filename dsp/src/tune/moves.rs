@@ -1,0 +1,79 @@
+//! The changes that the search tries, from those that matter most to the finest.
+
+use crate::assessment::Verdict;
+use crate::format::{BlockLength, Layout};
+use crate::settings::{Setting, Settings};
+
+#[derive(Clone, Copy)]
+pub(super) enum Move {
+    /// Tries each of these values.
+    To(Setting, &'static [f32]),
+    /// Tries each of these distances from the best value so far.
+    By(Setting, &'static [f32]),
+    OtherBlockLength,
+    /// Tries sending more bands, or spending their bits on fewer.
+    OtherBands,
+    /// Tries band gains that cancel the measured surplus of each band.
+    LevelBands,
+}
+
+/// Fat Interval and Trim are left alone: they guard against lost data and overs, which the error
+/// knows nothing about.
+pub(super) const PLAN: &[Move] = &[
+    Move::OtherBlockLength,
+    Move::To(Setting::RMult, &[0.0, 1.0, 2.0]),
+    Move::OtherBands,
+    Move::To(Setting::MaxSines, &[0.0, 2.0, 4.0]),
+    Move::To(Setting::SineSensitivity, &[20.0, 50.0, 75.0, 100.0]),
+    Move::To(Setting::TransientSensitivity, &[20.0, 50.0, 80.0]),
+    Move::To(Setting::Gate, &[-110.0, -90.0]),
+    Move::To(Setting::NoiseGain, &[0.0]),
+    Move::To(Setting::SineGain, &[0.0]),
+    Move::LevelBands,
+    // What is best for each depends on the others.
+    Move::OtherBlockLength,
+    Move::To(Setting::RMult, &[0.0, 1.0, 2.0]),
+    Move::By(Setting::MaxSines, &[-1.0, 1.0]),
+    Move::By(Setting::SineSensitivity, &[-12.0, 12.0]),
+    Move::By(Setting::TransientSensitivity, &[-15.0, 15.0]),
+    Move::By(Setting::SineGain, &[-0.7, 0.7]),
+    Move::LevelBands,
+    Move::By(Setting::NoiseGain, &[-0.3, 0.3]),
+];
+
+impl Move {
+    /// `layout` and `verdict` are what `best` gave.
+    pub fn candidates(self, best: &Settings, layout: Layout, verdict: &Verdict) -> Vec<Settings> {
+        let with = |setting, value| {
+            let mut settings = *best;
+            settings.set(setting, value);
+            settings
+        };
+        match self {
+            Self::To(setting, values) => values.iter().map(|&value| with(setting, value)).collect(),
+            Self::By(setting, steps) => {
+                steps.iter().map(|step| with(setting, best.get(setting) + step)).collect()
+            }
+            Self::OtherBlockLength => {
+                let choice = if layout.length == BlockLength::Long { 2.0 } else { 1.0 };
+                vec![with(Setting::BlockLength, choice)]
+            }
+            Self::OtherBands => {
+                // Choice 0 is Auto, so a number of bands is the choice after it.
+                let current = layout.bands as f32 + 1.0;
+                let choices = [0.0, (current - 1.0).max(1.0), current + 1.0];
+                choices.map(|choice| with(Setting::Bands, choice)).into()
+            }
+            Self::LevelBands => {
+                let levelled = |share: f32| {
+                    let mut settings = *best;
+                    for (band, &gain) in Setting::BAND_GAINS[..layout.bands].iter().enumerate() {
+                        settings.set(gain, best.get(gain) - share * verdict.surplus_db(band));
+                    }
+                    settings
+                };
+                vec![levelled(1.0), levelled(0.5)]
+            }
+        }
+    }
+}
