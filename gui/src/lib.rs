@@ -1,1 +1,33 @@
+//! The editor of PlusV Preview. It draws plain data and returns edits, so it needs no host.
+//!
+//! ```text
+//! engine ─ audio and blocks ─ Scope ─┐
+//! host ───────────────── Settings ───┼─ Editor::show ─ Outcome ─ host
+//! saved state ─────────── Project ───┘
+//! ```
 
+#![forbid(unsafe_code)]
+
+mod about;
+mod abx;
+mod auto_tune;
+mod controls;
+mod editor;
+mod files;
+mod panels;
+mod plot;
+mod presets;
+mod project;
+mod scope;
+mod theme;
+mod widgets;
+
+#[cfg(test)]
+mod tests;
+
+pub use abx::Blind;
+pub use controls::Edit;
+pub use editor::{Editor, Outcome};
+pub use files::Folders;
+pub use project::Project;
+pub use scope::Scope;

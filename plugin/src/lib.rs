@@ -1,12 +1,13 @@
 //! PlusV Preview as a CLAP and VST3 plugin: the engine behind host parameters.
 
+mod blind;
 mod editor;
 mod meters;
 mod params;
 mod processor;
 mod state;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;
 
@@ -25,6 +26,11 @@ impl Default for PlusVPreview {
     fn default() -> Self {
         Self { params: Arc::new(HostParams::new()), meters: Arc::default(), processor: None }
     }
+}
+
+/// What the editor shares is valid at every step, so a panic elsewhere need not spread to the host.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 const fn layout(channels: u32) -> AudioIOLayout {

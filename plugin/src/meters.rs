@@ -1,2 +1,155 @@
+//! What crosses between the audio thread and the editor, with no lock and no allocation.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+
+use atomic_float::AtomicF32;
+use crossbeam::queue::ArrayQueue;
+use plusv_dsp::{BlockReport, Observer};
+use plusv_gui::{Blind, Scope};
+
+const MAX_CHANNELS: usize = 2;
+/// No less than the engine reports at a time.
+const PACKET_FRAMES: usize = 512;
+/// Over half a second at 192 kHz. If the editor falls further behind, its meters skip.
+const QUEUE_PACKETS: usize = 512;
+
 #[derive(Default)]
-pub struct Meters;
+pub struct Meters {
+    is_watched: AtomicBool,
+    /// Made when an editor first opens, so that an instance without one does not pay for it.
+    packets: OnceLock<ArrayQueue<Packet>>,
+    latency_samples: AtomicU32,
+    /// The output's peaks since the editor last took them.
+    peaks: [AtomicF32; MAX_CHANNELS],
+    /// An `Option<Blind>`, packed so that it is lock-free everywhere.
+    blind: AtomicU32,
+}
+
+/// A stretch of both signals, and the block that started within it.
+#[derive(Clone, Copy)]
+struct Packet {
+    rate: u32,
+    channels: usize,
+    frames: usize,
+    original: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
+    plusv: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
+    block: Option<BlockReport>,
+}
+
+impl Meters {
+    pub fn set_watched(&self, is_watched: bool) {
+        if is_watched {
+            self.packets.get_or_init(|| ArrayQueue::new(QUEUE_PACKETS));
+        }
+        self.is_watched.store(is_watched, Relaxed);
+    }
+
+    pub fn is_watched(&self) -> bool {
+        self.is_watched.load(Relaxed)
+    }
+
+    /// Hands over the oldest packet. Returns false if there was none.
+    pub fn deliver(&self, scope: &mut Scope) -> bool {
+        let Some(packet) = self.packets.get().and_then(ArrayQueue::pop) else { return false };
+        let [original, plusv] = [&packet.original, &packet.plusv]
+            .map(|signal| signal.each_ref().map(|samples| &samples[..packet.frames]));
+        scope.audio(packet.rate, &original[..packet.channels], &plusv[..packet.channels]);
+        packet.block.iter().for_each(|report| scope.block(report));
+        true
+    }
+
+    /// Drops what an earlier editor left unread.
+    pub fn clear(&self) {
+        while self.packets.get().and_then(ArrayQueue::pop).is_some() {}
+        self.take_peaks();
+    }
+
+    pub fn take_peaks(&self) -> [f32; MAX_CHANNELS] {
+        self.peaks.each_ref().map(|peak| peak.swap(0.0, Relaxed))
+    }
+
+    pub fn latency_samples(&self) -> u32 {
+        self.latency_samples.load(Relaxed)
+    }
+
+    pub fn set_latency_samples(&self, samples: u32) {
+        self.latency_samples.store(samples, Relaxed);
+    }
+
+    /// A blind test lasts only while its window can be seen.
+    pub fn blind(&self) -> Option<Blind> {
+        let [is_on, is_plusv, switches, _] = self.blind.load(Relaxed).to_le_bytes();
+        (is_on != 0 && self.is_watched()).then_some(Blind { is_plusv: is_plusv != 0, switches })
+    }
+
+    pub fn set_blind(&self, blind: Option<Blind>) {
+        let bytes = blind.map_or([0; 4], |blind| [1, blind.is_plusv.into(), blind.switches, 0]);
+        self.blind.store(u32::from_le_bytes(bytes), Relaxed);
+    }
+}
+
+/// The audio thread's end. It gathers small buffers into whole packets.
+pub struct Sender(Box<Packet>);
+
+impl Sender {
+    pub fn new(rate: u32, channels: usize) -> Self {
+        let (original, plusv, channels) =
+            ([[0.0; _]; _], [[0.0; _]; _], channels.min(MAX_CHANNELS));
+        Self(Box::new(Packet { rate, channels, frames: 0, original, plusv, block: None }))
+    }
+
+    /// `None` while no editor is open.
+    pub fn to<'a>(&'a mut self, meters: &'a Meters) -> Option<Sending<'a>> {
+        let queue = meters.packets.get().filter(|_| meters.is_watched())?;
+        Some(Sending { packet: &mut self.0, queue, meters })
+    }
+}
+
+pub struct Sending<'a> {
+    packet: &'a mut Packet,
+    queue: &'a ArrayQueue<Packet>,
+    meters: &'a Meters,
+}
+
+impl Sending<'_> {
+    /// A mono track lights both sides of the meter.
+    pub fn output(&self, buffers: &[&mut [f32]]) {
+        for (peak, buffer) in self.meters.peaks.iter().zip(buffers.iter().cycle()) {
+            let finite = buffer.iter().map(|sample| sample.abs()).filter(|level| level.is_finite());
+            peak.fetch_max(finite.fold(0.0, f32::max), Relaxed);
+        }
+    }
+
+    fn flush(&mut self) {
+        // A full queue loses the packet: sound never waits for a meter.
+        let _ = self.queue.push(*self.packet);
+        (self.packet.frames, self.packet.block) = (0, None);
+    }
+}
+
+impl Observer for Sending<'_> {
+    fn block(&mut self, report: &BlockReport) {
+        if self.packet.block.is_some() {
+            self.flush();
+        }
+        self.packet.block = Some(*report);
+    }
+
+    fn audio(&mut self, channel: usize, original: &[f32], plusv: &[f32]) {
+        debug_assert!(original.len() <= PACKET_FRAMES);
+        let frames = original.len().min(PACKET_FRAMES);
+        if channel == 0 && self.packet.frames + frames > PACKET_FRAMES {
+            self.flush();
+        }
+        let packet = &mut *self.packet;
+        if channel < packet.channels {
+            let place = packet.frames..packet.frames + frames;
+            packet.original[channel][place.clone()].copy_from_slice(&original[..frames]);
+            packet.plusv[channel][place].copy_from_slice(&plusv[..frames]);
+        }
+        if channel + 1 == packet.channels {
+            packet.frames += frames;
+        }
+    }
+}

@@ -1,17 +1,20 @@
 //! One host parameter for each declared setting.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use nice_plug::plugin::ParamValue;
 use nice_plug::prelude::*;
 use plusv_dsp::{Setting, Settings};
+use plusv_gui::{Edit, Project};
 
-use crate::state;
+use crate::{lock, state};
 
 pub struct HostParams {
     /// In the order of `Setting::ALL`. Never resized: the host holds pointers into it.
     params: Box<[HostParam]>,
+    /// Never locked on the audio thread.
+    pub project: Mutex<Project>,
 }
 
 /// Hosts step through integers, slide floats, and know the bypass switch by its flag.
@@ -23,7 +26,10 @@ enum HostParam {
 
 impl HostParams {
     pub fn new() -> Self {
-        Self { params: Setting::ALL.iter().copied().map(HostParam::new).collect() }
+        Self {
+            params: Setting::ALL.iter().copied().map(HostParam::new).collect(),
+            project: Mutex::default(),
+        }
     }
 
     pub fn settings(&self) -> Settings {
@@ -32,6 +38,22 @@ impl HostParams {
             settings.set(setting, param.value());
         }
         settings
+    }
+
+    pub fn edit(&self, setter: &ParamSetter, edit: Edit) {
+        fn send<P: Param>(setter: &ParamSetter, param: &P, edit: Edit, plain: fn(f32) -> P::Plain) {
+            match edit {
+                Edit::Begin(_) => setter.begin_set_parameter(param),
+                Edit::Set(_, value) => setter.set_parameter(param, plain(value)),
+                Edit::End(_) => setter.end_set_parameter(param),
+            }
+        }
+        let (Edit::Begin(setting) | Edit::Set(setting, _) | Edit::End(setting)) = edit;
+        match &self.params[setting as usize] {
+            HostParam::Stepped(param) => send(setter, param, edit, |value| value as i32),
+            HostParam::Continuous(param) => send(setter, param, edit, |value| value),
+            HostParam::Switch(param) => send(setter, param, edit, |value| value != 0.0),
+        }
     }
 }
 
@@ -114,6 +136,12 @@ unsafe impl Params for HostParams {
     }
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
-        BTreeMap::from([state::format_field()])
+        let mut fields = lock(&self.project).to_fields();
+        fields.extend([state::format_field()]);
+        fields
+    }
+
+    fn deserialize_fields(&self, fields: &BTreeMap<String, String>) {
+        *lock(&self.project) = Project::from_fields(fields);
     }
 }

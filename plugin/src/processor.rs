@@ -4,13 +4,16 @@ use std::sync::Arc;
 
 use plusv_dsp::{Engine, UnsupportedAudio};
 
-use crate::meters::Meters;
+use crate::blind::BlindSwitch;
+use crate::meters::{Meters, Sender};
 use crate::params::HostParams;
 
 pub struct Processor {
     engine: Engine,
     params: Arc<HostParams>,
     meters: Arc<Meters>,
+    sender: Sender,
+    blind: BlindSwitch,
 }
 
 impl Processor {
@@ -20,7 +23,10 @@ impl Processor {
         params: Arc<HostParams>,
         meters: Arc<Meters>,
     ) -> Result<Self, UnsupportedAudio> {
-        Ok(Self { engine: Engine::new(rate, channels)?, params, meters })
+        let engine = Engine::new(rate, channels)?;
+        meters.set_latency_samples(engine.latency_samples() as u32);
+        let (sender, blind) = (Sender::new(rate, channels), BlindSwitch::new(rate));
+        Ok(Self { engine, params, meters, sender, blind })
     }
 
     pub fn latency_samples(&self) -> u32 {
@@ -33,8 +39,14 @@ impl Processor {
 
     pub fn process(&mut self, buffers: &mut [&mut [f32]]) {
         // Read every time: loading a state announces itself in no other way.
-        let settings = self.params.settings();
-        let _ = &self.meters;
-        self.engine.process(buffers, &settings, &mut ());
+        let mut settings = self.params.settings();
+        self.blind.steer(self.meters.blind(), &mut settings);
+        let mut sending = self.sender.to(&self.meters);
+        match &mut sending {
+            Some(sending) => self.engine.process(buffers, &settings, sending),
+            None => self.engine.process(buffers, &settings, &mut ()),
+        }
+        self.blind.hush(buffers);
+        sending.iter().for_each(|sending| sending.output(buffers));
     }
 }

@@ -1,0 +1,203 @@
+//! Auto-tune: records what is playing, searches on a thread of its own, and offers the result.
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use egui::{Align2, Area, Frame, Grid, Id, ProgressBar, Rect, RichText, Ui, vec2};
+use plusv_dsp::tune::{Material, TuneError, Tuned, tune};
+use plusv_dsp::{Setting, Settings};
+
+use crate::controls::Controls;
+use crate::project::SNAPSHOT_NAMES;
+use crate::scope::{CAPTURE_SECONDS, Scope};
+use crate::theme::{LARGE, MUTED, PLUSV, WARNING};
+use crate::widgets::{button, button_if, main_button, paragraph, with_unit};
+
+/// Less than this says little about a piece of music.
+const MIN_CAPTURE_SECONDS: f32 = 2.0;
+
+#[derive(Default)]
+pub enum AutoTune {
+    #[default]
+    Closed,
+    Capturing,
+    Searching(Search),
+    Offering {
+        start: Settings,
+        tuned: Tuned,
+    },
+    Failed(String),
+}
+
+impl AutoTune {
+    pub fn start(&mut self, scope: &mut Scope) {
+        if !matches!(self, Self::Capturing | Self::Searching(_)) {
+            scope.capture = Some(Material::default());
+            *self = Self::Capturing;
+        }
+    }
+
+    /// Floats over the plot, so that everything else can be used meanwhile.
+    pub fn show(&mut self, ui: &Ui, plot: Rect, controls: &mut Controls, scope: &mut Scope) {
+        if matches!(self, Self::Closed) {
+            return;
+        }
+        let area = Area::new(Id::unique("auto-tune")).pivot(Align2::RIGHT_TOP);
+        area.fixed_pos(plot.right_top() + vec2(-12.0, 8.0)).show(ui.ctx(), |ui| {
+            Frame::window(ui.style()).show(ui, |ui| {
+                ui.set_width(330.0);
+                ui.spacing_mut().item_spacing.y = 9.0;
+                ui.label(RichText::new("Auto-tune").font(LARGE));
+                let next = match self {
+                    Self::Closed => None,
+                    Self::Capturing => capture(ui, controls, scope),
+                    Self::Searching(search) => search.show(ui),
+                    Self::Offering { start, tuned } => offer(ui, controls, start, tuned),
+                    Self::Failed(why) => {
+                        ui.colored_label(WARNING, format!("Cannot tune: {why}"));
+                        close_button(ui, "Close")
+                    }
+                };
+                if let Some(next) = next {
+                    *self = next;
+                    ui.ctx().request_repaint();
+                }
+            })
+        });
+    }
+}
+
+fn close_button(ui: &mut Ui, label: &str) -> Option<AutoTune> {
+    button(ui, label, "Leaves the settings as they are.").clicked().then_some(AutoTune::Closed)
+}
+
+fn progress_bar(ui: &mut Ui, name: &str, progress: f32) {
+    ui.add(ProgressBar::new(progress).desired_height(6.0).fill(PLUSV)).accessible_name(name);
+}
+
+fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope) -> Option<AutoTune> {
+    let seconds = scope.capture.as_ref().map_or(0.0, Material::seconds);
+    paragraph(ui, "Play the passage that matters most: the brightest, or the one that fails.");
+    ui.label(match seconds {
+        0.0 => "Waiting for sound".to_owned(),
+        _ => format!("Listening: {:.0} of {CAPTURE_SECONDS} s", seconds.floor()),
+    });
+    progress_bar(ui, "Recorded", seconds / CAPTURE_SECONDS);
+    let help = "Stops listening, and searches with what has been heard. It takes 2 s at least.";
+    let buttons = ui.horizontal(|ui| {
+        let is_asked = button_if(ui, seconds >= MIN_CAPTURE_SECONDS, "Tune Now", help).clicked();
+        (is_asked, close_button(ui, "Cancel"))
+    });
+    let (is_asked, cancelled) = buttons.inner;
+    if cancelled.is_none() && !is_asked && seconds < CAPTURE_SECONDS {
+        return None;
+    }
+    let material = scope.capture.take().unwrap_or_default();
+    cancelled.or_else(|| match Search::start(material, *controls.settings()) {
+        Ok(search) => Some(AutoTune::Searching(search)),
+        Err(error) => Some(AutoTune::Failed(error.to_string())),
+    })
+}
+
+fn offer(
+    ui: &mut Ui,
+    controls: &mut Controls,
+    start: &Settings,
+    tuned: &Tuned,
+) -> Option<AutoTune> {
+    let (before, after) = (tuned.error_before_db, tuned.error_after_db);
+    let help = "The upper band's mean difference in level from the original, in time and in \
+                frequency, as far as it is not masked. Lower is better, but let your ears decide.";
+    if tuned.settings == *start {
+        ui.label(format!("Error {before:.2} dB. Nothing measured better.")).on_hover_text(help);
+        return close_button(ui, "Close");
+    }
+    ui.label(format!("Error {before:.2} dB before, {after:.2} dB after")).on_hover_text(help);
+    Grid::new("changes").spacing(vec2(18.0, 0.0)).min_row_height(18.0).show(ui, |ui| {
+        for &setting in Setting::EXPORTED {
+            let (old, new) = (start.get(setting), tuned.settings.get(setting));
+            if old != new {
+                ui.colored_label(MUTED, setting.declaration().name);
+                ui.colored_label(MUTED, with_unit(setting, old));
+                ui.colored_label(PLUSV, with_unit(setting, new));
+                ui.end_row();
+            }
+        }
+    });
+    let snapshots = *controls.snapshots();
+    let buttons = ui.horizontal(|ui| {
+        ui.label("Keep in");
+        for (slot, name) in SNAPSHOT_NAMES.into_iter().enumerate() {
+            let response = match slot != snapshots.active && snapshots.stored[slot].is_none() {
+                true => {
+                    main_button(ui, name, "Puts the result in this empty snapshot, and plays it.")
+                }
+                false => button(ui, name, "Replaces this snapshot with the result, and plays it."),
+            };
+            if response.accessible_name(format!("Keep in {name}")).clicked() {
+                controls.replace_snapshot(slot, &tuned.settings);
+                return Some(AutoTune::Closed);
+            }
+        }
+        ui.add_space(12.0);
+        close_button(ui, "Discard")
+    });
+    buttons.inner
+}
+
+/// A running search. Dropping it cancels it, and waits for its threads.
+pub struct Search {
+    start: Settings,
+    shared: Arc<Shared>,
+    thread: Option<JoinHandle<Result<Tuned, TuneError>>>,
+}
+
+#[derive(Default)]
+struct Shared {
+    percent: AtomicU32,
+    is_cancelled: AtomicBool,
+}
+
+impl Search {
+    fn start(material: Material, start: Settings) -> std::io::Result<Self> {
+        // One core is left to the host.
+        let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let threads = NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN);
+        let shared = Arc::new(Shared::default());
+        let carry_on = {
+            let shared = shared.clone();
+            move |progress: f32| {
+                shared.percent.fetch_max((100.0 * progress) as u32, Relaxed);
+                !shared.is_cancelled.load(Relaxed)
+            }
+        };
+        let search = move || tune(&material, &start, &[], threads, carry_on);
+        let thread = thread::Builder::new().name("plusv-tune".into()).spawn(search)?;
+        Ok(Self { start, shared, thread: Some(thread) })
+    }
+
+    fn show(&mut self, ui: &mut Ui) -> Option<AutoTune> {
+        if let Some(thread) = self.thread.take_if(|thread| thread.is_finished()) {
+            return Some(match thread.join() {
+                Ok(Ok(tuned)) => AutoTune::Offering { start: self.start, tuned },
+                Ok(Err(error)) => AutoTune::Failed(error.to_string()),
+                Err(_) => AutoTune::Failed("the search stopped unexpectedly".to_owned()),
+            });
+        }
+        let percent = self.shared.percent.load(Relaxed);
+        ui.label(format!("Searching: {percent} %"));
+        progress_bar(ui, "Searched", percent as f32 / 100.0);
+        ui.ctx().request_repaint_after(Duration::from_millis(100));
+        close_button(ui, "Cancel")
+    }
+}
+
+impl Drop for Search {
+    fn drop(&mut self) {
+        self.shared.is_cancelled.store(true, Relaxed);
+        drop(self.thread.take().map(JoinHandle::join));
+    }
+}

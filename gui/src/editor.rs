@@ -1,0 +1,131 @@
+//! The window: where each part goes.
+
+use std::time::Duration;
+
+use egui::{Context, Event, Key, Rect, Ui};
+use plusv_dsp::Settings;
+
+use crate::about;
+use crate::abx::{Abx, Blind};
+use crate::auto_tune::AutoTune;
+use crate::controls::{Controls, Edit, Memory};
+use crate::files::{Files, Folders};
+use crate::panels::header::Request;
+use crate::panels::{bands, bit_rate, header, loudness, monitor, sidebar, status};
+use crate::plot::Plot;
+use crate::project::Project;
+use crate::scope::Scope;
+use crate::theme::{self, BACKGROUND, GAP};
+use crate::widgets::{cut_bottom, cut_left, cut_right, cut_top};
+
+/// One open window. Dropping it cancels a search and ends a blind test.
+pub struct Editor {
+    memory: Memory,
+    plot: Plot,
+    files: Files,
+    auto_tune: AutoTune,
+    abx: Option<Abx>,
+    shows_about: bool,
+}
+
+/// What one frame asks of the plugin.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Outcome {
+    pub edits: Vec<Edit>,
+    /// What a blind test plays, whatever the settings say.
+    pub blind: Option<Blind>,
+    /// A text field is in use. At any other time the keyboard is the host's.
+    pub is_typing: bool,
+}
+
+impl Editor {
+    /// Call this once for a new window, before its first frame.
+    pub fn prepare(context: &Context) {
+        theme::install(context);
+    }
+
+    pub fn new(folders: Folders) -> Self {
+        Self {
+            memory: Memory::default(),
+            plot: Plot::default(),
+            files: Files::new(folders),
+            auto_tune: AutoTune::default(),
+            abx: None,
+            shows_about: false,
+        }
+    }
+
+    /// Draws one frame over all of `ui`.
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        settings: &Settings,
+        project: &mut Project,
+        scope: &mut Scope,
+    ) -> Outcome {
+        if !ui.ctx().text_edit_focused() {
+            // The space bar starts the host's transport, and must not press a button as well.
+            let is_space = |event: &Event| matches!(event, Event::Key { key: Key::Space, .. });
+            ui.input_mut(|input| input.events.retain(|event| !is_space(event)));
+        }
+        let window = ui.max_rect();
+        ui.painter().rect_filled(window, 0, BACKGROUND);
+        let mut memory = std::mem::take(&mut self.memory);
+        let mut controls =
+            Controls::new(*settings, project, &mut memory, ui.input(|input| input.time));
+        match &mut self.abx {
+            Some(abx) => {
+                if !abx.show(ui, window, scope.track.is_some()) {
+                    self.abx = None;
+                }
+            }
+            None => self.show_main_page(ui, window, &mut controls, scope),
+        }
+        if controls.is_waiting() {
+            ui.ctx().request_repaint_after(Duration::from_millis(250));
+        }
+        let edits = controls.finish(ui.input(|input| input.pointer.any_down()));
+        self.memory = memory;
+        Outcome {
+            edits,
+            blind: self.abx.as_ref().and_then(Abx::playing),
+            is_typing: ui.ctx().text_edit_focused(),
+        }
+    }
+
+    fn show_main_page(
+        &mut self,
+        ui: &mut Ui,
+        mut rest: Rect,
+        controls: &mut Controls,
+        scope: &mut Scope,
+    ) {
+        match header::show(ui, cut_top(&mut rest, 46.0), controls, &mut self.files) {
+            Some(Request::AutoTune) => self.auto_tune.start(scope),
+            Some(Request::BlindTest) => self.abx = Some(Abx::new()),
+            Some(Request::About) => self.shows_about = true,
+            None => {}
+        }
+        let status = cut_bottom(&mut rest, 26.0);
+        monitor::show(ui, cut_bottom(&mut rest, 70.0), controls);
+        rest = rest.shrink(GAP);
+        sidebar::show(ui, cut_right(&mut rest, 312.0), controls, scope);
+        cut_right(&mut rest, GAP);
+
+        let mut meters = cut_bottom(&mut rest, 124.0);
+        let bit_rate_width = (0.54 * meters.width()).round();
+        bit_rate::show(ui, cut_left(&mut meters, bit_rate_width), controls, scope);
+        cut_left(&mut meters, GAP);
+        loudness::show(ui, meters, controls, scope);
+        cut_bottom(&mut rest, GAP);
+
+        ui.painter().rect_filled(rest, theme::RADIUS + 2, theme::WELL);
+        bands::show(ui, cut_bottom(&mut rest, 58.0), controls, scope);
+        self.plot.show(ui, rest, controls, scope);
+        self.auto_tune.show(ui, rest, controls, scope);
+        self.files.show(ui, controls);
+        status::show(ui, status, controls, scope);
+        self.shows_about = self.shows_about && about::show(ui);
+    }
+}

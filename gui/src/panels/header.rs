@@ -1,0 +1,145 @@
+//! The top bar: snapshots, undo, presets, the tools and the files.
+
+use egui::{Align2, Popup, Rect, Ui, vec2};
+use plusv_dsp::{Setting, Settings};
+
+use crate::controls::Controls;
+use crate::files::Files;
+use crate::presets::PRESETS;
+use crate::project::SNAPSHOT_NAMES;
+use crate::theme::{FAINT, LARGE, MUTED, PANEL, PLUSV, ROW};
+use crate::widgets::{
+    Segment, bold_text, button, button_if, cut_left, row, row_from_right, segments, text,
+};
+
+pub enum Request {
+    AutoTune,
+    BlindTest,
+    About,
+}
+
+pub fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    files: &mut Files,
+) -> Option<Request> {
+    ui.painter().rect_filled(rect, 0, PANEL);
+    let mut rest = rect.shrink2(vec2(16.0, (rect.height() - ROW) / 2.0));
+    let title = cut_left(&mut rest, 150.0).left_center();
+    let name = bold_text(ui, title, Align2::LEFT_CENTER, "PlusV", LARGE, PLUSV);
+    text(ui, name.right_center() + vec2(6.0, 0.0), Align2::LEFT_CENTER, "Preview", LARGE, MUTED);
+
+    snapshots(ui, cut_left(&mut rest, 132.0), controls);
+    cut_left(&mut rest, 14.0);
+    let left = &mut row(ui, rest);
+    if button_if(left, controls.can_undo(), "Undo", "Takes back the last change.").clicked() {
+        controls.undo();
+    }
+    if button_if(left, controls.can_redo(), "Redo", "Makes the undone change again.").clicked() {
+        controls.redo();
+    }
+    left.add_space(8.0);
+    presets(left, controls, files);
+
+    let (right, mut request) = (&mut row_from_right(ui, rest), None);
+    if button(right, "About", "What this is, and its licence.").clicked() {
+        request = Some(Request::About);
+    }
+    right.add_space(8.0);
+    export(right, controls, files);
+    if button(right, "Import", "Loads a settings file into this snapshot.").clicked() {
+        files.import();
+    }
+    right.add_space(8.0);
+    let help = "An ABX test: find out whether you really can tell PlusV from the original.";
+    if button(right, "Blind Test", help).clicked() {
+        request = Some(Request::BlindTest);
+    }
+    let help = "Listens to what is playing, and searches for the settings that suit it best.";
+    if button(right, "Auto-tune", help).clicked() {
+        request = Some(Request::AutoTune);
+    }
+    request
+}
+
+fn snapshots(ui: &Ui, rect: Rect, controls: &mut Controls) {
+    let snapshots = *controls.snapshots();
+    let segment = |(slot, name)| Segment::new("Snapshot", name, slot == snapshots.active);
+    let responses = segments(ui, rect, SNAPSHOT_NAMES.into_iter().enumerate().map(segment));
+    for (slot, response) in responses.into_iter().enumerate() {
+        let help = match snapshots.stored[slot] {
+            _ if slot == snapshots.active => {
+                "The snapshot that you hear and edit. All four are saved with the project."
+            }
+            Some(_) => {
+                ui.painter().circle_filled(response.rect.right_top() + vec2(-5.0, 5.0), 1.8, FAINT);
+                "Switches to this snapshot. Right-click to copy the current settings into it."
+            }
+            None => "An empty snapshot. It starts as a copy of the current settings.",
+        };
+        let response = response.on_hover_text(help);
+        if response.clicked() {
+            controls.switch_to_snapshot(slot);
+        } else if response.secondary_clicked() {
+            controls.replace_snapshot(slot, &controls.settings().clone());
+        }
+    }
+}
+
+fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
+    let opener = button(ui, "Presets", "Starting points for common uses, and your own.");
+    if opener.clicked() {
+        files.find_presets();
+    }
+    Popup::menu(&opener).gap(4.0).show(|ui| {
+        ui.set_min_width(190.0);
+        ui.spacing_mut().item_spacing.y = 1.0;
+        for preset in PRESETS {
+            if button(ui, preset.name, preset.help).clicked() {
+                controls.load(&preset.settings());
+                controls.tell(format!("Loaded {}", preset.name));
+            }
+        }
+        ui.separator();
+        egui::ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
+            for path in files.presets().to_vec() {
+                let name = path.file_stem().unwrap_or_default().to_string_lossy();
+                if button(ui, &name, &path.to_string_lossy()).clicked() {
+                    files.load(&path, controls);
+                }
+            }
+        });
+        let help = "Saves a settings file in the folder that this menu lists.";
+        if button(ui, "Save as Preset…", help).clicked() {
+            files.save_preset();
+        }
+    });
+}
+
+fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
+    let opener = button(ui, "Export", "Hands these settings to the plusv command.");
+    Popup::menu(&opener).gap(4.0).show(|ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        let help = "Writes a file for `plusv encode --settings`. Monitoring is left out.";
+        if button(ui, "Settings File…", help).clicked() {
+            files.export();
+        }
+        let command = command_line(controls.settings());
+        if button(ui, "Copy Command Line", &command).clicked() {
+            controls.tell(format!("Copied: {command}"));
+            ui.ctx().copy_text(command);
+        }
+    });
+}
+
+/// Keys and values hold nothing that a shell would read, so nothing is quoted.
+fn command_line(settings: &Settings) -> String {
+    let word = |setting: Setting| setting.word(settings.get(setting));
+    let extension = if word(Setting::Core) == "mp3" { "mp3" } else { "pv" };
+    let is_changed = |setting: &&Setting| settings.get(**setting) != setting.declaration().default;
+    let changes = Setting::EXPORTED.iter().filter(is_changed);
+    changes.fold(format!("plusv encode input.wav output.{extension}"), |command, &setting| {
+        format!("{command} --set {}={}", setting.key(), word(setting))
+    })
+}

@@ -1,0 +1,9 @@
+//! The parts around the plot. Each draws into the rectangle that it is given.
+
+pub mod bands;
+pub mod bit_rate;
+pub mod header;
+pub mod loudness;
+pub mod monitor;
+pub mod sidebar;
+pub mod status;

@@ -1,0 +1,77 @@
+//! The bottom bar: what is heard.
+
+use egui::{Id, Rect, Sense, Ui, vec2};
+use plusv_dsp::Setting;
+
+use crate::controls::Controls;
+use crate::theme::{LARGE, ORIGINAL, PANEL, PLUSV, ROW, TEXT};
+use crate::widgets::{
+    Segment, caption, choice, cut_bottom, cut_left, cut_right, cut_top, segments, with_help,
+};
+
+pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
+    ui.painter().rect_filled(rect, 0, PANEL);
+    let mut rest = rect.shrink2(vec2(16.0, 9.0));
+    let spare = rest.width() - 968.0;
+    main_switch(ui, cut_left(&mut rest, 224.0 + (0.5 * spare).min(120.0)), controls);
+    cut_left(&mut rest, 6.0);
+
+    let mut others = cut_left(&mut rest, 84.0);
+    for (label, place) in
+        [("Difference", cut_top(&mut others, ROW)), ("Core Only", cut_bottom(&mut others, ROW))]
+    {
+        let segment = Segment { colour: Some(TEXT), ..listen_segment(label, controls) };
+        listen_on_click(segment.show(ui, place), label, controls);
+    }
+
+    let mut switches = cut_right(&mut rest, 114.0);
+    switch(ui, cut_top(&mut switches, ROW), controls, Setting::MatchLoudness);
+    switch(ui, cut_bottom(&mut switches, ROW), controls, Setting::Bypass);
+
+    let (solo_width, channels_width) = (324.0, 162.0);
+    let gap = ((rest.width() - solo_width - channels_width) / 3.0).floor();
+    for (setting, width) in [(Setting::Solo, solo_width), (Setting::Channels, channels_width)] {
+        cut_left(&mut rest, gap);
+        let mut group = cut_left(&mut rest, width);
+        choice(ui, cut_bottom(&mut group, ROW + 4.0), controls, setting, true);
+        let name = caption(ui, group.left_center(), setting.declaration().name);
+        let name = ui.interact(name, Id::unique(("name", setting)), Sense::CLICK);
+        if with_help(name.accessible_name(setting.declaration().name), setting).double_clicked() {
+            controls.reset(setting);
+        }
+    }
+}
+
+fn main_switch(ui: &Ui, rect: Rect, controls: &mut Controls) {
+    let sides = [("Original", ORIGINAL), ("PlusV", PLUSV)];
+    let segment = |(label, colour)| Segment {
+        colour: Some(colour),
+        font: LARGE,
+        ..listen_segment(label, controls)
+    };
+    let responses = segments(ui, rect, sides.map(segment));
+    for (response, (label, _)) in responses.into_iter().zip(sides) {
+        listen_on_click(response, label, controls);
+    }
+}
+
+fn listen_segment(label: &'static str, controls: &Controls) -> Segment<'static> {
+    Segment::new("Listen", label, Setting::Listen.label(controls.get(Setting::Listen)) == label)
+}
+
+fn listen_on_click(response: egui::Response, label: &str, controls: &mut Controls) {
+    let help = Setting::Listen.declaration().help;
+    if response.on_hover_text(help).clicked()
+        && let Ok(value) = Setting::Listen.parse(label)
+    {
+        controls.set(Setting::Listen, value);
+    }
+}
+
+fn switch(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
+    let (declaration, is_on) = (setting.declaration(), controls.get(setting) != 0.0);
+    let segment = Segment { colour: Some(TEXT), ..Segment::new("", declaration.name, is_on) };
+    if segment.show(ui, rect).on_hover_text(declaration.help).clicked() {
+        controls.set(setting, f32::from(!is_on));
+    }
+}

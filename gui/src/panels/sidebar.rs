@@ -1,0 +1,109 @@
+//! The settings, in groups. The band gains are under the plot, and monitoring is in its own bar.
+
+use egui::{Align, Align2, ComboBox, Id, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
+use plusv_dsp::{Setting, Values};
+
+use crate::controls::Controls;
+use crate::scope::Scope;
+use crate::theme::{BODY, CONTROL, MUTED};
+use crate::widgets::{
+    caption, card, choice, cut_left, cut_right, row, slider, text, value_field, with_help,
+};
+
+const GROUPS: [(&str, &[Setting]); 4] = {
+    use Setting::*;
+    [
+        ("Stream", &[UpperKbps, RMult, Bands, BlockLength, FatInterval, SampleRate]),
+        ("Analysis", &[MaxSines, SineSensitivity, TransientSensitivity, Gate]),
+        ("Levels", &[NoiseGain, SineGain, Trim]),
+        ("Lower band", &[Core, TotalKbps, Lc3FrameMs, LossPercent]),
+    ]
+};
+/// More choices than this go in a menu.
+const MAX_SEGMENTS: usize = 4;
+
+pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
+    let inside = card(ui, rect);
+    let lines: usize = GROUPS.iter().map(|(_, settings)| 1 + settings.len()).sum();
+    let line_height = (inside.height() / lines as f32).floor().clamp(22.0, 34.0);
+    let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside));
+    ui.spacing_mut().item_spacing.y = 0.0;
+    ui.spacing_mut().interact_size.y = 20.0;
+    ScrollArea::vertical().show(ui, |ui| {
+        for (title, settings) in GROUPS {
+            let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
+            let title = caption(ui, line.left_center(), title);
+            ui.painter().hline(
+                title.right() + 8.0..=line.right(),
+                title.center().y,
+                (1.0, CONTROL),
+            );
+            for &setting in settings {
+                let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
+                let line = Rect::from_center_size(line.center(), vec2(line.width(), 21.0));
+                let ui = &mut row(ui, line);
+                if !has_effect(setting, controls) {
+                    ui.disable();
+                }
+                show_setting(ui, line, controls, scope, setting);
+            }
+        }
+    });
+}
+
+fn has_effect(setting: Setting, controls: &Controls) -> bool {
+    let core = Setting::Core.word(controls.get(Setting::Core));
+    match setting {
+        Setting::TotalKbps => core != "none",
+        Setting::Lc3FrameMs => core == "lc3",
+        _ => true,
+    }
+}
+
+fn show_setting(
+    ui: &mut Ui,
+    mut line: Rect,
+    controls: &mut Controls,
+    scope: &Scope,
+    setting: Setting,
+) {
+    let (declaration, name) = (setting.declaration(), cut_left(&mut line, 128.0));
+    text(ui, name.left_center(), Align2::LEFT_CENTER, declaration.name, BODY, MUTED);
+    let name = ui.interact(name, Id::unique(("name", setting)), Sense::CLICK);
+    let name = name.accessible_name(format!("{} name", declaration.name));
+    if with_help(name, setting).double_clicked() {
+        controls.reset(setting);
+    }
+    match declaration.values {
+        Values::Number { .. } => {
+            value_field(ui, cut_right(&mut line, 78.0), controls, setting, Align::Max);
+            slider(ui, line, controls, setting);
+        }
+        Values::Choice(labels)
+            if labels.len() <= MAX_SEGMENTS && setting != Setting::SampleRate =>
+        {
+            choice(ui, line, controls, setting, false);
+        }
+        Values::Choice(labels) => menu(&mut row(ui, line), controls, scope, setting, labels),
+    }
+}
+
+fn menu(ui: &mut Ui, controls: &mut Controls, scope: &Scope, setting: Setting, labels: &[&str]) {
+    let current = controls.get(setting) as usize;
+    let meaning = scope.last_block().and_then(|report| match (setting, labels[current]) {
+        (Setting::Bands, "Auto") => Some(format!("Auto ({})", report.block.layout.bands)),
+        (Setting::SampleRate, "Auto") => Some(format!("Auto ({})", report.rate)),
+        _ => None,
+    });
+    let menu = ComboBox::from_id_salt(setting).width(ui.available_width());
+    let shown =
+        menu.selected_text(meaning.as_deref().unwrap_or(labels[current])).show_ui(ui, |ui| {
+            ui.spacing_mut().item_spacing.y = 1.0;
+            for (index, &label) in labels.iter().enumerate() {
+                if ui.selectable_label(index == current, label).clicked() {
+                    controls.set(setting, index as f32);
+                }
+            }
+        });
+    with_help(shown.response.accessible_name(setting.declaration().name), setting);
+}

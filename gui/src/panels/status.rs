@@ -1,0 +1,97 @@
+//! The status line: messages and warnings, the format, and the output level.
+
+use egui::{Color32, Label, Rect, RichText, Ui, remap_clamp, vec2};
+use plusv_dsp::Setting;
+
+use crate::controls::Controls;
+use crate::scope::Scope;
+use crate::theme::{CONTROL, FAINT, MUTED, SMALL, TEXT, WARNING};
+use crate::widgets::{cut_right, explain, figure, row, row_from_right};
+
+pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
+    let mut rest = rect.shrink2(vec2(16.0, 0.0));
+    // The window's resize corner.
+    cut_right(&mut rest, 6.0);
+    output_meter(ui, cut_right(&mut rest, 80.0), scope);
+    cut_right(&mut rest, 10.0);
+    if let Some(track) = &scope.track {
+        let latency_ms = 1000.0 * scope.latency_samples as f32 / track.rate as f32;
+        let channels = if track.channels == 1 { "mono" } else { "stereo" };
+        let words =
+            format!("{} kHz {channels}, latency {latency_ms:.0} ms", track.rate as f32 / 1e3);
+        let help = format!(
+            "The track's format, and the delay that the host is told to make up for: {} samples.",
+            scope.latency_samples
+        );
+        let label = row_from_right(ui, rest).label(small(&words, FAINT)).on_hover_text(help);
+        rest.set_right(label.rect.left() - 16.0);
+    }
+
+    let messages = messages(controls, scope);
+    if let Some((first, colour)) = messages.first() {
+        let more = match messages.len() - 1 {
+            0 => String::new(),
+            others => format!("  (+{others} more)"),
+        };
+        let label = Label::new(small(&format!("{first}{more}"), *colour));
+        row(ui, rest).add(label.truncate().show_tooltip_when_elided(false)).on_hover_ui(|ui| {
+            for (message, colour) in &messages {
+                ui.colored_label(*colour, message);
+            }
+        });
+    }
+}
+
+fn small(words: &str, colour: Color32) -> RichText {
+    RichText::new(words).font(SMALL).color(colour)
+}
+
+/// The most pressing comes first.
+fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
+    let notice = controls.notice().map(|notice| match notice.is_problem {
+        true => (format!("⚠ {}", notice.text), WARNING),
+        false => (notice.text.clone(), TEXT),
+    });
+    let bypass = (controls.get(Setting::Bypass) != 0.0)
+        .then(|| ("Bypassed: you hear the input, whatever is chosen here.".to_owned(), TEXT));
+    let warnings = warnings(scope).into_iter().map(|warning| (format!("⚠ {warning}"), WARNING));
+    let waiting = scope.track.is_none().then(|| ("Waiting for audio from the host.".into(), MUTED));
+    notice.into_iter().chain(bypass).chain(warnings).chain(waiting).collect()
+}
+
+fn warnings(scope: &Scope) -> Vec<String> {
+    let (Some(track), Some(report)) = (&scope.track, scope.last_block()) else { return Vec::new() };
+    let core = report.core.and_then(|core| core.failure);
+    let core =
+        core.map(|why| format!("The core has stopped, and the lower band plays uncoded: {why}"));
+    let stream = [
+        (
+            report.warnings.ceiling_too_low,
+            "Upper Bitrate cannot be met, even in silence. Raise it, or use fewer bands, a higher \
+             RMult or a longer Fat Interval.",
+        ),
+        (
+            track.was_saturated(),
+            "A band or a tone is too loud for the format, and is sent quieter. Lower Trim or its gain.",
+        ),
+        (
+            track.had_too_many_tones(),
+            "There are more tones than sine generators. The others are sent as noise.",
+        ),
+    ];
+    let raised = stream.into_iter().filter(|&(is_raised, _)| is_raised);
+    core.into_iter().chain(raised.map(|(_, warning)| warning.to_owned())).collect()
+}
+
+fn output_meter(ui: &Ui, rect: Rect, scope: &Scope) {
+    let levels_db = scope.output_peaks.map(|peak| 20.0 * peak.log10());
+    for (level_db, offset) in levels_db.into_iter().zip([-2.5, 2.5]) {
+        let track =
+            Rect::from_center_size(rect.center() + vec2(0.0, offset), vec2(rect.width(), 3.0));
+        let bar = track.with_max_x(remap_clamp(level_db, -60.0..=0.0, track.x_range()));
+        ui.painter().rect_filled(track, 1, CONTROL);
+        ui.painter().rect_filled(bar, 1, if level_db > 0.0 { WARNING } else { MUTED });
+    }
+    let loudest = figure(Some(levels_db[0].max(levels_db[1])).filter(|db| db.is_finite()));
+    explain(ui, rect, "Output", &loudest, "The peak level of what you hear, from -60 to 0 dBFS.");
+}

@@ -1,0 +1,213 @@
+//! Both spectra, with the codec's decisions drawn over them.
+
+use egui::{
+    Align2, Color32, CursorIcon, Id, Mesh, Painter, Pos2, Rangef, Rect, Role, Sense, Shape, Stroke,
+    Ui, WidgetInfo, pos2, remap_clamp, vec2,
+};
+use plusv_dsp::Setting;
+use plusv_dsp::assessment::Comparison;
+use plusv_dsp::format::{band_edge, sine_frequency};
+
+use super::{FrequencyAxis, top_hz};
+use crate::controls::Controls;
+use crate::scope::{Scope, Spectra};
+use crate::theme::{FAINT, GRID, MUTED, ORIGINAL, PLUSV, SELECTED, SINES, SMALL, TEXT};
+use crate::widgets::{drag, explain, text, with_unit};
+
+pub const KEYS: [(Color32, &str, &str); 5] = [
+    (ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
+    (PLUSV, "PlusV", "What the decoder makes of it."),
+    (TEXT, "Bands", "The level that is sent for each noise band. Drag a band to change its gain."),
+    (SINES, "Sines", "The tones that are sent as sines, at their frequency and level."),
+    (FAINT, "Masking", "The dashed line. The original hides a noise that stays below it."),
+];
+
+struct Chart<'a> {
+    ui: &'a Ui,
+    /// Clipped to `rect`.
+    painter: Painter,
+    rect: Rect,
+    axis: FrequencyAxis,
+    levels_db: Rangef,
+    coded_rate: f32,
+}
+
+pub fn show(ui: &Ui, rect: Rect, is_full_range: bool, controls: &mut Controls, scope: &Scope) {
+    let coded_rate = scope.coded_rate();
+    let (axis, levels_db) = match is_full_range {
+        true => {
+            (FrequencyAxis::full_range(rect.x_range(), top_hz(scope)), Rangef::new(-120.0, 0.0))
+        }
+        false => {
+            (FrequencyAxis::upper_band(rect.x_range(), coded_rate), Rangef::new(-110.0, -20.0))
+        }
+    };
+    let chart = Chart { ui, painter: ui.painter_at(rect), rect, axis, levels_db, coded_rate };
+    chart.grid(is_full_range);
+    if let Some(track) = &scope.track {
+        chart.curves(&track.spectra);
+    }
+    chart.crossover();
+    chart.bands(controls, scope);
+    chart.sines(scope);
+}
+
+impl Chart<'_> {
+    fn y(&self, level_db: f32) -> f32 {
+        // A little past the bottom, so that silence leaves no line along it.
+        let Rangef { min, max } = self.levels_db;
+        let below = 3.0 * self.rect.height() / self.levels_db.span();
+        remap_clamp(level_db, min - 3.0..=max, self.rect.bottom() + below..=self.rect.top())
+    }
+
+    fn y_of_bin(&self, mean_square: f32) -> f32 {
+        self.y(10.0 * (2.0 * Comparison::TONE_BINS * mean_square).log10())
+    }
+
+    fn edge_x(&self, band: usize) -> f32 {
+        self.axis.x(band_edge(band) * self.coded_rate)
+    }
+
+    fn grid(&self, is_full_range: bool) {
+        let step = if self.rect.height() / self.levels_db.span() > 3.0 { 10 } else { 20 };
+        for level_db in (self.levels_db.min as i32..=self.levels_db.max as i32).rev().step_by(step)
+        {
+            let y = self.y(level_db as f32);
+            self.ui.painter().hline(self.rect.x_range(), y, (1.0, GRID));
+            let at = pos2(self.rect.left() - 6.0, y);
+            text(self.ui, at, Align2::RIGHT_CENTER, &level_db.to_string(), SMALL, FAINT);
+        }
+        let lines_hz: Vec<f32> = match is_full_range {
+            true => vec![100.0, 200.0, 500.0, 1e3, 2e3, 5e3, 10e3, 20e3],
+            false => (0..8).map(|band| band_edge(band) * self.coded_rate).collect(),
+        };
+        for hz in lines_hz.into_iter().filter(|&hz| hz < self.axis.range_hz().max) {
+            let at = pos2(self.axis.x(hz), self.rect.bottom() + 4.0);
+            self.painter.vline(at.x, self.rect.y_range(), (1.0, GRID));
+            let label = match is_full_range {
+                true if hz < 1e3 => format!("{hz}"),
+                true => format!("{}k", hz / 1e3),
+                false => format!("{:.1}k", hz / 1e3),
+            };
+            text(self.ui, at, Align2::CENTER_TOP, &label, SMALL, FAINT);
+        }
+        let corner = self.rect.left_bottom() + vec2(0.0, 4.0);
+        text(self.ui, corner, Align2::LEFT_TOP, "Hz", SMALL, FAINT);
+    }
+
+    fn curves(&self, spectra: &Spectra) {
+        let [original, plusv] = [&spectra.original, &spectra.plusv]
+            .map(|power| self.trace(power, spectra.bin_hz(), 2.0));
+        self.fill(&original, ORIGINAL.gamma_multiply(0.30));
+        self.fill(&plusv, PLUSV.gamma_multiply(0.16));
+        let masked = self.trace(&spectra.masked, spectra.bin_hz(), 6.0);
+        self.painter.extend(Shape::dashed_line(&masked, Stroke::new(1.2, MUTED), 4.0, 4.0));
+        self.painter.line(original, Stroke::new(1.4, ORIGINAL));
+        self.painter.line(plusv, Stroke::new(1.2, PLUSV));
+    }
+
+    /// A point for every bin, or for the strongest of those within `spacing` of each other.
+    fn trace(&self, power: &[f32], bin_hz: f32, spacing: f32) -> Vec<Pos2> {
+        let bin_at = |x: f32| self.axis.hz(x) / bin_hz;
+        let mut first = bin_at(self.rect.left()) as usize;
+        let last = power.len().min(bin_at(self.rect.right()) as usize + 2);
+        let mut points = Vec::new();
+        while first < last {
+            let end = bin_at(self.axis.x(first as f32 * bin_hz) + spacing).round() as usize;
+            let end = end.clamp(first + 1, last);
+            let strongest = power[first..end].iter().copied().fold(0.0, f32::max);
+            let centre_hz = (first + end - 1) as f32 / 2.0 * bin_hz;
+            points.push(pos2(self.axis.x(centre_hz), self.y_of_bin(strongest)));
+            first = end;
+        }
+        points
+    }
+
+    /// Fades from `colour` at the top of the chart to nothing at its bottom.
+    fn fill(&self, curve: &[Pos2], colour: Color32) {
+        let mut mesh = Mesh::default();
+        for (index, &point) in (0..).step_by(2).zip(curve) {
+            let height = remap_clamp(point.y, self.rect.bottom()..=self.rect.top(), 0.0..=1.0);
+            mesh.colored_vertex(point, colour.gamma_multiply(height.sqrt()));
+            mesh.colored_vertex(pos2(point.x, self.rect.bottom()), Color32::TRANSPARENT);
+            if index > 0 {
+                mesh.add_triangle(index - 2, index - 1, index);
+                mesh.add_triangle(index - 1, index, index + 1);
+            }
+        }
+        self.painter.add(mesh);
+    }
+
+    fn crossover(&self) {
+        let x = self.edge_x(0);
+        self.painter.vline(x, self.rect.y_range(), (1.5, SELECTED));
+        let at = pos2(x - 6.0, self.rect.top() + 4.0);
+        let label = text(self.ui, at, Align2::RIGHT_TOP, "Crossover", SMALL, FAINT);
+        let hz = format!("{:.0} Hz", band_edge(0) * self.coded_rate);
+        let help = format!("The core carries everything below {hz}, and PlusV everything above.");
+        explain(self.ui, label, "Crossover", &hz, &help);
+    }
+
+    fn bands(&self, controls: &mut Controls, scope: &Scope) {
+        let sent = scope.last_block().map(|report| report.block.layout.bands);
+        for (band, gain) in Setting::BAND_GAINS.into_iter().enumerate() {
+            let edges = Rangef::new(self.edge_x(band), self.edge_x(band + 1));
+            let column = Rect::from_x_y_ranges(edges, self.rect.y_range());
+            let response =
+                self.ui.interact(column, Id::unique(("band", band)), Sense::CLICK | Sense::DRAG);
+            // The band follows the pointer.
+            drag(&response, controls, gain, vec2(0.0, self.levels_db.span() / self.rect.height()));
+            let (name, value) = (format!("Band {}", band + 1), controls.get(gain));
+            response.widget_info(|| WidgetInfo {
+                value: Some(value.into()),
+                ..WidgetInfo::labeled(Role::Slider, true, &name)
+            });
+
+            let is_sent = sent.is_none_or(|sent| band < sent);
+            let is_lit = response.hovered() || response.dragged();
+            if is_lit {
+                self.painter.rect_filled(column, 0, Color32::from_white_alpha(7));
+            }
+            let title = match (is_sent, is_lit) {
+                (false, _) if edges.span() > 50.0 => "not sent".to_owned(),
+                (_, true) => with_unit(gain, value),
+                _ if edges.span() > 50.0 => name,
+                _ => (band + 1).to_string(),
+            };
+            let at = column.center_top()
+                + vec2(0.0, if is_lit && edges.span() <= 50.0 { 18.0 } else { 4.0 });
+            text(self.ui, at, Align2::CENTER_TOP, &title, SMALL, if is_lit { TEXT } else { FAINT });
+
+            if let Some(track) = scope.track.as_ref().filter(|_| is_sent) {
+                let bins = (band_edge(1) - band_edge(0)) * self.coded_rate / track.spectra.bin_hz();
+                let y = self.y_of_bin(track.spectra.bands[band] / bins);
+                self.painter.hline(edges.shrink(1.5), y, (if is_lit { 3.0 } else { 2.0 }, TEXT));
+            }
+            response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+        }
+    }
+
+    fn sines(&self, scope: &Scope) {
+        let Some(report) = scope.last_block().filter(|report| !report.lost) else { return };
+        let block = &report.block;
+        for (generator, code) in block.sines() {
+            let codes = block.channels().iter().map(|codes| codes.sines[generator]);
+            let total: f32 = codes.map(|code| block.layout.rmult.mean_square(code)).sum();
+            if total == 0.0 {
+                continue;
+            }
+            let hz = sine_frequency(code) * self.coded_rate;
+            let level_db = 10.0 * (2.0 * total / block.layout.channels as f32).log10();
+            let tip = pos2(self.axis.x(hz), self.y(level_db).max(self.rect.top() + 4.0));
+            self.painter.vline(
+                tip.x,
+                tip.y..=self.rect.bottom(),
+                (1.0, SINES.gamma_multiply(0.45)),
+            );
+            self.painter.circle_filled(tip, 4.0, SINES);
+            let reading = format!("{hz:.0} Hz, {level_db:.0} dB");
+            let place = Rect::from_center_size(tip, vec2(12.0, 12.0));
+            explain(self.ui, place, &format!("Sine {}", generator + 1), &reading, &reading);
+        }
+    }
+}

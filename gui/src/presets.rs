@@ -1,0 +1,72 @@
+//! Starting points: the uses that the specification names, and the finest that the format can do.
+
+use plusv_dsp::Settings;
+
+pub struct Preset {
+    pub name: &'static str,
+    pub help: &'static str,
+    /// A settings file.
+    text: &'static str,
+}
+
+impl Preset {
+    pub fn settings(&self) -> Settings {
+        let settings = Settings::from_toml(self.text.as_bytes());
+        debug_assert!(settings.is_ok(), "{}: {settings:?}", self.name);
+        settings.unwrap_or_default()
+    }
+}
+
+pub const PRESETS: &[Preset] = &[
+    Preset {
+        name: "PlusV alone",
+        help: "The defaults. With no core the lower band stays perfect, so any change is PlusV's.",
+        text: "",
+    },
+    Preset {
+        name: "64 kbit/s at 44.1 kHz",
+        help: "MP3+V for stereo music: the specification's main use.",
+        text: "core = 'mp3'
+               total_kbps = 64
+               sample_rate = 44100",
+    },
+    Preset {
+        name: "48 kbit/s at 32 kHz",
+        help: "The specification's lowest rate for stereo. Coarser steps leave more to the core.",
+        text: "core = 'mp3'
+               total_kbps = 48
+               sample_rate = 32000
+               rmult = 4
+               upper_kbps = 7",
+    },
+    Preset {
+        name: "Mono speech",
+        help: "32 kbit/s at 32 kHz, for a mono track. Sibilants are noise, so no sines are sent.",
+        text: "core = 'mp3'
+               total_kbps = 32
+               sample_rate = 32000
+               rmult = 4
+               max_sines = 0
+               upper_kbps = 4.5",
+    },
+    Preset {
+        name: "Lossy line",
+        help: "LC3, and a fat block every 80 ms so that the upper band is soon back after a loss. \
+               Try it with Packet Loss.",
+        text: "core = 'lc3'
+               total_kbps = 80
+               sample_rate = 44100
+               fat_interval = 6
+               upper_kbps = 10",
+    },
+    Preset {
+        name: "Finest quality",
+        help: "The finest steps, the shortest blocks and all the bits that PlusV can use, over MP3 \
+               at its highest rate.",
+        text: "core = 'mp3'
+               total_kbps = 160
+               rmult = 1
+               block_length = 384
+               upper_kbps = 24",
+    },
+];

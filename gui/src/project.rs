@@ -1,0 +1,117 @@
+//! What the editor keeps with the host's project: snapshots, the view and the window's size.
+
+use std::collections::BTreeMap;
+
+use plusv_dsp::{Setting, Settings};
+
+pub(crate) const SNAPSHOT_NAMES: [&str; 4] = ["A", "B", "C", "D"];
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Project {
+    window_size: [u32; 2],
+    pub(crate) view: View,
+    pub(crate) snapshots: Snapshots,
+    /// Undo and redo outlive the window, but are not saved.
+    pub(crate) past: Vec<Moment>,
+    pub(crate) future: Vec<Moment>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct View {
+    pub spectrogram: bool,
+    pub full_range: bool,
+}
+
+/// The active snapshot is the host's parameters themselves, so its slot is empty.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Snapshots {
+    pub active: usize,
+    pub stored: [Option<Settings>; SNAPSHOT_NAMES.len()],
+}
+
+/// All that Undo brings back.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Moment {
+    pub settings: Settings,
+    pub snapshots: Snapshots,
+}
+
+impl Default for Project {
+    fn default() -> Self {
+        Self {
+            window_size: [1200, 760],
+            view: View::default(),
+            snapshots: Snapshots::default(),
+            past: Vec::new(),
+            future: Vec::new(),
+        }
+    }
+}
+
+impl Project {
+    /// Sizes are in points, which the screen's scale multiplies.
+    pub const MIN_WINDOW_SIZE: [u32; 2] = [1000, 660];
+    pub const MAX_WINDOW_SIZE: [u32; 2] = [3840, 2160];
+
+    pub fn window_size(&self) -> [u32; 2] {
+        self.window_size
+    }
+
+    /// Takes the nearest allowed size.
+    pub fn set_window_size(&mut self, size: [u32; 2]) {
+        self.window_size = [0, 1]
+            .map(|axis| size[axis].clamp(Self::MIN_WINDOW_SIZE[axis], Self::MAX_WINDOW_SIZE[axis]));
+    }
+
+    /// Each snapshot is a settings file, with that format's own version.
+    pub fn to_fields(&self) -> BTreeMap<String, String> {
+        let [width, height] = self.window_size;
+        let fields = [
+            ("window_size", format!("{width}x{height}")),
+            ("spectrogram", self.view.spectrogram.to_string()),
+            ("full_range", self.view.full_range.to_string()),
+            ("snapshot", SNAPSHOT_NAMES[self.snapshots.active].to_owned()),
+        ];
+        let snapshots = self.snapshots.stored.iter().enumerate().filter_map(|(slot, settings)| {
+            let text = settings.as_ref()?.to_toml();
+            let values = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+            Some((snapshot_key(slot), values.collect::<Vec<_>>().join("\n")))
+        });
+        fields.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(snapshots).collect()
+    }
+
+    /// Whatever is missing or damaged takes its default.
+    pub fn from_fields(fields: &BTreeMap<String, String>) -> Self {
+        let field = |key: &str| fields.get(key).map_or("", String::as_str);
+        let active = SNAPSHOT_NAMES.iter().position(|&name| name == field("snapshot")).unwrap_or(0);
+        let stored = std::array::from_fn(|slot| {
+            let text = field(&snapshot_key(slot));
+            let is_stored = slot != active && !text.is_empty();
+            is_stored.then(|| Settings::from_toml(text.as_bytes()).ok()).flatten()
+        });
+        let mut project = Self {
+            view: View {
+                spectrogram: field("spectrogram") == "true",
+                full_range: field("full_range") == "true",
+            },
+            snapshots: Snapshots { active, stored },
+            ..Self::default()
+        };
+        let size = field("window_size").split_once('x');
+        if let Some((Ok(width), Ok(height))) = size.map(|(x, y)| (x.parse(), y.parse())) {
+            project.set_window_size([width, height]);
+        }
+        project
+    }
+}
+
+fn snapshot_key(slot: usize) -> String {
+    format!("snapshot_{}", SNAPSHOT_NAMES[slot].to_lowercase())
+}
+
+/// The settings that shape the stream, with monitoring at its defaults.
+pub(crate) fn exported(settings: &Settings) -> Settings {
+    let mut exported = Settings::default();
+    Setting::EXPORTED.iter().for_each(|&setting| exported.set(setting, settings.get(setting)));
+    exported
+}

@@ -1,0 +1,150 @@
+//! Both spectra, steadied for the eye, and their recent history.
+
+use std::collections::VecDeque;
+
+use plusv_dsp::BlockReport;
+use plusv_dsp::assessment::{BandError, Comparison};
+use plusv_dsp::format::{Block, MAX_BANDS, Shape};
+
+const BINS: usize = Comparison::BINS;
+/// Rows of a spectrogram, evenly spaced in frequency.
+pub const ROWS: usize = BINS / 4;
+pub const HISTORY_COLUMNS: usize = 512;
+const HOPS_PER_WINDOW: usize = 4;
+const SPECTRUM_SECONDS: f32 = 0.15;
+const ERROR_SECONDS: f32 = 0.5;
+
+pub struct Spectra {
+    /// Mean squares per bin.
+    pub original: [f32; BINS],
+    pub plusv: [f32; BINS],
+    pub masked: [f32; BINS],
+    /// The mean square that the stream sends for each noise band.
+    pub bands: [f32; MAX_BANDS],
+    pub errors: [BandError; MAX_BANDS],
+    /// The newest is last.
+    pub history: VecDeque<Column>,
+    /// How many columns there have ever been.
+    pub columns: usize,
+    comparison: Comparison,
+    hop_seconds: f32,
+    /// The original and PlusV, by channel.
+    pending: [Vec<Vec<f32>>; 2],
+    /// What started in each hop that has yet to reach the middle of the window.
+    marks: [Marks; HOPS_PER_WINDOW / 2],
+    last_block: Option<(u32, Block)>,
+}
+
+pub struct Column {
+    /// The original and PlusV, in half decibels below full scale.
+    pub depths: [[u8; ROWS]; 2],
+    pub marks: Marks,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Marks {
+    pub fat: bool,
+    pub transition: bool,
+    pub lost: bool,
+}
+
+impl Spectra {
+    pub fn new(rate: u32, channels: usize) -> Self {
+        let comparison = Comparison::new(rate);
+        Self {
+            original: [0.0; _],
+            plusv: [0.0; _],
+            masked: [0.0; _],
+            bands: [0.0; _],
+            errors: Default::default(),
+            history: VecDeque::new(),
+            columns: 0,
+            hop_seconds: (comparison.window_samples() / HOPS_PER_WINDOW) as f32 / rate as f32,
+            comparison,
+            pending: [(); 2].map(|()| vec![Vec::new(); channels]),
+            marks: Default::default(),
+            last_block: None,
+        }
+    }
+
+    pub fn bin_hz(&self) -> f32 {
+        self.comparison.bin_hz()
+    }
+
+    pub fn history_seconds(&self) -> f32 {
+        HISTORY_COLUMNS as f32 * self.hop_seconds
+    }
+
+    /// How far a band's error is above the masking threshold.
+    pub fn error_db(&self, band: usize) -> Option<f32> {
+        let BandError { error, threshold } = self.errors[band];
+        (error > 1e-14).then(|| 10.0 * (error / threshold).log10())
+    }
+
+    pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], trim_db: f32) {
+        for (pending, samples) in
+            self.pending.iter_mut().flatten().zip(original.iter().chain(plusv))
+        {
+            pending.extend_from_slice(samples);
+        }
+        let window = self.comparison.window_samples();
+        while self.pending[0][0].len() >= window {
+            self.comparison.measure(&self.pending[0], &self.pending[1]);
+            self.steady(trim_db);
+            self.add_column();
+            for pending in self.pending.iter_mut().flatten() {
+                pending.drain(..window / HOPS_PER_WINDOW);
+            }
+        }
+    }
+
+    pub fn block(&mut self, report: &BlockReport) {
+        let [.., newest] = &mut self.marks;
+        newest.fat |= report.block.fat;
+        newest.transition |= report.block.shape != Shape::Ramp;
+        newest.lost |= report.lost;
+        let played = if report.lost { Block::silent(report.block.layout) } else { report.block };
+        self.last_block = Some((report.rate, played));
+    }
+
+    fn steady(&mut self, trim_db: f32) {
+        let approach = |seconds: f32| {
+            let share = 1.0 - (-self.hop_seconds / seconds).exp();
+            // The small constant keeps a fading value clear of denormals.
+            move |value: &mut f32, target: f32| *value += share * (target + 1e-20 - *value)
+        };
+        let (quickly, slowly) = (approach(SPECTRUM_SECONDS), approach(ERROR_SECONDS));
+        for bin in 0..BINS {
+            quickly(&mut self.original[bin], self.comparison.original()[bin]);
+            quickly(&mut self.plusv[bin], self.comparison.plusv()[bin]);
+        }
+        // The masking model has one line for every two bins.
+        for (line, bins) in self.masked.chunks_mut(2).enumerate() {
+            let masked = self.comparison.masked_noise(2 * line);
+            bins.iter_mut().for_each(|bin| quickly(bin, masked));
+        }
+        let Some((rate, block)) = &self.last_block else { return };
+        for band in 0..MAX_BANDS {
+            let sent = block.channels().iter().map(|codes| codes.noise[band]);
+            let total: f32 = sent.map(|code| block.layout.rmult.mean_square(code)).sum();
+            quickly(&mut self.bands[band], total / block.layout.channels as f32);
+            let now = self.comparison.band_error(band, *rate, trim_db);
+            slowly(&mut self.errors[band].error, now.error);
+            slowly(&mut self.errors[band].threshold, now.threshold);
+        }
+    }
+
+    fn add_column(&mut self) {
+        let depths = [self.comparison.original(), self.comparison.plusv()].map(|power| {
+            let rows = power.as_chunks::<{ BINS / ROWS }>().0;
+            std::array::from_fn(|row| (-20.0 * (2.0 * rows[row].iter().sum::<f32>()).log10()) as u8)
+        });
+        let marks = std::mem::take(&mut self.marks[0]);
+        self.marks.rotate_left(1);
+        if self.history.len() == HISTORY_COLUMNS {
+            self.history.pop_front();
+        }
+        self.history.push_back(Column { depths, marks });
+        self.columns += 1;
+    }
+}

@@ -1,0 +1,64 @@
+//! Plays a blind test behind the host's back, so that no parameter gives X away.
+//!
+//! A crossfade between two noises dips a little, and one from a signal to itself does not. So
+//! every switch happens in the same short silence, whether the signal changes or not.
+
+use plusv_dsp::{Setting, Settings};
+use plusv_gui::Blind;
+
+const FADE_SECONDS: f32 = 0.005;
+/// Longer than the engine takes to start and finish its own crossfade.
+const SILENT_SECONDS: f32 = 0.06;
+
+pub struct BlindSwitch {
+    playing: Option<Blind>,
+    wanted: Option<Blind>,
+    gain: f32,
+    step: f32,
+    silent_samples: usize,
+    silence_left: usize,
+}
+
+impl BlindSwitch {
+    pub fn new(rate: u32) -> Self {
+        Self {
+            playing: None,
+            wanted: None,
+            gain: 1.0,
+            step: (FADE_SECONDS * rate as f32).recip(),
+            silent_samples: (SILENT_SECONDS * rate as f32) as usize,
+            silence_left: 0,
+        }
+    }
+
+    /// Call this ahead of the engine.
+    pub fn steer(&mut self, wanted: Option<Blind>, settings: &mut Settings) {
+        self.wanted = wanted;
+        if wanted.is_none() {
+            // There is nothing left to hide.
+            (self.playing, self.silence_left) = (None, 0);
+        } else if self.playing != wanted && self.gain == 0.0 {
+            (self.playing, self.silence_left) = (wanted, self.silent_samples);
+        }
+        if let Some(blind) = self.playing {
+            // Listen's first two choices are PlusV and Original.
+            settings.set(Setting::Listen, f32::from(!blind.is_plusv));
+            settings.set(Setting::MatchLoudness, 1.0);
+            settings.set(Setting::Bypass, 0.0);
+        }
+    }
+
+    /// Call this after the engine.
+    pub fn hush(&mut self, buffers: &mut [&mut [f32]]) {
+        let is_leaving = self.playing != self.wanted;
+        if !is_leaving && self.gain == 1.0 {
+            return;
+        }
+        for frame in 0..buffers.iter().map(|buffer| buffer.len()).min().unwrap_or(0) {
+            self.silence_left = self.silence_left.saturating_sub(1);
+            let step = if is_leaving || self.silence_left > 0 { -self.step } else { self.step };
+            self.gain = (self.gain + step).clamp(0.0, 1.0);
+            buffers.iter_mut().for_each(|buffer| buffer[frame] *= self.gain);
+        }
+    }
+}
