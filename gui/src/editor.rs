@@ -124,8 +124,8 @@ impl Editor {
         bands::show(ui, cut_bottom(&mut rest, 58.0), controls, scope);
         self.plot.show(ui, rest, controls, scope);
         self.auto_tune.show(ui, rest, controls, scope);
-        self.files.show(ui, controls);
         status::show(ui, status, controls, scope);
+        self.files.show(ui, controls);
         self.shows_about = self.shows_about && about::show(ui);
     }
 }

@@ -7,6 +7,9 @@ mod params;
 mod processor;
 mod state;
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use nice_plug::prelude::*;

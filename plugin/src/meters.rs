@@ -153,3 +153,59 @@ impl Observer for Sending<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use plusv_dsp::{Engine, Settings};
+
+    use super::*;
+
+    #[derive(Debug, Default, PartialEq)]
+    struct Record {
+        original: [Vec<f32>; 2],
+        plusv: [Vec<f32>; 2],
+        block_starts: Vec<i64>,
+    }
+
+    impl Observer for Record {
+        fn block(&mut self, report: &BlockReport) {
+            self.block_starts.push(report.start);
+        }
+
+        fn audio(&mut self, channel: usize, original: &[f32], plusv: &[f32]) {
+            self.original[channel].extend(original);
+            self.plusv[channel].extend(plusv);
+        }
+    }
+
+    fn play(observer: &mut impl Observer) {
+        let (mut engine, mut random) =
+            (Engine::new(44_100, 2).unwrap(), fastrand::Rng::with_seed(1));
+        for frames in [1, 37, 512, 2000, 0, 300].repeat(20) {
+            let mut buffers: [Vec<_>; 2] =
+                [(); 2].map(|()| (0..frames).map(|_| random.f32()).collect());
+            engine.process(&mut buffers, &Settings::default(), observer);
+        }
+    }
+
+    #[test]
+    fn packets_carry_all_that_the_engine_reports_each_block_with_its_audio() {
+        let (meters, mut sender) = (Meters::default(), Sender::new(44_100, 2));
+        let (mut direct, mut received) = (Record::default(), Record::default());
+        play(&mut direct);
+        meters.set_watched(true);
+        let mut sending = sender.to(&meters).unwrap();
+        play(&mut sending);
+        sending.flush();
+
+        while let Some(Packet { frames, original, plusv, block, .. }) = sending.queue.pop() {
+            (0..2).for_each(|at| received.audio(at, &original[at][..frames], &plusv[at][..frames]));
+            if let Some(report) = block {
+                let late = received.plusv[0].len() as i64 - report.start;
+                assert!((0..=2 * PACKET_FRAMES as i64).contains(&late), "{late} samples late");
+                received.block(&report);
+            }
+        }
+        assert!(received == direct && direct.block_starts.len() > 80);
+    }
+}

@@ -28,6 +28,20 @@ const PRE_ECHO_WINDOWS: usize = 3;
 /// A passage needs about this many attacks before their pre-echo counts in full.
 const FEW_ATTACKS: f32 = 4.0;
 
+/// Envelope, tones, pre-echo and long-term level.
+const FAULTS: [Fault; 4] = [
+    Fault { weight: 0.4, slack_db: 0.03 },
+    Fault { weight: 0.3, slack_db: 0.08 },
+    Fault { weight: 0.1, slack_db: 0.2 },
+    Fault { weight: 0.2, slack_db: 0.1 },
+];
+
+struct Fault {
+    weight: f32,
+    /// Less growth than this does not count as worse.
+    slack_db: f32,
+}
+
 /// The original of one channel of a passage, ready to judge any number of attempts.
 pub(crate) struct Reference {
     brief: Tiles,
@@ -46,15 +60,25 @@ pub(crate) struct Verdict {
     level: Mean,
     /// By how much each band is too loud in the long run.
     surplus: [Mean; MAX_BANDS],
+    /// The bands that were low enough to be judged.
+    pub bands: usize,
 }
 
 impl Verdict {
     /// 0 for a perfect copy.
     pub fn error_db(&self) -> f32 {
-        0.4 * self.envelope.get()
-            + 0.3 * self.tones.get()
-            + 0.1 * self.pre_echo.sum / (self.pre_echo.count + FEW_ATTACKS)
-            + 0.2 * self.level.get()
+        self.faults_db().into_iter().zip(FAULTS).map(|(db, fault)| fault.weight * db).sum()
+    }
+
+    /// Whether some kind of fault has grown, whatever the others have done.
+    pub fn is_worse_in_any_way(&self, other: &Self) -> bool {
+        let mut faults = self.faults_db().into_iter().zip(other.faults_db()).zip(FAULTS);
+        faults.any(|((ours, theirs), fault)| ours > theirs + fault.slack_db)
+    }
+
+    fn faults_db(&self) -> [f32; FAULTS.len()] {
+        let pre_echo = self.pre_echo.sum / (self.pre_echo.count + FEW_ATTACKS);
+        [self.envelope.get(), self.tones.get(), pre_echo, self.level.get()]
     }
 
     pub fn surplus_db(&self, band: usize) -> f32 {
@@ -68,6 +92,7 @@ impl AddAssign for Verdict {
         self.tones += other.tones;
         self.pre_echo += other.pre_echo;
         self.level += other.level;
+        self.bands = self.bands.max(other.bands);
         self.surplus.iter_mut().zip(other.surplus).for_each(|(sum, other)| *sum += other);
     }
 }
@@ -126,6 +151,7 @@ impl Reference {
             envelope: self.brief.error(&brief),
             tones: self.narrow.error(&self.narrow.measure(plusv)),
             pre_echo: self.pre_echo(&brief),
+            bands: self.bands,
             ..Verdict::default()
         };
         // The ear averages energy, not decibels: a band whose peaks are lost sounds dull.

@@ -2,6 +2,7 @@
 //!
 //! The search changes one thing at a time, plays all the material through the real engine, and
 //! keeps a change only if [`crate::assessment`] finds the upper band clearly nearer the original.
+//! It never buys that with a new fault, such as pure tones with a dull top.
 
 mod bench;
 mod material;
@@ -82,7 +83,9 @@ pub fn tune(
         let mut to_beat = (1.0 - CLEAR_GAIN) * best.verdict.error_db();
         for (trial, candidate) in bench.try_out(&candidates, progress)?.into_iter().zip(candidates)
         {
-            if !trial.breaks_ceiling && trial.verdict.error_db() < to_beat {
+            let is_allowed =
+                !trial.breaks_ceiling && !trial.verdict.is_worse_in_any_way(&first.verdict);
+            if is_allowed && trial.verdict.error_db() < to_beat {
                 (settings, best, to_beat) = (candidate, trial, trial.verdict.error_db());
             }
         }

@@ -59,10 +59,12 @@ impl Move {
                 vec![with(Setting::BlockLength, choice)]
             }
             Self::OtherBands => {
-                // Choice 0 is Auto, so a number of bands is the choice after it.
-                let current = layout.bands as f32 + 1.0;
-                let choices = [0.0, (current - 1.0).max(1.0), current + 1.0];
-                choices.map(|choice| with(Setting::Bands, choice)).into()
+                let counts =
+                    [layout.bands.saturating_sub(1), (layout.bands + 1).min(verdict.bands)];
+                let others = counts.into_iter().filter(|&bands| bands != layout.bands);
+                // Choice 0 is Auto, and the numbers follow it.
+                let choices = [0].into_iter().chain(others.map(|bands| bands + 1));
+                choices.map(|choice| with(Setting::Bands, choice as f32)).collect()
             }
             Self::LevelBands => {
                 let levelled = |share: f32| {

@@ -29,7 +29,10 @@ pub fn show(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, scope: &Scope)
         let is_sent = scope.last_block().is_none_or(|report| band < report.block.layout.bands);
         ui.scope(|ui| {
             ui.multiply_opacity(if is_sent { 1.0 } else { 0.45 });
-            let cell = Rect::from_x_y_ranges(column.clone(), gains.y_range());
+            let mut cell = Rect::from_x_y_ranges(column.clone(), gains.y_range());
+            cell = cell.shrink2(vec2((cell.width() - 74.0).max(0.0) / 2.0, 0.0));
+            let number = cut_left(&mut cell, 12.0).center();
+            text(ui, number, Align2::CENTER_CENTER, &(band + 1).to_string(), SMALL, FAINT);
             value_field(ui, cell, controls, gain, Align::Center);
         });
         let error_db = scope.track.as_ref().and_then(|track| track.spectra.error_db(band));

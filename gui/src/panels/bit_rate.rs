@@ -8,7 +8,7 @@ use crate::controls::Controls;
 use crate::scope::{Scope, Track};
 use crate::theme::{BODY, FAINT, HUGE, MUTED, OVERHEAD, PLUSV, SINES, SMALL, TEXT, WARNING, WELL};
 use crate::widgets::{
-    caption, card, cut_left, cut_right, cut_top, explain, figure, key, row, text,
+    Mark, caption, card, cut_left, cut_right, cut_top, explain, figure, key, row, text,
 };
 
 const PARTS: [(&str, egui::Color32, &str); 3] = [
@@ -31,11 +31,11 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
     let keys = &mut row(ui, cut_top(&mut rest, 20.0));
     for (index, (name, colour, help)) in PARTS.into_iter().enumerate() {
         let kbps = figure(track.map(|track| track.bit_rate.parts_kbps()[index]));
-        key(keys, colour, &format!("{name} {kbps}"), help);
+        key(keys, Mark::Area, colour, &format!("{name} {kbps}"), help);
     }
     if let Some(core) = scope.last_block().and_then(|report| report.core) {
         let help = "What the lower band's codec has lately spent. It is not under the ceiling.";
-        key(keys, FAINT, &format!("Core {}", figure(Some(core.core_kbps))), help);
+        key(keys, Mark::Area, FAINT, &format!("Core {}", figure(Some(core.core_kbps))), help);
     }
     other_tables(ui, rest, controls, track);
 }

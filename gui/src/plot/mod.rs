@@ -41,7 +41,9 @@ impl Plot {
         let view = *view;
         let keys = if view.spectrogram { &spectrogram::KEYS[..] } else { &spectrum::KEYS[..] };
         let legend = &mut row_from_right(ui, bar);
-        keys.iter().rev().for_each(|&(colour, name, help)| key(legend, colour, name, help));
+        keys.iter()
+            .rev()
+            .for_each(|&(mark, colour, name, help)| key(legend, mark, colour, name, help));
 
         cut_left(&mut rect, MARGIN.x);
         cut_bottom(&mut rect, MARGIN.y);

@@ -9,12 +9,13 @@ use plusv_dsp::format::band_edge;
 use super::{FrequencyAxis, top_hz};
 use crate::scope::{Column, HISTORY_COLUMNS, ROWS, Scope, Spectra};
 use crate::theme::{BODY, FAINT, GRID, MUTED, ORIGINAL, PLUSV, SMALL, TEXT, WARNING, WELL};
-use crate::widgets::{cut_bottom, cut_top, explain, text};
+use crate::widgets::{Mark, cut_bottom, cut_top, explain, text};
 
-pub const KEYS: [(Color32, &str, &str); 3] = [
-    (TEXT, "Fat block", "The tall marks: restart points, from which a decoder can begin."),
-    (FAINT, "Transition", "The short marks: blocks that change within a quarter of their length."),
-    (WARNING, "Lost", "Blocks that Packet Loss kept from being played."),
+/// Shortest first, as they are painted.
+pub const KEYS: [(Mark, Color32, &str, &str); 3] = [
+    (Mark::Tick(6.0), FAINT, "Transition", "A block that changes within a quarter of its length."),
+    (Mark::Tick(10.0), WARNING, "Lost", "A block that Packet Loss kept from being played."),
+    (Mark::Tick(14.0), TEXT, "Fat block", "A restart point, from which a decoder can begin."),
 ];
 const SIGNALS: [(&str, Color32); 2] = [("Original", ORIGINAL), ("PlusV", PLUSV)];
 const MARKS_HEIGHT: f32 = 18.0;
@@ -126,17 +127,13 @@ fn show_marks(ui: &Ui, lane: Rect, spectra: &Spectra) {
     let mut counts = [0; 3];
     for (age, column) in spectra.history.iter().rev().enumerate() {
         let centre = lane.right_center() - vec2((age as f32 + 0.5) * width, 0.0);
-        let marks = column.marks;
-        let kinds =
-            [(marks.transition, 6.0, FAINT), (marks.lost, 10.0, WARNING), (marks.fat, 14.0, TEXT)];
-        for (count, (_, height, colour)) in counts.iter_mut().zip(kinds).filter(|(_, kind)| kind.0)
-        {
-            ui.painter().rect_filled(
-                Rect::from_center_size(centre, vec2(width, height)),
-                0,
-                colour,
-            );
-            *count += 1;
+        let kinds = [column.marks.transition, column.marks.lost, column.marks.fat];
+        for ((count, is_marked), (mark, colour, ..)) in counts.iter_mut().zip(kinds).zip(KEYS) {
+            if let (true, Mark::Tick(height)) = (is_marked, mark) {
+                let tick = Rect::from_center_size(centre, vec2(width, height));
+                ui.painter().rect_filled(tick, 0, colour);
+                *count += 1;
+            }
         }
     }
     let [transitions, lost, fat] = counts;

@@ -1,25 +1,30 @@
 //! Both spectra, with the codec's decisions drawn over them.
 
 use egui::{
-    Align2, Color32, CursorIcon, Id, Mesh, Painter, Pos2, Rangef, Rect, Role, Sense, Shape, Stroke,
-    Ui, WidgetInfo, pos2, remap_clamp, vec2,
+    Align2, Color32, CursorIcon, Id, Mesh, Painter, Pos2, Rangef, Rect, Sense, Shape, Stroke, Ui,
+    WidgetInfo, pos2, remap_clamp, vec2,
 };
 use plusv_dsp::Setting;
 use plusv_dsp::assessment::Comparison;
-use plusv_dsp::format::{band_edge, sine_frequency};
+use plusv_dsp::format::band_edge;
 
 use super::{FrequencyAxis, top_hz};
 use crate::controls::Controls;
-use crate::scope::{Scope, Spectra};
+use crate::scope::{Scope, Sine, Spectra};
 use crate::theme::{FAINT, GRID, MUTED, ORIGINAL, PLUSV, SELECTED, SINES, SMALL, TEXT};
-use crate::widgets::{drag, explain, text, with_unit};
+use crate::widgets::{Mark, drag, explain, text, with_unit};
 
-pub const KEYS: [(Color32, &str, &str); 5] = [
-    (ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
-    (PLUSV, "PlusV", "What the decoder makes of it."),
-    (TEXT, "Bands", "The level that is sent for each noise band. Drag a band to change its gain."),
-    (SINES, "Sines", "The tones that are sent as sines, at their frequency and level."),
-    (FAINT, "Masking", "The dashed line. The original hides a noise that stays below it."),
+pub const KEYS: [(Mark, Color32, &str, &str); 5] = [
+    (Mark::Line, ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
+    (Mark::Line, PLUSV, "PlusV", "What the decoder makes of it."),
+    (
+        Mark::Line,
+        TEXT,
+        "Bands",
+        "The level that is sent for each noise band. Drag a band to change its gain.",
+    ),
+    (Mark::Dot, SINES, "Sines", "The tones that are sent as sines, at their frequency and level."),
+    (Mark::Dashes, MUTED, "Masking", "The original hides a noise that stays below this line."),
 ];
 
 struct Chart<'a> {
@@ -49,7 +54,9 @@ pub fn show(ui: &Ui, rect: Rect, is_full_range: bool, controls: &mut Controls, s
     }
     chart.crossover();
     chart.bands(controls, scope);
-    chart.sines(scope);
+    if let Some(track) = &scope.track {
+        chart.sines(&track.spectra);
+    }
 }
 
 impl Chart<'_> {
@@ -98,8 +105,8 @@ impl Chart<'_> {
     fn curves(&self, spectra: &Spectra) {
         let [original, plusv] = [&spectra.original, &spectra.plusv]
             .map(|power| self.trace(power, spectra.bin_hz(), 2.0));
-        self.fill(&original, ORIGINAL.gamma_multiply(0.30));
-        self.fill(&plusv, PLUSV.gamma_multiply(0.16));
+        self.fill(&original, ORIGINAL.gamma_multiply(0.26));
+
         let masked = self.trace(&spectra.masked, spectra.bin_hz(), 6.0);
         self.painter.extend(Shape::dashed_line(&masked, Stroke::new(1.2, MUTED), 4.0, 4.0));
         self.painter.line(original, Stroke::new(1.4, ORIGINAL));
@@ -153,51 +160,50 @@ impl Chart<'_> {
         for (band, gain) in Setting::BAND_GAINS.into_iter().enumerate() {
             let edges = Rangef::new(self.edge_x(band), self.edge_x(band + 1));
             let column = Rect::from_x_y_ranges(edges, self.rect.y_range());
-            let response =
-                self.ui.interact(column, Id::unique(("band", band)), Sense::CLICK | Sense::DRAG);
-            // The band follows the pointer.
-            drag(&response, controls, gain, vec2(0.0, self.levels_db.span() / self.rect.height()));
-            let (name, value) = (format!("Band {}", band + 1), controls.get(gain));
-            response.widget_info(|| WidgetInfo {
-                value: Some(value.into()),
-                ..WidgetInfo::labeled(Role::Slider, true, &name)
-            });
+            let (name, is_sent) =
+                (format!("Band {}", band + 1), sent.is_none_or(|sent| band < sent));
+            let is_lit = self.handle(column, &name, controls, gain);
 
-            let is_sent = sent.is_none_or(|sent| band < sent);
-            let is_lit = response.hovered() || response.dragged();
+            let title = match is_sent {
+                _ if edges.span() < 50.0 => (band + 1).to_string(),
+                true => name,
+                false => "not sent".to_owned(),
+            };
+            let top = column.center_top() + vec2(0.0, 4.0);
+            text(
+                self.ui,
+                top,
+                Align2::CENTER_TOP,
+                &title,
+                SMALL,
+                if is_lit { TEXT } else { FAINT },
+            );
             if is_lit {
                 self.painter.rect_filled(column, 0, Color32::from_white_alpha(7));
+                let value = with_unit(gain, controls.get(gain));
+                text(self.ui, top + vec2(0.0, 15.0), Align2::CENTER_TOP, &value, SMALL, TEXT);
             }
-            let title = match (is_sent, is_lit) {
-                (false, _) if edges.span() > 50.0 => "not sent".to_owned(),
-                (_, true) => with_unit(gain, value),
-                _ if edges.span() > 50.0 => name,
-                _ => (band + 1).to_string(),
-            };
-            let at = column.center_top()
-                + vec2(0.0, if is_lit && edges.span() <= 50.0 { 18.0 } else { 4.0 });
-            text(self.ui, at, Align2::CENTER_TOP, &title, SMALL, if is_lit { TEXT } else { FAINT });
-
             if let Some(track) = scope.track.as_ref().filter(|_| is_sent) {
                 let bins = (band_edge(1) - band_edge(0)) * self.coded_rate / track.spectra.bin_hz();
                 let y = self.y_of_bin(track.spectra.bands[band] / bins);
                 self.painter.hline(edges.shrink(1.5), y, (if is_lit { 3.0 } else { 2.0 }, TEXT));
             }
-            response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
         }
     }
 
-    fn sines(&self, scope: &Scope) {
-        let Some(report) = scope.last_block().filter(|report| !report.lost) else { return };
-        let block = &report.block;
-        for (generator, code) in block.sines() {
-            let codes = block.channels().iter().map(|codes| codes.sines[generator]);
-            let total: f32 = codes.map(|code| block.layout.rmult.mean_square(code)).sum();
-            if total == 0.0 {
-                continue;
-            }
-            let hz = sine_frequency(code) * self.coded_rate;
-            let level_db = 10.0 * (2.0 * total / block.layout.channels as f32).log10();
+    /// Makes a band follow the pointer. Returns whether the pointer is on it.
+    fn handle(&self, column: Rect, name: &str, controls: &mut Controls, gain: Setting) -> bool {
+        let response = self.ui.interact(column, Id::unique(name), Sense::CLICK | Sense::DRAG);
+        drag(&response, controls, gain, vec2(0.0, self.levels_db.span() / self.rect.height()));
+        response.widget_info(|| WidgetInfo::slider(true, controls.get(gain).into(), name));
+        let response = response.on_hover_and_drag_cursor(CursorIcon::ResizeVertical);
+        response.hovered() || response.dragged()
+    }
+
+    fn sines(&self, spectra: &Spectra) {
+        for (generator, sine) in spectra.sines.iter().enumerate() {
+            let Some(Sine { hz, mean_square }) = *sine else { continue };
+            let level_db = 10.0 * (2.0 * mean_square).log10();
             let tip = pos2(self.axis.x(hz), self.y(level_db).max(self.rect.top() + 4.0));
             self.painter.vline(
                 tip.x,

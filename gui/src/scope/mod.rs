@@ -4,15 +4,12 @@ mod bit_rate;
 mod loudness;
 mod spectra;
 
-#[cfg(test)]
-mod tests;
-
 use plusv_dsp::tune::Material;
 use plusv_dsp::{BlockReport, Setting, Settings};
 
 pub(crate) use bit_rate::{BitRate, OtherTables};
 pub(crate) use loudness::Loudness;
-pub(crate) use spectra::{Column, HISTORY_COLUMNS, ROWS, Spectra};
+pub(crate) use spectra::{Column, HISTORY_COLUMNS, ROWS, Sine, Spectra};
 
 use crate::project::exported;
 

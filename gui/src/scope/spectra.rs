@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use plusv_dsp::BlockReport;
 use plusv_dsp::assessment::{BandError, Comparison};
-use plusv_dsp::format::{Block, MAX_BANDS, Shape};
+use plusv_dsp::format::{Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, sine_frequency};
 
 const BINS: usize = Comparison::BINS;
 /// Rows of a spectrogram, evenly spaced in frequency.
@@ -21,6 +21,7 @@ pub struct Spectra {
     pub masked: [f32; BINS],
     /// The mean square that the stream sends for each noise band.
     pub bands: [f32; MAX_BANDS],
+    pub sines: [Option<Sine>; GENERATORS],
     pub errors: [BandError; MAX_BANDS],
     /// The newest is last.
     pub history: VecDeque<Column>,
@@ -33,6 +34,13 @@ pub struct Spectra {
     /// What started in each hop that has yet to reach the middle of the window.
     marks: [Marks; HOPS_PER_WINDOW / 2],
     last_block: Option<(u32, Block)>,
+}
+
+/// What one generator plays.
+#[derive(Clone, Copy)]
+pub struct Sine {
+    pub hz: f32,
+    pub mean_square: f32,
 }
 
 pub struct Column {
@@ -56,6 +64,7 @@ impl Spectra {
             plusv: [0.0; _],
             masked: [0.0; _],
             bands: [0.0; _],
+            sines: [None; _],
             errors: Default::default(),
             history: VecDeque::new(),
             columns: 0,
@@ -124,10 +133,15 @@ impl Spectra {
             bins.iter_mut().for_each(|bin| quickly(bin, masked));
         }
         let Some((rate, block)) = &self.last_block else { return };
+        for (generator, (sine, code)) in self.sines.iter_mut().zip(block.frequencies).enumerate() {
+            *sine = code.map(|code| {
+                let mut mean_square = sine.map_or(0.0, |sine| sine.mean_square);
+                quickly(&mut mean_square, sent(block, |codes| codes.sines[generator]));
+                Sine { hz: sine_frequency(code) * *rate as f32, mean_square }
+            });
+        }
         for band in 0..MAX_BANDS {
-            let sent = block.channels().iter().map(|codes| codes.noise[band]);
-            let total: f32 = sent.map(|code| block.layout.rmult.mean_square(code)).sum();
-            quickly(&mut self.bands[band], total / block.layout.channels as f32);
+            quickly(&mut self.bands[band], sent(block, |codes| codes.noise[band]));
             let now = self.comparison.band_error(band, *rate, trim_db);
             slowly(&mut self.errors[band].error, now.error);
             slowly(&mut self.errors[band].threshold, now.threshold);
@@ -147,4 +161,10 @@ impl Spectra {
         self.history.push_back(Column { depths, marks });
         self.columns += 1;
     }
+}
+
+/// One component's mean square, averaged over the channels.
+fn sent(block: &Block, code: impl Fn(&ChannelCodes) -> u8) -> f32 {
+    let each = block.channels().iter().map(|codes| block.layout.rmult.mean_square(code(codes)));
+    each.sum::<f32>() / block.layout.channels as f32
 }

@@ -65,13 +65,33 @@ pub fn explain(ui: &Ui, rect: Rect, name: &str, value: &str, help: &str) {
     response.on_hover_text(help);
 }
 
-/// A colour and what it stands for.
-pub fn key(ui: &mut Ui, colour: Color32, words: &str, help: &str) {
+/// How something is drawn in a chart.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    Area,
+    Line,
+    Dashes,
+    Dot,
+    /// An upright line of this height.
+    Tick(f32),
+}
+
+/// A mark and what it stands for.
+pub fn key(ui: &mut Ui, mark: Mark, colour: Color32, words: &str, help: &str) {
     let galley = ui.painter().layout_no_wrap(words.to_owned(), SMALL, MUTED);
-    let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(16.0, 0.0), Sense::hover());
-    let swatch = Rect::from_center_size(rect.left_center() + vec2(4.0, 0.0), vec2(8.0, 8.0));
-    ui.painter().rect_filled(swatch, 2, colour);
-    ui.painter().galley(rect.min + vec2(12.0, 0.0), galley, MUTED);
+    let (rect, response) = ui.allocate_exact_size(galley.size() + vec2(20.0, 0.0), Sense::hover());
+    let paint = |x: f32, width: f32, height: f32, radius: u8| {
+        let shape = Rect::from_center_size(rect.left_center() + vec2(x, 0.0), vec2(width, height));
+        ui.painter().rect_filled(shape, radius, colour);
+    };
+    match mark {
+        Mark::Area => paint(5.0, 10.0, 8.0, 2),
+        Mark::Line => paint(5.0, 12.0, 2.0, 0),
+        Mark::Dashes => [1.0, 8.0].into_iter().for_each(|x| paint(x, 4.0, 1.5, 0)),
+        Mark::Dot => paint(7.0, 8.0, 8.0, 4),
+        Mark::Tick(height) => paint(9.0, 2.0, height, 0),
+    }
+    ui.painter().galley(rect.min + vec2(15.0, 0.0), galley, MUTED);
     response.widget_info(|| WidgetInfo::labeled(Role::Label, true, words));
     response.on_hover_text(help);
 }

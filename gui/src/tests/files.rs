@@ -1,0 +1,108 @@
+//! Export, import and the user's presets.
+
+use std::fs;
+
+use super::*;
+
+fn export(user: &mut User) {
+    ["Export", "Settings File…", "Save"].into_iter().for_each(|name| user.click(name));
+}
+
+fn import(user: &mut User, name: &str) {
+    ["Import", &format!("🗋 {name}"), "Open"].into_iter().for_each(|name| user.click(name));
+}
+
+fn names(user: &User) -> Vec<String> {
+    let entries = fs::read_dir(user.folder.path()).unwrap();
+    entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect()
+}
+
+#[test]
+fn an_export_holds_the_settings_and_an_import_brings_them_back() {
+    let mut user = User::new();
+    user.click("Block Length 384");
+    user.type_value(Setting::SineGain, "-1.3", Key::Enter);
+    let exported = user.host().settings;
+    user.click("Solo Sines");
+    export(&mut user);
+    let text = fs::read_to_string(user.folder.path().join("plusv-settings.toml")).unwrap();
+    assert!(text.contains("\nblock_length = 384\n") && text.contains("\nsine_gain_db = -1.3\n"));
+    assert_eq!(Settings::from_toml(text.as_bytes()), Ok(exported));
+
+    ["Undo", "RMult 1"].into_iter().for_each(|name| user.click(name));
+    import(&mut user, "plusv-settings.toml");
+    assert_eq!(user.word(Setting::Solo), "sines");
+    user.click("Solo Off");
+    assert_eq!(user.host().settings, exported);
+}
+
+#[test]
+fn export_asks_before_it_replaces_a_file() {
+    let mut user = User::new();
+    let path = user.folder.path().join("plusv-settings.toml");
+    fs::write(&path, "precious").unwrap();
+    export(&mut user);
+    user.click("Cancel");
+    assert_eq!(fs::read_to_string(&path).unwrap(), "precious");
+    export(&mut user);
+    user.click("Replace");
+    assert_eq!(fs::read_to_string(&path).unwrap(), Settings::default().to_toml());
+    assert_eq!(names(&user), ["plusv-settings.toml"]);
+}
+
+#[test]
+fn a_failed_export_says_why_and_harms_nothing() {
+    let mut user = User::new();
+    let path = user.folder.path().join("plusv-settings.toml");
+    fs::write(&path, "precious").unwrap();
+    let mut permissions = fs::metadata(&path).unwrap().permissions();
+    permissions.set_readonly(true);
+    fs::set_permissions(&path, permissions).unwrap();
+    export(&mut user);
+    user.click("Replace");
+    assert!(user.sees("plusv-settings.toml: is read-only"));
+    assert_eq!(fs::read_to_string(&path).unwrap(), "precious");
+    assert_eq!(names(&user), ["plusv-settings.toml"]);
+    user.click("Close");
+
+    ["Presets", "Save as Preset…"].into_iter().for_each(|name| user.click(name));
+    fs::remove_dir(user.folder.path().join("presets")).unwrap();
+    user.click("Save");
+    assert!(user.sees("Not saved") && user.sees("Preset 1.toml: "));
+}
+
+#[test]
+fn a_bad_file_names_its_line_and_changes_nothing() {
+    let mut user = User::new();
+    fs::write(user.folder.path().join("bad.toml"), "rmult = 1\ntrim_db = 4\n").unwrap();
+    import(&mut user, "bad.toml");
+    assert!(user.sees("bad.toml: line 2: trim_db = 4 is out of range"));
+    assert!(user.host().edits.is_empty());
+}
+
+#[test]
+fn a_saved_preset_appears_in_the_menu() {
+    let mut user = User::new();
+    for name in ["RMult 1", "Presets", "Save as Preset…", "Save", "RMult 4", "Presets", "Preset 1"]
+    {
+        user.click(name);
+    }
+    assert_eq!(user.word(Setting::RMult), "1");
+}
+
+#[test]
+fn the_command_line_names_what_differs_from_the_defaults() {
+    let mut user = User::new();
+    let copy = |user: &mut User| {
+        ["Export", "Copy Command Line"].into_iter().for_each(|name| user.click(name));
+        user.host().copied.take().unwrap()
+    };
+    user.click("Solo Noise");
+    assert_eq!(copy(&mut user), "plusv encode input.wav output.pv");
+    user.automate(Setting::Core, "mp3");
+    user.automate(Setting::Trim, "-1.5");
+    assert_eq!(
+        copy(&mut user),
+        "plusv encode input.wav output.mp3 --set trim_db=-1.5 --set core=mp3"
+    );
+}

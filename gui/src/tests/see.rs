@@ -1,0 +1,175 @@
+//! The plot and the meters, against signals whose readings are known.
+
+use egui::vec2;
+
+use super::*;
+
+#[track_caller]
+fn assert_near(actual: f32, expected: f32, tolerance: f32) {
+    assert!((actual - expected).abs() <= tolerance, "{actual} is not {expected}");
+}
+
+#[test]
+fn a_tone_is_drawn_as_a_sine_in_its_band_in_both_ranges() {
+    let mut user = User::new();
+    assert!(user.sees("Waiting for audio"));
+    user.play(2.0, tone(15_750.0, 0.01));
+    assert_eq!(user.reading("Crossover"), 12_000.0);
+    for range in ["Range Full", "Range Upper"] {
+        user.click(range);
+        let sine = user.texts().find(|text| text.contains(": 15750 Hz, ")).unwrap();
+        let level_db = sine.split(' ').nth_back(1).unwrap().parse().unwrap();
+        assert_near(level_db, -40.0, 1.0);
+        assert_near(user.place(&sine).x, user.place("Band 3").x, 1.0);
+    }
+}
+
+#[test]
+fn dragging_a_band_moves_its_level_with_the_pointer_and_its_error_shows_it() {
+    let (mut user, mut hiss) = (User::new(), hiss(0.1));
+    let level_db =
+        |user: &mut User| 10.0 * user.host().scope.track.as_ref().unwrap().spectra.bands[1].log10();
+    user.play(2.0, &mut hiss);
+    // A sixteenth of the noise's mean square.
+    assert_near(level_db(&mut user), -36.8, 1.0);
+    assert!(user.reading("Band 2 error") < 0.0);
+
+    let height = user.harness.get_by_label("Band 2").rect().height();
+    user.drag("Band 2", vec2(0.0, -height * 12.0 / 90.0), Modifiers::NONE);
+    assert_eq!(user.word(Setting::Band2Gain), "12.0");
+    user.play(3.0, &mut hiss);
+    assert_near(level_db(&mut user), -24.8, 1.0);
+    assert!(user.reading("Band 2 error") > 6.0 && user.reading("Band 4 error") < 0.0);
+}
+
+#[test]
+fn the_spectrogram_marks_the_stream_s_own_fat_and_transition_blocks() {
+    let mut user = User::new();
+    user.click("View Spectrogram");
+    user.play(3.0, hats());
+    user.play(0.3, |_| 0.0);
+    let count =
+        |is: fn(&BlockReport) -> bool| user.blocks.iter().filter(|report| is(report)).count();
+    let fat = count(|report| report.block.fat);
+    let transitions = count(|report| report.block.shape != plusv_dsp::format::Shape::Ramp);
+    assert!(fat >= 4 && transitions >= 10);
+    assert_eq!(
+        user.find("Blocks: ").unwrap(),
+        format!("Blocks: {fat} fat, {transitions} transitions, 0 lost")
+    );
+}
+
+#[test]
+fn an_attack_is_in_the_same_column_of_both_spectrograms_as_its_mark() {
+    let (mut user, mut hiss) = (User::new(), hiss(0.3));
+    user.play(1.5, |time| if (1.0..1.01).contains(&time) { hiss(time) } else { 0.0 });
+    let history = &user.host().scope.track.as_ref().unwrap().spectra.history;
+    let mark = history.iter().position(|column| column.marks.transition).unwrap();
+    for signal in 0..2 {
+        let depth = |&at: &usize| {
+            history[at].depths[signal][130..200].iter().map(|&depth| u32::from(depth)).sum::<u32>()
+        };
+        let loudest = (0..history.len()).min_by_key(depth).unwrap();
+        assert!(loudest.abs_diff(mark) <= 1, "{loudest} and {mark}");
+    }
+}
+
+#[test]
+fn the_bit_meter_agrees_with_the_bytes() {
+    let mut user = User::new();
+    user.play(4.0, hats());
+    let bits: Vec<f32> =
+        user.blocks.iter().map(|report| 8.0 * report.bytes().len() as f32).collect();
+    // 84 blocks of 576 samples start within a second.
+    let mean_kbps = |bits: &[f32]| bits.iter().sum::<f32>() / (bits.len() as f32 * 12.0);
+    let peak = bits.windows(84).map(|second| second.iter().sum::<f32>()).fold(0.0, f32::max);
+    assert_near(user.reading("Average bit rate"), mean_kbps(&bits), 0.051);
+    assert_near(user.reading("Bit rate now"), mean_kbps(&bits[bits.len() - 84..]), 0.051);
+    assert_near(user.reading("Peak bit rate"), peak / 1000.0, 0.051);
+    assert_eq!(user.reading("Ceiling bit rate"), 8.0);
+    let is_part =
+        |text: &String| ["Noise ", "Sines ", "Overhead "].iter().any(|part| text.starts_with(part));
+    let parts: std::collections::BTreeSet<_> = user.texts().filter(is_part).collect();
+    let kbps = parts.iter().filter_map(|part| part.split_once(' ')?.1.parse::<f32>().ok());
+    assert_near(kbps.sum(), user.reading("Bit rate now"), 0.21);
+}
+
+#[test]
+fn the_other_tables_cost_what_the_meter_said_they_would() {
+    let (mut user, mut hats) = (User::new(), hats());
+    user.automate(Setting::UpperKbps, "24");
+    user.play(3.0, &mut hats);
+    let [coarse, fine] = ["4", "1"].map(|table| user.reading(&format!("RMult {table} would cost")));
+    assert!(fine > coarse + 1.0);
+    for (table, expected) in [("RMult 4", coarse), ("RMult 1", fine)] {
+        user.click(table);
+        user.play(3.0, &mut hats);
+        assert_near(user.reading("Bit rate now"), expected, 0.3);
+    }
+}
+
+#[test]
+fn loudness_and_true_peak_read_as_the_ebu_s_test_signals_should() {
+    let mut user = User::new();
+    user.automate(Setting::Trim, "-3");
+    // Tech 3341, case 1: a stereo 1 kHz sine at -23 dBFS is -23 LUFS.
+    user.play(4.0, tone(1000.0, 10f64.powf(-23.0 / 20.0)));
+    for (name, expected) in
+        [("Original LUFS-S", -23.0), ("Original LUFS-I", -23.0), ("PlusV LUFS-I", -26.0)]
+    {
+        assert_near(user.reading(name), expected, 0.11);
+    }
+    // Case 16: at a quarter of the rate and 45 degrees, the peak lies 3 dB above every sample.
+    user.play(1.0, |time| tone(12_000.0, 0.5)(time + 1.0 / 96_000.0));
+    user.click("Reset Meters");
+    user.play(1.0, |time| tone(12_000.0, 0.5)(time + 1.0 / 96_000.0));
+    assert_near(user.reading("Original dBTP"), -6.1, 0.3);
+}
+
+#[test]
+fn overs_are_counted_and_one_click_trims_them_away() {
+    let mut user = User::new();
+    let swells = |time: f64| tone(1000.0, 1.2)(time) * tone(1.0, 1.0)(time);
+    user.play(2.1, swells);
+    assert_eq!(user.reading("PlusV Overs"), 4.0);
+    user.double_click("Trim Overs");
+    assert_eq!(user.word(Setting::Trim), "-2.6");
+    user.play(3.0, swells);
+    assert_eq!(user.reading("PlusV Overs"), 0.0);
+    assert_near(user.reading("PlusV dBTP"), -1.0, 0.11);
+    assert!(user.reading("Original Overs") > 0.0);
+}
+
+#[test]
+fn warnings_come_with_their_causes_and_go_with_them() {
+    let mut user = User::new();
+    user.play(1.0, tone(15_000.0, 0.9));
+    assert!(user.sees("too loud for the format"));
+    user.play(4.0, |_| 0.0);
+    assert!(!user.sees("⚠"));
+
+    let chord =
+        |time| (0..7).map(|index| tone(12_600.0 + 900.0 * f64::from(index), 0.02)(time)).sum();
+    user.play(1.0, chord);
+    assert!(user.sees("more tones than sine generators"));
+
+    user.automate(Setting::Bands, "7");
+    user.automate(Setting::UpperKbps, "2");
+    user.play(1.0, |_| 0.0);
+    assert!(user.sees("Upper Bitrate cannot be met"));
+}
+
+#[test]
+fn any_track_can_be_drawn_in_every_view() {
+    let mut user = User::new();
+    for (rate, channels) in [(8000, 1), (22_050, 2), (44_100, 1), (96_000, 2), (192_000, 2)] {
+        let samples: Vec<_> =
+            (0..rate).map(|at| tone(1000.0, 0.5)(f64::from(at) / f64::from(rate))).collect();
+        let audio = vec![&samples[..]; channels];
+        user.host().scope.audio(rate, &audio, &audio);
+        for view in ["View Spectrogram", "Range Full", "View Spectrum", "Range Upper"] {
+            user.click(view);
+        }
+        assert_near(user.reading("PlusV dBTP"), -6.0, 0.11);
+    }
+}

@@ -1,0 +1,83 @@
+//! Auto-tune and the presets.
+
+use std::time::Duration;
+
+use super::*;
+use crate::presets::PRESETS;
+
+fn wait_for_the_search(user: &mut User) {
+    user.harness.run_steps(2);
+    while user.sees("Searching") {
+        std::thread::sleep(Duration::from_millis(20));
+        user.harness.step();
+    }
+    user.wait();
+}
+
+#[test]
+fn auto_tune_offers_better_settings_as_a_snapshot() {
+    let mut user = User::new();
+    user.automate(Setting::NoiseGain, "-9");
+    user.click("Auto-tune");
+    user.play(1.0, |_| 0.0);
+    assert!(user.sees("Waiting for sound"));
+    user.play(2.5, hats());
+    assert!(user.sees("Listening: 2 of 30 s"));
+    user.click("Tune Now");
+    wait_for_the_search(&mut user);
+
+    let result = user.find("Error ").unwrap();
+    let errors: Vec<f32> = result.split(' ').filter_map(|word| word.parse().ok()).collect();
+    assert!(errors[1] < errors[0] - 1.0, "{result}");
+    assert_eq!(user.word(Setting::NoiseGain), "-9.0");
+    user.click("Keep in B");
+    let settings = user.host().settings;
+    assert!((settings.get(Setting::NoiseGain) + settings.get(Setting::Band2Gain)).abs() < 2.0);
+    user.click("Snapshot A");
+    assert_eq!(user.word(Setting::NoiseGain), "-9.0");
+}
+
+#[test]
+fn the_search_starts_by_itself_after_30_seconds_and_can_be_cancelled() {
+    let mut user = User::new();
+    user.click("Auto-tune");
+    user.click("Cancel");
+    assert!(user.host().scope.capture.is_none());
+
+    user.click("Auto-tune");
+    user.play(31.0, hats());
+    assert!(user.sees("Searching") && user.host().scope.capture.is_none());
+    user.click("Cancel");
+    assert!(!user.sees("Searching") && !user.sees("Keep in") && user.host().edits.is_empty());
+}
+
+#[test]
+fn a_ceiling_that_cannot_be_met_is_explained() {
+    let mut user = User::new();
+    user.automate(Setting::Bands, "7");
+    user.automate(Setting::UpperKbps, "2");
+    user.click("Auto-tune");
+    user.play(2.5, hats());
+    user.click("Tune Now");
+    wait_for_the_search(&mut user);
+    assert!(user.sees("Cannot tune: upper_kbps cannot be met"));
+}
+
+#[test]
+fn every_preset_loads_and_meets_its_own_ceiling() {
+    let (mut user, mut hats) = (User::new(), hats());
+    for preset in PRESETS.iter().rev() {
+        let before = user.host().settings;
+        user.click("Presets");
+        user.click(preset.name);
+        assert_ne!(user.host().settings, before);
+        user.play(3.0, &mut hats);
+        assert!(!user.sees("cannot be met"), "{}", preset.name);
+        assert!(
+            user.reading("Peak bit rate") <= user.reading("Ceiling bit rate"),
+            "{}",
+            preset.name
+        );
+    }
+    assert_eq!(user.host().settings, Settings::default());
+}

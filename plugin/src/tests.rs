@@ -1,0 +1,161 @@
+//! The audio callback and the saved state, with no host.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use nice_plug::prelude::Params;
+use plusv_dsp::Setting;
+use plusv_gui::{Blind, Scope};
+
+use crate::lock;
+use crate::meters::Meters;
+use crate::params::HostParams;
+use crate::processor::Processor;
+
+struct Instance {
+    params: Arc<HostParams>,
+    meters: Arc<Meters>,
+    processor: Processor,
+    random: fastrand::Rng,
+}
+
+impl Instance {
+    fn new(rate: u32, channels: usize) -> Self {
+        let (params, meters) = (Arc::new(HostParams::new()), Arc::<Meters>::default());
+        let processor = Processor::new(rate, channels, params.clone(), meters.clone()).unwrap();
+        Self { params, meters, processor, random: fastrand::Rng::with_seed(5) }
+    }
+
+    fn automate(&self, setting: Setting, normalised: f32) {
+        let (_, param, _) = self.params.param_map()[setting as usize];
+        #[expect(unsafe_code, reason = "a host reaches parameters through raw pointers")]
+        // SAFETY: the pointer is into `self.params`, which is alive.
+        unsafe {
+            param._internal_set_normalized_value(normalised)
+        };
+    }
+
+    fn noise(&mut self, frames: usize) -> Vec<f32> {
+        (0..frames).map(|_| 0.2 * (self.random.f32() - 0.5)).collect()
+    }
+
+    /// Plays mono noise in buffers of 100 samples.
+    fn play(&mut self, frames: usize) -> Vec<f32> {
+        let mut samples = self.noise(frames);
+        samples.chunks_mut(100).for_each(|buffer| self.processor.process(&mut [buffer]));
+        samples
+    }
+}
+
+#[test]
+fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() {
+    for (rate, channels, is_watched) in
+        [(44_100, 2, false), (44_100, 2, true), (48_000, 1, true), (96_000, 2, true)]
+    {
+        let mut instance = Instance::new(rate, channels);
+        instance.meters.set_watched(is_watched);
+        let mut random = fastrand::Rng::with_seed(rate.into());
+        // Nothing reads the meters, so their queue fills up as well.
+        for step in 0..40 * Setting::ALL.len() {
+            instance.automate(Setting::ALL[step % Setting::ALL.len()], random.f32());
+            let blind = Blind { is_plusv: step % 100 < 50, switches: (step / 25) as u8 };
+            instance.meters.set_blind((step % 300 > 200).then_some(blind));
+            let frames = random.usize(0..1500);
+            let mut audio: Vec<_> = (0..channels).map(|_| instance.noise(frames)).collect();
+            let mut buffers: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
+            let heap = allocation_counter::measure(|| {
+                if step % 500 == 499 {
+                    instance.processor.reset();
+                }
+                instance.processor.process(&mut buffers);
+            });
+            // A free alone would leave the current count below zero.
+            assert_eq!((heap.count_total, heap.count_current), (0, 0), "{rate} Hz, step {step}");
+        }
+        assert_eq!(instance.meters.deliver(&mut Scope::default()), is_watched);
+    }
+}
+
+#[test]
+fn an_open_editor_changes_no_sample_and_a_closed_one_is_sent_nothing() {
+    let [mut open, mut closed] = [(); 2].map(|()| Instance::new(44_100, 1));
+    open.meters.set_watched(true);
+    closed.meters.set_watched(true);
+    closed.meters.set_watched(false);
+    let heard = open.play(30_000);
+    assert_eq!(heard, closed.play(30_000));
+
+    let peak = heard.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+    assert_eq!(open.meters.take_peaks(), [peak; 2]);
+    assert_eq!(closed.meters.take_peaks(), [0.0; 2]);
+    assert!(!closed.meters.deliver(&mut Scope::default()));
+}
+
+#[test]
+fn a_blind_test_plays_its_own_choice_and_moves_no_parameter() {
+    let [mut blind, mut original] = [(); 2].map(|()| Instance::new(44_100, 1));
+    blind.meters.set_watched(true);
+    [&blind, &original].iter().for_each(|instance| instance.automate(Setting::Bypass, 1.0));
+    let before = blind.params.settings();
+    let mut is_original =
+        |blind: &mut Instance| blind.play(20_000)[10_000..] == original.play(20_000)[10_000..];
+
+    for (switches, is_plusv) in (0..).zip([true, false, true]) {
+        blind.meters.set_blind(Some(Blind { is_plusv, switches }));
+        assert_eq!(is_original(&mut blind), !is_plusv);
+        assert_eq!(blind.params.settings(), before);
+    }
+    blind.meters.set_watched(false);
+    assert!(is_original(&mut blind), "a hidden window must give the sound back");
+}
+
+#[test]
+fn every_blind_switch_has_the_same_gap_and_the_crossfade_is_over_within_it() {
+    for rate in [44_100, 96_000] {
+        let after_switch = |from_plusv: bool| {
+            let mut instance = Instance::new(rate, 1);
+            // A solo is mixed ahead of the resampler, so its crossfade is the latest.
+            instance.automate(Setting::Solo, 0.2);
+            instance.automate(Setting::SampleRate, 1.0 / 3.0);
+            instance.meters.set_watched(true);
+            instance.meters.set_blind(Some(Blind { is_plusv: from_plusv, switches: 0 }));
+            instance.play(rate as usize);
+            instance.meters.set_blind(Some(Blind { is_plusv: false, switches: 1 }));
+            instance.play(rate as usize / 4)
+        };
+        let [changed, unchanged] = [true, false].map(after_switch);
+        let gap = |samples: &[f32]| {
+            let start = samples.iter().position(|&sample| sample == 0.0).unwrap();
+            start..start + samples[start..].iter().position(|&sample| sample != 0.0).unwrap()
+        };
+        assert_eq!(gap(&changed), gap(&unchanged));
+        let rest = changed.iter().zip(&unchanged).skip(gap(&changed).start);
+        let difference = rest.map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(difference < 1e-6, "{rate} Hz: {difference}");
+    }
+}
+
+#[test]
+fn the_state_keeps_the_window_s_size_and_snapshots_and_drops_what_is_damaged() {
+    let fields = |pairs: &[(&str, &str)]| -> BTreeMap<_, _> {
+        pairs.iter().map(|&(key, value)| (key.to_owned(), value.to_owned())).collect()
+    };
+    let (first, second) = (HostParams::new(), HostParams::new());
+    let junk = "x".repeat(1 << 20);
+    first.deserialize_fields(&fields(&[
+        ("snapshot_b", "rmult = 4"),
+        ("snapshot_c", &junk),
+        ("new", &junk),
+    ]));
+    lock(&first.project).set_window_size([1400, 900]);
+
+    let saved = first.serialize_fields();
+    assert!(saved["snapshot_b"].contains("\nrmult = 4\n") && saved["format"] == "1");
+    assert!(saved.values().map(String::len).sum::<usize>() < 1000);
+    second.deserialize_fields(&saved);
+    assert_eq!(*lock(&second.project), *lock(&first.project));
+    assert_eq!(lock(&second.project).window_size(), [1400, 900]);
+
+    second.deserialize_fields(&BTreeMap::new());
+    assert_eq!(*lock(&second.project), plusv_gui::Project::default());
+}
