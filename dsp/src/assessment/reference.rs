@@ -36,6 +36,9 @@ const FAULTS: [Fault; 4] = [
     Fault { weight: 0.2, slack_db: 0.1 },
 ];
 
+/// One fault may grow by this share of the gain in all.
+const TRADED_SHARE: f32 = 0.15;
+
 struct Fault {
     weight: f32,
     /// Less growth than this does not count as worse.
@@ -70,10 +73,11 @@ impl Verdict {
         self.faults_db().into_iter().zip(FAULTS).map(|(db, fault)| fault.weight * db).sum()
     }
 
-    /// Whether some kind of fault has grown, whatever the others have done.
-    pub fn is_worse_in_any_way(&self, other: &Self) -> bool {
-        let mut faults = self.faults_db().into_iter().zip(other.faults_db()).zip(FAULTS);
-        faults.any(|((ours, theirs), fault)| ours > theirs + fault.slack_db)
+    /// Whether some kind of fault has grown, by more than is small beside what was gained in all.
+    pub fn has_new_fault(&self, before: &Self) -> bool {
+        let allowance = TRADED_SHARE * (before.error_db() - self.error_db());
+        let mut faults = self.faults_db().into_iter().zip(before.faults_db()).zip(FAULTS);
+        faults.any(|((now, then), fault)| fault.weight * (now - then - fault.slack_db) > allowance)
     }
 
     fn faults_db(&self) -> [f32; FAULTS.len()] {

@@ -83,8 +83,7 @@ pub fn tune(
         let mut to_beat = (1.0 - CLEAR_GAIN) * best.verdict.error_db();
         for (trial, candidate) in bench.try_out(&candidates, progress)?.into_iter().zip(candidates)
         {
-            let is_allowed =
-                !trial.breaks_ceiling && !trial.verdict.is_worse_in_any_way(&first.verdict);
+            let is_allowed = !trial.breaks_ceiling && !trial.verdict.has_new_fault(&first.verdict);
             if is_allowed && trial.verdict.error_db() < to_beat {
                 (settings, best, to_beat) = (candidate, trial, trial.verdict.error_db());
             }

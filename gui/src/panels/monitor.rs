@@ -1,12 +1,12 @@
 //! The bottom bar: what is heard.
 
-use egui::{Id, Rect, Sense, Ui, vec2};
+use egui::{Rect, Response, Ui, vec2};
 use plusv_dsp::Setting;
 
 use crate::controls::Controls;
 use crate::theme::{LARGE, ORIGINAL, PANEL, PLUSV, ROW, TEXT};
 use crate::widgets::{
-    Segment, caption, choice, cut_bottom, cut_left, cut_right, cut_top, segments, with_help,
+    Segment, caption, choice, cut_bottom, cut_left, cut_right, cut_top, name_plate, segments,
 };
 
 pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
@@ -35,10 +35,7 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
         let mut group = cut_left(&mut rest, width);
         choice(ui, cut_bottom(&mut group, ROW + 4.0), controls, setting, true);
         let name = caption(ui, group.left_center(), setting.declaration().name);
-        let name = ui.interact(name, Id::unique(("name", setting)), Sense::CLICK);
-        if with_help(name.accessible_name(setting.declaration().name), setting).double_clicked() {
-            controls.reset(setting);
-        }
+        name_plate(ui, name, controls, setting);
     }
 }
 
@@ -59,7 +56,7 @@ fn listen_segment(label: &'static str, controls: &Controls) -> Segment<'static> 
     Segment::new("Listen", label, Setting::Listen.label(controls.get(Setting::Listen)) == label)
 }
 
-fn listen_on_click(response: egui::Response, label: &str, controls: &mut Controls) {
+fn listen_on_click(response: Response, label: &str, controls: &mut Controls) {
     let help = Setting::Listen.declaration().help;
     if response.on_hover_text(help).clicked()
         && let Ok(value) = Setting::Listen.parse(label)

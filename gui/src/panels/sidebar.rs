@@ -1,13 +1,14 @@
 //! The settings, in groups. The band gains are under the plot, and monitoring is in its own bar.
 
-use egui::{Align, Align2, ComboBox, Id, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
+use egui::{Align, Align2, ComboBox, Rect, ScrollArea, Ui, UiBuilder, vec2};
 use plusv_dsp::{Setting, Values};
 
 use crate::controls::Controls;
 use crate::scope::Scope;
 use crate::theme::{BODY, CONTROL, MUTED};
 use crate::widgets::{
-    caption, card, choice, cut_left, cut_right, row, slider, text, value_field, with_help,
+    caption, card, choice, cut_left, cut_right, name_plate, row, slider, text, value_field,
+    with_help,
 };
 
 const GROUPS: [(&str, &[Setting]); 4] = {
@@ -69,11 +70,7 @@ fn show_setting(
 ) {
     let (declaration, name) = (setting.declaration(), cut_left(&mut line, 128.0));
     text(ui, name.left_center(), Align2::LEFT_CENTER, declaration.name, BODY, MUTED);
-    let name = ui.interact(name, Id::unique(("name", setting)), Sense::CLICK);
-    let name = name.accessible_name(format!("{} name", declaration.name));
-    if with_help(name, setting).double_clicked() {
-        controls.reset(setting);
-    }
+    name_plate(ui, name, controls, setting);
     match declaration.values {
         Values::Number { .. } => {
             value_field(ui, cut_right(&mut line, 78.0), controls, setting, Align::Max);

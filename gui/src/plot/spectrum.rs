@@ -20,7 +20,7 @@ pub const KEYS: [(Mark, Color32, &str, &str); 5] = [
     (
         Mark::Line,
         TEXT,
-        "Bands",
+        "Band level",
         "The level that is sent for each noise band. Drag a band to change its gain.",
     ),
     (Mark::Dot, SINES, "Sines", "The tones that are sent as sines, at their frequency and level."),

@@ -59,6 +59,9 @@ pub struct Marks {
 impl Spectra {
     pub fn new(rate: u32, channels: usize) -> Self {
         let comparison = Comparison::new(rate);
+        let hop = comparison.window_samples() / HOPS_PER_WINDOW;
+        // So that the first hop makes a column, like every other.
+        let silence = vec![0.0; comparison.window_samples() - hop];
         Self {
             original: [0.0; _],
             plusv: [0.0; _],
@@ -68,9 +71,9 @@ impl Spectra {
             errors: Default::default(),
             history: VecDeque::new(),
             columns: 0,
-            hop_seconds: (comparison.window_samples() / HOPS_PER_WINDOW) as f32 / rate as f32,
+            hop_seconds: hop as f32 / rate as f32,
             comparison,
-            pending: [(); 2].map(|()| vec![Vec::new(); channels]),
+            pending: [(); 2].map(|()| vec![silence.clone(); channels]),
             marks: Default::default(),
             last_block: None,
         }

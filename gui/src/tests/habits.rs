@@ -86,7 +86,7 @@ fn a_double_click_resets() {
         (Setting::Trim, "-3", "Trim: -3.0 dB"),
         (Setting::Band2Gain, "4", "Band 2"),
         (Setting::Bands, "3", "Bands name"),
-        (Setting::Solo, "noise", "Solo"),
+        (Setting::Solo, "noise", "Solo name"),
     ] {
         user.automate(setting, word);
         user.double_click(control);

@@ -47,7 +47,7 @@ fn the_spectrogram_marks_the_stream_s_own_fat_and_transition_blocks() {
     let mut user = User::new();
     user.click("View Spectrogram");
     user.play(3.0, hats());
-    user.play(0.3, |_| 0.0);
+    user.play(0.5, |_| 0.0);
     let count =
         |is: fn(&BlockReport) -> bool| user.blocks.iter().filter(|report| is(report)).count();
     let fat = count(|report| report.block.fat);

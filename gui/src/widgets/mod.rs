@@ -12,6 +12,7 @@ use plusv_dsp::{Setting, Values};
 pub use number::{drag, slider, value_field};
 pub use segments::{Segment, choice, segments};
 
+use crate::controls::Controls;
 use crate::theme::{self, BODY, FAINT, MUTED, PANEL, RADIUS, SMALL, TEXT};
 
 /// Lays widgets out in a row within `rect`, and takes no room in `ui`.
@@ -160,6 +161,16 @@ pub fn with_help(response: Response, setting: Setting) -> Response {
         ui.label(RichText::new(habits).font(SMALL).color(FAINT));
     };
     response.on_hover_ui(help).on_disabled_hover_ui(help)
+}
+
+/// Makes a setting's painted name explain the setting, and reset it on a double-click.
+pub fn name_plate(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
+    let response = ui.interact(rect, Id::unique(("name", setting)), Sense::CLICK);
+    let name = || format!("{} name", setting.declaration().name);
+    response.widget_info(|| WidgetInfo::labeled(Role::Label, ui.is_enabled(), name()));
+    if with_help(response, setting).double_clicked() {
+        controls.reset(setting);
+    }
 }
 
 pub fn with_unit(setting: Setting, value: f32) -> String {
