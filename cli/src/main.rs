@@ -3,6 +3,7 @@
 mod args;
 mod audio;
 mod batch;
+mod coded_file;
 mod commands;
 mod output;
 mod player;

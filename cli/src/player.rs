@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
-use plusv_dsp::{BlockReport, Engine, Observer, Settings};
+use std::sync::mpsc::Receiver;
+
+use anyhow::{Context, Result, bail};
+use plusv_dsp::{BlockReport, Engine, Observer, Setting, Settings};
 
 use crate::audio::AudioReader;
 use crate::progress;
@@ -12,6 +14,7 @@ pub struct Player {
     path: PathBuf,
     pub reader: AudioReader,
     engine: Engine,
+    packets: Receiver<Vec<u8>>,
 }
 
 /// What one buffer of input brought out.
@@ -19,6 +22,8 @@ pub struct Played<'a> {
     /// In time with the input, by channel.
     pub audio: &'a [&'a [f32]],
     pub blocks: &'a [BlockReport],
+    /// The core's stream, which is ahead of the audio.
+    pub packets: Vec<Vec<u8>>,
 }
 
 #[derive(Default)]
@@ -34,8 +39,9 @@ impl Player {
     pub fn open(path: &Path) -> Result<Self> {
         let name = || path.display().to_string();
         let reader = AudioReader::open(path).with_context(name)?;
-        let engine = Engine::new(reader.rate(), reader.channels()).with_context(name)?;
-        Ok(Self { path: path.to_owned(), reader, engine })
+        let (engine, packets) =
+            plusv_cores::offline_engine(reader.rate(), reader.channels()).with_context(name)?;
+        Ok(Self { path: path.to_owned(), reader, engine, packets })
     }
 
     /// Plays the whole file, and returns its length in samples.
@@ -58,19 +64,33 @@ impl Player {
             }
             blocks.0.clear();
             self.engine.process(&mut buffers, settings, &mut blocks);
+            if let Some(failure) = blocks.0.last().and_then(|report| report.core?.failure) {
+                bail!("{}: {failure}", self.path.display());
+            }
             let skipped = early.min(buffers[0].len());
             early -= skipped;
             let audio: Vec<_> = buffers.iter().map(|buffer| &buffer[skipped..]).collect();
-            take(Played { audio: &audio, blocks: &blocks.0 })?;
+            take(Played {
+                audio: &audio,
+                blocks: &blocks.0,
+                packets: self.packets.try_iter().collect(),
+            })?;
             blocks.0.iter().for_each(|report| notices.add(report));
             bar.set_position(frames);
         }
         for warning in
-            self.reader.warnings().into_iter().chain(notices.messages(self.reader.rate()))
+            self.reader.warnings().into_iter().chain(notices.messages(self.reader.rate(), settings))
         {
             progress::warn(&self.path, warning);
         }
         Ok(frames)
+    }
+
+    /// Plays a little silence after the end, for the packets that the core still holds.
+    pub fn play_on(&mut self, settings: &Settings) -> Vec<Vec<u8>> {
+        let mut silence = vec![vec![0.0; self.engine.latency_samples()]; self.reader.channels()];
+        self.engine.process(&mut silence, settings, &mut ());
+        self.packets.try_iter().collect()
     }
 }
 
@@ -80,6 +100,7 @@ struct Notices {
     saturated_blocks: u64,
     ceiling_too_low: bool,
     coded_rate: Option<u32>,
+    total_kbps: Option<f32>,
 }
 
 impl Notices {
@@ -87,9 +108,14 @@ impl Notices {
         self.saturated_blocks += u64::from(report.warnings.saturated);
         self.ceiling_too_low |= report.warnings.ceiling_too_low;
         self.coded_rate = Some(report.rate);
+        self.total_kbps = report.core.map(|core| core.total_kbps);
     }
 
-    fn messages(&self, input_rate: u32) -> impl Iterator<Item = String> {
+    fn messages(
+        &self,
+        input_rate: u32,
+        settings: &Settings,
+    ) -> impl Iterator<Item = String> + use<> {
         let saturated = (self.saturated_blocks > 0).then(|| {
             let blocks = self.saturated_blocks;
             format!("in {blocks} blocks a band or tone was too loud for the format and was sent quieter; lower trim_db")
@@ -100,6 +126,11 @@ impl Notices {
         let resampled = self.coded_rate.filter(|&rate| rate != input_rate);
         let resampled =
             resampled.map(|rate| format!("resampled from {input_rate} Hz and coded at {rate} Hz"));
-        [saturated, ceiling, resampled].into_iter().flatten()
+        let wanted = settings.get(Setting::TotalKbps);
+        let moved = self.total_kbps.filter(|kbps| (kbps - wanted).abs() > 0.03 * wanted);
+        let moved = moved.map(|kbps| {
+            format!("the core cannot do {wanted} kbit/s here; the nearest is {kbps:.0}")
+        });
+        [saturated, ceiling, resampled, moved].into_iter().flatten()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use plusv_dsp::BlockReport;
 use plusv_dsp::format::{BitCost, Block, Damage, Layout, Shape, StreamItem};
 
 #[derive(Default)]
@@ -21,6 +22,9 @@ pub struct Statistics {
     pub noise_bits: u64,
     pub sine_bits: u64,
     pub overhead_bits: u64,
+    /// For an MP3+V file: all its frames, and the part of them that is MP3.
+    pub frame_bits: u64,
+    pub core_bits: u64,
     peak_bits: u64,
     /// The start and bits of each block that began within the last second.
     last_second: VecDeque<(u64, u64)>,
@@ -55,6 +59,13 @@ impl Statistics {
         self.last_second_bits += u64::from(cost.total());
         self.peak_bits = self.peak_bits.max(self.last_second_bits);
         self.samples += block.layout.length.samples() as u64;
+    }
+
+    pub fn add_reports(&mut self, reports: &[BlockReport]) {
+        for report in reports {
+            self.rate = report.rate;
+            self.add(&report.block, report.cost);
+        }
     }
 
     pub fn add_item(&mut self, item: &StreamItem) {

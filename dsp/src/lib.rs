@@ -3,7 +3,7 @@
 //! The modules follow the signal:
 //!
 //! ```text
-//! input ─┬─ split ─────────────────────────────────────┐
+//! input ─┬─ split ─ core ──────────────────────────────┐
 //!        ├─ analysis ─ encoder ─ format ─ synthesis ── + ─ monitor ─ output
 //!        └─ delay ───────────────────────────────────────────┘
 //! ```
@@ -14,9 +14,13 @@
 
 mod analysis;
 pub mod assessment;
+mod combiner;
+pub mod core;
 mod encoder;
 mod engine;
 pub mod format;
+mod random;
+mod resample;
 mod settings;
 mod simd;
 mod split;
@@ -27,18 +31,13 @@ pub mod tune;
 #[cfg(test)]
 mod test_signals;
 
+pub use combiner::Combiner;
+pub use core::Status as CoreStatus;
 pub use encoder::Warnings;
-pub use engine::{BlockReport, CoreStatus, Engine, Observer, UnsupportedAudio};
+pub use engine::{BlockReport, Engine, Observer, UnsupportedAudio};
+pub use resample::RoundTrip;
 pub use settings::{Declaration, Setting, Settings, SettingsError, Values};
 pub use synthesis::Synthesizer;
 
 /// The sentence that the PlusV licence requires on the main help or about page.
 pub const LICENCE_NOTICE: &str = "PlusV audio enhancement technology provided by VLSI Solution OY";
-
-#[macro_export]
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static V: std::sync::OnceLock<f32> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($name).ok().map(|v| v.parse().unwrap()).unwrap_or($default))
-    }};
-}

@@ -23,7 +23,7 @@ impl Processor {
         params: Arc<HostParams>,
         meters: Arc<Meters>,
     ) -> Result<Self, UnsupportedAudio> {
-        let engine = Engine::new(rate, channels)?;
+        let engine = plusv_cores::live_engine(rate, channels)?;
         meters.set_latency_samples(engine.latency_samples() as u32);
         let (sender, blind) = (Sender::new(rate, channels), BlindSwitch::new(rate));
         Ok(Self { engine, params, meters, sender, blind })

@@ -1,14 +1,17 @@
 //! `plusv decode`
 
+use std::fs::File;
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Args;
+use plusv_cores::mp3v::{Demuxer, Mp3vDecoder};
 use plusv_dsp::Synthesizer;
 use plusv_dsp::format::{Block, StreamItem};
 
 use crate::args::expect_wav;
-use crate::audio::{Bits, WavWriter};
+use crate::audio::{AudioReader, Bits, WavWriter};
+use crate::coded_file::{CodedFile, read_mp3v};
 use crate::statistics::Statistics;
 use crate::{progress, pv_file};
 
@@ -16,7 +19,7 @@ pub const DEFAULT_RATE: u32 = 44_100;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A .pv file
+    /// A .pv file for its upper band, or an MP3+V or ordinary MP3 file for the full band
     input: PathBuf,
     /// A WAV file
     output: PathBuf,
@@ -36,7 +39,54 @@ pub struct RateArgument {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     expect_wav(&arguments.output)?;
-    decode_pv(arguments)
+    match CodedFile::open(&arguments.input)? {
+        CodedFile::Pv => decode_pv(arguments),
+        CodedFile::Mp3v(mut demuxer) => decode_mp3v(arguments, &mut demuxer),
+        CodedFile::OrdinaryMp3 => decode_ordinary_mp3(arguments),
+    }
+}
+
+fn decode_mp3v(
+    Arguments { input, output, bits, .. }: &Arguments,
+    demuxer: &mut Demuxer<File>,
+) -> Result<()> {
+    let mut wav = WavWriter::create(output, input, demuxer.rate(), demuxer.channels(), *bits)?;
+    let (mut decoder, mut statistics) =
+        (Mp3vDecoder::new(demuxer), Statistics::new(demuxer.rate()));
+    let mut buffers = vec![Vec::new(); demuxer.channels()];
+    read_mp3v(input, demuxer, |frame| {
+        frame.items.iter().for_each(|item| statistics.add_item(item));
+        decoder.decode(frame, &mut buffers);
+        wav.write(&buffers)
+    })?;
+    decoder.finish(&mut buffers);
+    wav.write(&buffers)?;
+    if let Some(damage) = statistics.damage_text() {
+        progress::warn(input, damage);
+    }
+    if let Some(announced) =
+        demuxer.announced_samples().filter(|&samples| samples > decoder.played())
+    {
+        progress::warn(
+            input,
+            format!("the file is cut short: it holds {} of {announced} samples", decoder.played()),
+        );
+    }
+    wav.finish()
+}
+
+fn decode_ordinary_mp3(Arguments { input, output, bits, .. }: &Arguments) -> Result<()> {
+    let name = || input.display().to_string();
+    let mut reader = AudioReader::open(input).with_context(name)?;
+    let mut wav = WavWriter::create(output, input, reader.rate(), reader.channels(), *bits)?;
+    let (bar, mut buffers) = (progress::bar(input, reader.announced_frames()), Vec::new());
+    while reader.read(&mut buffers).with_context(name)? {
+        wav.write(&buffers)?;
+        bar.inc(buffers[0].len() as u64);
+    }
+    progress::warn(input, "an ordinary MP3 with no PlusV in it, decoded as it is");
+    reader.warnings().into_iter().for_each(|warning| progress::warn(input, warning));
+    wav.finish()
 }
 
 fn decode_pv(arguments: &Arguments) -> Result<()> {

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 use std::io::{BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use clap::Args;
 use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
+use crate::coded_file::{CodedFile, read_mp3v};
 use crate::output::OutputFile;
 use crate::plot::Plot;
 use crate::pv_file;
@@ -17,7 +18,7 @@ use crate::statistics::Statistics;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A .pv file
+    /// A .pv or MP3+V file
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -34,13 +35,22 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut out = BufWriter::new(std::io::stdout().lock());
-    let mut statistics = Statistics::new(arguments.rate.sample_rate);
+    let mut demuxer = match CodedFile::open(&arguments.file)? {
+        CodedFile::Pv => None,
+        CodedFile::Mp3v(demuxer) => Some(demuxer),
+        CodedFile::OrdinaryMp3 => {
+            bail!("{}: an ordinary MP3 with no PlusV in it", arguments.file.display())
+        }
+    };
+    let mut statistics = Statistics::new(
+        demuxer.as_ref().map_or(arguments.rate.sample_rate, |demuxer| demuxer.rate()),
+    );
     let create = |path: &PathBuf| OutputFile::create(path, &[&arguments.file]);
     let plot_file = arguments.plot.as_ref().map(create).transpose()?;
     let mut plot = plot_file.map(|file| (Plot::new(statistics.rate), file));
     // Blocks are printed as they are read, so a long file takes no more memory.
     let mut listed = false;
-    pv_file::read(&arguments.file, |offset, item| {
+    let mut take = |offset, item: &StreamItem| {
         if arguments.blocks {
             let fields = item_fields(item, offset, &statistics);
             match (arguments.json, std::mem::replace(&mut listed, true)) {
@@ -52,7 +62,17 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         statistics.add_item(item);
         plot.iter_mut().for_each(|(plot, _)| plot.add(item));
         Ok(())
-    })?;
+    };
+    let (mut frame_bytes, mut core_bytes) = (0, 0);
+    match &mut demuxer {
+        None => pv_file::read(&arguments.file, take)?,
+        Some(demuxer) => read_mp3v(&arguments.file, demuxer, |frame| {
+            frame_bytes += frame.bytes.len() as u64;
+            core_bytes += frame.core_bytes as u64;
+            frame.items.iter().try_for_each(|item| take(frame.offset, item))
+        })?,
+    }
+    (statistics.frame_bits, statistics.core_bits) = (8 * frame_bytes, 8 * core_bytes);
     if let Some((plot, mut file)) = plot {
         let name = arguments.file.file_name().unwrap_or_default().to_string_lossy();
         file.write(plot.to_svg(&name, &statistics.bit_rate_text()).as_bytes())?;
@@ -110,6 +130,10 @@ fn summary_json(arguments: &Arguments, statistics: &Statistics) -> Value {
         "transition_blocks": statistics.transition_blocks, "lost_blocks": statistics.lost_blocks,
         "bands": statistics.bands, "rmult": statistics.rmults, "block_length": statistics.block_lengths,
         "mean_sines": rounded(mean_sines(statistics)),
+        "mp3v_kbps": file_kbps(statistics).map(|kbps| {
+            let [total, mp3, plusv, unused] = kbps.map(rounded);
+            json!({"total": total, "mp3": mp3, "plusv": plusv, "unused": unused})
+        }),
         "plusv_kbps": {
             "mean": kbps(statistics.total_bits()), "peak": statistics.peak_kbps(),
             "noise": kbps(statistics.noise_bits), "sines": kbps(statistics.sine_bits), "overhead": kbps(statistics.overhead_bits),
@@ -142,7 +166,19 @@ fn summary_text(statistics: &Statistics) -> String {
         ("  of which", format!("{noise:.2} noise, {sines:.2} sines, {overhead:.2} overhead")),
         ("Damage", statistics.damage_text().unwrap_or("none".to_owned())),
     ];
-    rows.iter().map(|(name, value)| format!("{name:14}{value}\n")).collect()
+    let file = file_kbps(statistics).map(|[total, mp3, plusv, unused]| {
+        ("MP3+V", format!("{total:.1} kbit/s: {mp3:.2} MP3, {plusv:.2} PlusV, {unused:.2} unused"))
+    });
+    file.iter().chain(&rows).map(|(name, value)| format!("{name:14}{value}\n")).collect()
+}
+
+/// An MP3+V file's whole bit rate, then MP3's share, PlusV's, and what neither uses.
+fn file_kbps(statistics: &Statistics) -> Option<[f64; 4]> {
+    let (total, mp3, plusv) =
+        (statistics.frame_bits, statistics.core_bits, statistics.total_bits());
+    (total > 0).then(|| {
+        [total, mp3, plusv, total.saturating_sub(mp3 + plusv)].map(|bits| statistics.kbps(bits))
+    })
 }
 
 fn mean_sines(statistics: &Statistics) -> f64 {

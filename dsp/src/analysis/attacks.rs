@@ -8,16 +8,32 @@ use super::envelope::{Envelope, MARGIN_SLOTS, SharpEnvelope};
 use super::{HOP_SLOTS, Lanes};
 use crate::format::MAX_BANDS;
 
+/// How far a part may exceed the whole before it is limited. Both vary by chance.
+const TONE_HEADROOM: f32 = 2.0;
+const NOISE_HEADROOM: f32 = 3.0;
+/// A slot this far below the next two may only hold their ringing.
+const RINGING_RATIO: f32 = 20.0;
+
 /// Limits a tone to the most that its surroundings have lately held. Looking back keeps two
 /// close tones whole, although their sum beats.
 pub(super) fn limit_tone(tone: Envelope, around: &SharpEnvelope) -> Envelope {
     std::array::from_fn(|slot| {
-        let recent = around[slot..=slot + MARGIN_SLOTS].iter().copied().fold(0.0, f32::max);
+        let recent =
+            peak(&around[slot..slot + MARGIN_SLOTS - 1]).max(without_ringing(around, slot));
         tone[slot].min(TONE_HEADROOM * recent)
     })
 }
 
-const TONE_HEADROOM: f32 = 2.0;
+/// Even a gentle filter rings a little. Just ahead of an attack, the level before that counts.
+fn without_ringing(whole: &SharpEnvelope, slot: usize) -> f32 {
+    let now = MARGIN_SLOTS + slot;
+    let is_ringing = RINGING_RATIO * whole[now] < peak(&whole[now + 1..now + 3]);
+    if is_ringing { whole[now].min(peak(&whole[slot..now - 2])) } else { whole[now] }
+}
+
+fn peak(energies: &[f32]) -> f32 {
+    energies.iter().copied().fold(0.0, f32::max)
+}
 
 /// Moves the ringing of the band filters back into the attack that caused it.
 #[derive(Clone, Default)]
@@ -29,9 +45,9 @@ impl RingingFilter {
     pub fn sharpen(&mut self, slots: &mut [Lanes; HOP_SLOTS], whole: &SharpEnvelope) {
         for (slot, lanes) in slots.iter_mut().enumerate() {
             let bands = &mut lanes[..MAX_BANDS];
-            let limit = crate::knob!("HEAD", 2.0) * whole[MARGIN_SLOTS + slot];
+            let limit = NOISE_HEADROOM * without_ringing(whole, slot);
             let coming = &whole[MARGIN_SLOTS + slot + 1..][..MARGIN_SLOTS];
-            let attack_is_coming = coming.iter().any(|&energy| energy > 2.0 * limit);
+            let attack_is_coming = peak(coming) > 2.0 * limit;
             let sum: f32 = bands.iter().sum();
             let kept = if sum > limit { limit / sum } else { 1.0 };
             for (energy, held) in bands.iter_mut().zip(&mut self.held) {

@@ -16,6 +16,8 @@ use crate::format::MAX_BANDS;
 
 /// Slots measured to either side of the hop, to see what has just passed and what is coming.
 pub(super) const MARGIN_SLOTS: usize = 6;
+/// Steep enough that a tone 250 Hz below the crossover stays out of the first band.
+const BAND_EDGE_BINS: usize = 8;
 
 /// Mean square in each slot of the hop.
 pub(super) type Envelope = [f32; HOP_SLOTS];
@@ -35,10 +37,7 @@ impl Envelopes {
         Self {
             narrow: Demodulator::new(2 * BAND_BINS),
             wide: Demodulator::new(8 * BAND_BINS),
-            band_filter: flat_top(
-                BAND_BINS + crate::knob!("EDGE", 8.0) as usize,
-                crate::knob!("EDGE", 8.0) as usize,
-            ),
+            band_filter: flat_top(BAND_BINS + BAND_EDGE_BINS, BAND_EDGE_BINS),
             around_filter: squared(flat_top(2 * BAND_BINS, 56)),
             upper_filter: squared(flat_top((MAX_BANDS + 1) * BAND_BINS, BAND_BINS / 2)),
         }

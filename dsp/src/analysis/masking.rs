@@ -168,10 +168,10 @@ mod tests {
         let mut power = [0.0; _];
         power[250] = 0.005;
         assert_near(threshold_db(&power, 4008.0), 65.23);
-        // 0.44 Bark up, 2.91 Bark up and 0.50 Bark down.
-        assert_near(threshold_db(&power, 4328.0), 65.23 - 17.0 * 0.44);
-        assert_near(threshold_db(&power, 6696.0), 65.23 - 17.0 - 1.91 * (17.0 - 0.15 * 76.0));
-        assert_near(threshold_db(&power, 3688.0), 65.23 - 0.495 * (0.4 * 76.0 + 6.0));
+        // 0.44 Bark up, 2.98 Bark up and 0.47 Bark down.
+        assert_near(threshold_db(&power, 4328.0), 65.23 - 17.0 * 0.438);
+        assert_near(threshold_db(&power, 6696.0), 65.23 - 17.0 - 1.983 * (17.0 - 0.15 * 76.0));
+        assert_near(threshold_db(&power, 3688.0), 65.23 - 0.475 * (0.4 * 76.0 + 6.0));
     }
 
     #[test]

@@ -5,10 +5,11 @@ mod attacks;
 mod envelope;
 pub(crate) mod masking;
 mod peaks;
+mod scene;
 pub(crate) mod spectrum;
 mod tones;
 
-pub(crate) use tones::ToneRules;
+pub(crate) use scene::ToneRules;
 
 use crate::format::{GENERATORS, MAX_BANDS, band_edge, sine_frequency};
 use crate::simd::WIDTH;
@@ -26,8 +27,8 @@ pub(crate) const SLOT: usize = 48;
 pub(crate) const HOP_SLOTS: usize = HOP / SLOT;
 /// Samples ahead of the hop that its window covers. Not quite central, to centre the slots.
 const LEAD_IN: usize = 728;
-/// Samples past the hop that its window covers.
-pub(crate) const LOOK_AHEAD: usize = FFT_SAMPLES - LEAD_IN - HOP;
+/// Samples past the hop that the next one's window covers.
+pub(crate) const LOOK_AHEAD: usize = FFT_SAMPLES - LEAD_IN;
 
 /// One value for each component of a channel: the noise bands, then the sines.
 pub(crate) type Lanes = [f32; WIDTH];
@@ -50,6 +51,8 @@ pub(crate) struct Hop {
 
 pub(crate) struct Analyser {
     spectra: Spectra,
+    /// The hop after this one.
+    coming: Spectra,
     masking: MaskingModel,
     tracker: ToneTracker,
     envelopes: Envelopes,
@@ -61,6 +64,7 @@ impl Analyser {
     pub fn new(channels: usize) -> Self {
         Self {
             spectra: Spectra::new(channels),
+            coming: Spectra::new(channels),
             masking: MaskingModel::new(),
             tracker: ToneTracker::new(channels),
             envelopes: Envelopes::new(),
@@ -82,7 +86,13 @@ impl Analyser {
 
     /// Measures the hop that starts at `start`.
     pub fn measure(&mut self, input: &Tape, start: i64, rules: ToneRules) -> &Hop {
-        self.spectra.transform(input, start - LEAD_IN as i64);
+        if start == 0 {
+            self.coming.transform(input, -(LEAD_IN as i64));
+        }
+        std::mem::swap(&mut self.spectra, &mut self.coming);
+        self.coming.transform(input, start + HOP as i64 - LEAD_IN as i64);
+        // A struck tone is buried in its own attack, and only shows in the hop after it.
+        self.spectra.blend_power(&self.coming, 0.75);
         self.masking.listen_to(self.spectra.mean_power());
         self.hop.tones_left_over = self.tracker.follow(&self.spectra, &self.masking, rules);
         self.hop.frequencies = self.tracker.frequency_codes();

@@ -7,11 +7,16 @@ use fearless_simd::{Level, dispatch, prelude::*};
 use super::spectrum::{BINS, CROSSOVER_BIN, MAIN_LOBE_BINS, Power, Spectra};
 use crate::simd::{Vector, WIDTH, log2};
 
-/// The noise beside a peak is the mean magnitude of this many bins. Other tones would lift a mean
-/// power, and the holes that an earlier codec has left would sink a mean level.
+/// The noise beside a peak is the mean fourth root of the power in this many bins. Other tones
+/// would lift a mean power, and the holes that an earlier codec has left would sink a mean level.
 const SIDE_BINS: usize = 32;
-/// The mean magnitude of noise lies this far below its mean power.
-const MAGNITUDE_BIAS_DB: f32 = 1.05;
+/// That mean lies this far below the mean power of noise.
+const ROOT_BIAS_DB: f32 = 1.71;
+/// Noise seldom peaks in one place for long, so a lasting peak counts double in magnitude.
+const LASTING_BONUS: f32 = 2.0;
+/// How much of the lasting magnitude each hop makes up, and the most that it can bring.
+const LASTING_SHARE: f32 = 0.1;
+const LASTING_LIMIT: f32 = 6.5;
 const DB_PER_OCTAVE: f32 = 6.0206;
 const FIRST_BIN: usize = CROSSOVER_BIN - 2 * SIDE_BINS;
 /// A glide or an onset widens a peak. Beyond this it counts as noise.
@@ -68,37 +73,33 @@ fn prominence_db<S: Simd>(
     out: &mut [f32; BINS],
 ) {
     // The spectrum is mirrored at half the sample rate.
-    let mut magnitudes = [0.0; BINS + 3 * SIDE_BINS];
+    let mut roots = [0.0; BINS + 3 * SIDE_BINS];
     for bin in (FIRST_BIN..BINS).step_by(WIDTH) {
         Vector::from_slice(simd, &power[bin..][..WIDTH])
             .sqrt()
             .sqrt()
-            .store_slice(&mut magnitudes[bin..][..WIDTH]);
+            .store_slice(&mut roots[bin..][..WIDTH]);
     }
-    let (real, mirror) = magnitudes.split_at_mut(BINS);
+    let (real, mirror) = roots.split_at_mut(BINS);
     mirror.iter_mut().zip(real.iter().rev()).for_each(|(mirror, real)| *mirror = *real);
 
     for bin in (CROSSOVER_BIN..BINS).step_by(WIDTH) {
-        let around = &magnitudes[bin - MAIN_LOBE_BINS - SIDE_BINS..]
-            [..2 * (MAIN_LOBE_BINS + SIDE_BINS) + WIDTH];
+        let around =
+            &roots[bin - MAIN_LOBE_BINS - SIDE_BINS..][..2 * (MAIN_LOBE_BINS + SIDE_BINS) + WIDTH];
         let (mut below, mut above) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
         for offset in 0..SIDE_BINS {
             below += Vector::from_slice(simd, &around[offset..][..WIDTH]);
             above += Vector::from_slice(simd, &around[around.len() - WIDTH - offset..][..WIDTH]);
         }
         // The louder side counts, or the edge of low-passed noise would look like a tone.
-        let noise = (below.max(above)
-            + (below.min(above) - below.max(above)) * crate::knob!("SIDE", 0.0))
-            * (SIDE_BINS as f32).recip();
-        let root = Vector::from_slice(simd, &magnitudes[bin..][..WIDTH]) / noise;
-        let ratio = root * root * 0.927;
-        // Noise seldom peaks in one place for long, so a lasting peak counts for more.
+        let noise = below.max(above) * (SIDE_BINS as f32).recip();
+        let root = Vector::from_slice(simd, &roots[bin..][..WIDTH]) / noise;
+        let now = root * root;
         let before = Vector::from_slice(simd, &lasting[bin..][..WIDTH]);
-        let average = (ratio.min(crate::knob!("RCAP", 6.0)) - before)
-            .mul_add(crate::knob!("RA", 0.15), before);
+        let average = (now.min(LASTING_LIMIT) - before).mul_add(LASTING_SHARE, before);
         average.store_slice(&mut lasting[bin..][..WIDTH]);
-        log2(ratio.max(average.min(ratio) * crate::knob!("RB", 2.0)))
-            .mul_add(DB_PER_OCTAVE, -MAGNITUDE_BIAS_DB)
+        log2(now.max(average.min(now) * LASTING_BONUS))
+            .mul_add(DB_PER_OCTAVE, -ROOT_BIAS_DB)
             .store_slice(&mut out[bin..][..WIDTH]);
     }
 }
@@ -134,7 +135,7 @@ mod tests {
         let mut random = fastrand::Rng::with_seed(1);
         let power: Power = std::array::from_fn(|_| 10f32.powf(-9.0 * random.f32()));
         let mean_db = |bins: &[f32]| {
-            20.0 * (bins.iter().map(|power| power.sqrt()).sum::<f32>() / 32.0).log10()
+            40.0 * (bins.iter().map(|power| power.powf(0.25)).sum::<f32>() / 32.0).log10()
         };
         for level in crate::simd::levels() {
             let mut fast = [0.0; _];
@@ -142,7 +143,7 @@ mod tests {
             for bin in CROSSOVER_BIN..BINS - 37 {
                 let noise =
                     mean_db(&power[bin - 36..bin - 4]).max(mean_db(&power[bin + 5..bin + 37]));
-                assert!((fast[bin] - (10.0 * power[bin].log10() - noise - 1.05)).abs() < 0.06);
+                assert!((fast[bin] - (10.0 * power[bin].log10() - noise - 1.71)).abs() < 0.06);
             }
         }
     }

@@ -72,6 +72,16 @@ impl Spectra {
         }
     }
 
+    /// Takes `share` of the powers from `other`. The bins stay as they are.
+    pub fn blend_power(&mut self, other: &Self, share: f32) {
+        let ours = self.power.iter_mut().chain([&mut self.mean_power]);
+        for (ours, theirs) in ours.zip(other.power.iter().chain([&other.mean_power])) {
+            ours.iter_mut()
+                .zip(theirs)
+                .for_each(|(ours, theirs)| *ours = (1.0 - share) * *ours + share * theirs);
+        }
+    }
+
     pub fn bins_mut(&mut self, channel: usize) -> &mut [Complex32] {
         &mut self.bins[channel]
     }

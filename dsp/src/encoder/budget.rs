@@ -6,6 +6,13 @@ use super::schedule::{Frame, Place};
 const TICK_SAMPLES: usize = 192;
 /// Over a second at the highest rate that is coded.
 const HISTORY_TICKS: usize = 270;
+const LOWEST_PRICE: f32 = 0.03;
+/// From no spending to the ceiling.
+const PRICE_DOUBLINGS: f32 = 4.0;
+const PACE_BLOCKS: f32 = 24.0;
+const DEMAND_BLOCKS: f32 = 48.0;
+/// What was spent under a ceiling is less than what was wanted.
+const DEMAND_MARGIN: f32 = 1.2;
 
 pub(super) struct Budget {
     /// The bytes of the block that started at each tick, the newest first.
@@ -26,20 +33,20 @@ impl Budget {
 
     /// What a bit is worth, in the units of the error measure.
     pub fn bit_price(&self) -> f32 {
-        crate::knob!("PRICE", 0.03)
-            * (crate::knob!("PSLOPE", 4.0) * self.pressure * self.pressure).exp2()
+        LOWEST_PRICE * (PRICE_DOUBLINGS * self.pressure * self.pressure).exp2()
     }
 
     /// The bytes a second that changes are likely to need.
     pub fn demand_bytes(&self) -> usize {
-        (crate::knob!("DEMAND", 1.2) * self.demand) as usize
+        (DEMAND_MARGIN * self.demand) as usize
     }
 
     /// The most that this block may take, if every second that it is part of is to leave room for
     /// steady blocks with as many sines. So the ceiling always holds, and a sine that was once let
     /// in is never pushed out.
     pub fn allowance_bytes(&self, place: Place, sines: usize) -> usize {
-        let Frame { layout, fat_interval, blocks_per_second, ceiling_bytes } = place.frame;
+        let Frame { layout, fat_interval, blocks_per_second, ceiling_bytes, max_bytes } =
+            place.frame;
         let [lean, fat] = [false, true].map(|fat| layout.steady_bytes(fat, sines) as f32);
         // The past is not held against a ceiling that has just been lowered.
         let scale = (ceiling_bytes as f32 / self.ceiling_bytes.max(1) as f32).min(1.0);
@@ -54,7 +61,12 @@ impl Budget {
             others += if until_fat == 0 { fat } else { lean } - leaving;
             dearest = dearest.max(others);
         }
-        (ceiling_bytes as f32 - dearest) as usize
+
+        let before = place.blocks_since_fat % layout.length.per_frame();
+        let after = layout.length.per_frame() - 1 - before;
+        let rest_of_frame =
+            self.history[..before * ticks].iter().sum::<f32>() + after as f32 * lean;
+        (ceiling_bytes as f32 - dearest).min(max_bytes as f32 - rest_of_frame) as usize
     }
 
     pub fn spend(&mut self, place: Place, sines: usize, bytes: usize, allowance_bytes: usize) {
@@ -73,8 +85,8 @@ impl Budget {
             frame.ceiling_bytes.saturating_sub(frame.steady_second_bytes(sines)).max(1) as f32;
         let extra = bytes.saturating_sub(frame.layout.steady_bytes(place.is_fat(), sines));
         let pace = (extra * frame.blocks_per_second) as f32;
-        self.pace += (pace + 1e-6 - self.pace) / crate::knob!("PACE", 24.0);
-        self.demand += (pace + 1e-6 - self.demand) / crate::knob!("DT", 48.0);
+        self.pace += (pace + 1e-6 - self.pace) / PACE_BLOCKS;
+        self.demand += (pace + 1e-6 - self.demand) / DEMAND_BLOCKS;
         let used = 1.0 - allowance_bytes.saturating_sub(bytes) as f32 / spare;
         self.pressure = used.max(self.pace / spare).clamp(0.0, 1.3);
     }

@@ -9,6 +9,10 @@ use super::target::ChannelTarget;
 use crate::format::Shape;
 use crate::simd::{Vector, log2};
 
+/// Errors grow with their square up to this many steps of 3 dB.
+const KNEE: f32 = 4.0;
+/// How much of a masked surplus is forgiven, past the knee.
+const MASKED_RELIEF: f32 = 0.9;
 /// For each 3 dB past a quarter's limit.
 const PRE_ECHO_ERROR: f32 = 200.0;
 
@@ -49,9 +53,11 @@ pub(super) fn total<S: Simd>(quarters: [Vector<S>; 4]) -> Vector<S> {
 pub(super) struct Reference<S: Simd> {
     pub quarters: [Vector<S>; 4],
     pub floor: Vector<S>,
-    pub weights: Vector<S>,
+    pub energy_weights: Vector<S>,
+    weights: Vector<S>,
     levels: [Vector<S>; 4],
-    knee: f32,
+    /// How far past the knee the masked range reaches.
+    masked: [Vector<S>; 4],
     limits: [Vector<S>; 4],
 }
 
@@ -59,18 +65,21 @@ impl<S: Simd> Reference<S> {
     #[inline(always)]
     pub fn new(simd: S, target: &ChannelTarget) -> Self {
         let floor = Vector::load_array(simd, target.floor);
-        let [mut quarters, mut levels, mut limits] = [[floor; 4]; 3];
+        let [mut quarters, mut levels, mut masked, mut limits] = [[floor; 4]; 4];
         for index in 0..4 {
             quarters[index] = Vector::load_array(simd, target.quarters[index]);
             limits[index] = log2(Vector::load_array(simd, target.limits[index]) + floor);
             levels[index] = log2(quarters[index] + floor);
+            let masked_level = log2(Vector::load_array(simd, target.masked[index]) + floor);
+            masked[index] = (masked_level - levels[index] - KNEE).max(0.0);
         }
         Self {
             quarters,
             floor,
+            energy_weights: Vector::load_array(simd, target.energy_weights),
             weights: Vector::load_array(simd, target.weights),
             levels,
-            knee: crate::knob!("KNEE", 4.0),
+            masked,
             limits,
         }
     }
@@ -84,8 +93,10 @@ impl<S: Simd> Reference<S> {
     /// Squared while small and linear beyond, so that one wild quarter does not decide a block.
     #[inline(always)]
     pub fn level_error(&self, quarter: usize, level: Vector<S>) -> Vector<S> {
-        let difference = level - self.levels[quarter];
-        let limited = difference.max(-self.knee).min(self.knee);
+        let surplus = level - self.levels[quarter];
+        let difference =
+            (surplus - KNEE).max(0.0).min(self.masked[quarter]).mul_add(-MASKED_RELIEF, surplus);
+        let limited = difference.max(-KNEE).min(KNEE);
         let early = (level - self.limits[quarter]).max(0.0);
         (limited * (difference + difference - limited))
             .mul_add(self.weights, early * PRE_ECHO_ERROR)

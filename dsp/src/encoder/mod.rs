@@ -1,11 +1,12 @@
 //! Chooses each block by what the decoder will really play.
 //!
-//! `target` gathers the measurements of a block, `trellis` searches shapes and levels a few
+//! `target` gathers the measurements of a block and `importance` weighs them. `trellis` searches shapes and levels a few
 //! blocks ahead, and `quantiser` fits the winner into the bytes that `budget` allows. The last
 //! three all judge by `error`.
 
 mod budget;
 mod error;
+mod importance;
 mod quantiser;
 mod schedule;
 mod target;
@@ -32,6 +33,8 @@ pub(crate) const DELAY: usize = (DECISION_LAG + 2) * BlockLength::MAX_SAMPLES + 
 
 /// Tones above this get a generator only if a noise band reaches them.
 const HEARING_LIMIT_HZ: f32 = 19_600.0;
+/// At the middle sensitivity. White noise does not reach it in minutes.
+const PROMINENCE_DB: f32 = 13.5;
 
 /// What the encoder could not do in a block.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -132,8 +135,7 @@ impl Encoder {
         ToneRules {
             max_tones: frame.affordable_sines(0).min(settings.get(Setting::MaxSines) as usize),
             cheap_tones: frame.affordable_sines(self.budget.demand_bytes()),
-            prominence_db: crate::knob!("PROM", 14.0)
-                + 12.0 * (0.5 - sensitivity) * (1.5 - sensitivity),
+            prominence_db: PROMINENCE_DB + 12.0 * (0.5 - sensitivity) * (1.5 - sensitivity),
             min_mean_square: settings.power_ratio(Setting::Gate)
                 / settings.power_ratio(Setting::SineGain),
             max_frequency: (HEARING_LIMIT_HZ / self.rate as f32).max(band_edge(frame.layout.bands)),

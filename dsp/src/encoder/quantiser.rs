@@ -7,7 +7,7 @@ use super::budget::Budget;
 use super::error::{EnergyError, Reference, played, total};
 use super::target::{ChannelTarget, Target};
 use super::trellis::Plan;
-use crate::analysis::{COMPONENTS, Lanes, sine_lane};
+use crate::analysis::{Lanes, sine_lane};
 use crate::format::{
     Block, ChannelCodes, GENERATORS, MAX_BANDS, Memory, RMult, Shape, frequency_bits,
 };
@@ -16,6 +16,11 @@ use crate::simd::Vector;
 const OPTIONS: usize = 12;
 /// For each code that a gated component is above silence. Only the ceiling outweighs it.
 const GATE_ERROR: f32 = 100.0;
+/// For any change, so that a level halfway between two codes does not flutter between them.
+const CHANGE_ERROR: f32 = 0.06;
+const ENERGY_WEIGHT: f32 = 6.0;
+/// How much of the energy that is owed is still owed a block later.
+const DEBT_KEPT: f32 = 0.9;
 
 pub(super) struct Quantiser {
     memory: Memory,
@@ -225,8 +230,7 @@ impl Channel {
                 option.bits[lane] = layout.energy_bits(block.fat, old, code) as f32;
                 option.errors[lane] = match planned < gate {
                     true => GATE_ERROR * f32::from(code),
-                    // A level halfway between two codes must not flutter between them.
-                    false => crate::knob!("STAY", 0.03) * f32::from(code != old),
+                    false => CHANGE_ERROR * f32::from(code != old),
                 };
             }
         }
@@ -247,13 +251,11 @@ impl Channel {
         let (owed, wanted) =
             (Vector::load_array(simd, self.owed), total(now.quarters) + total(next.quarters));
         let around = wanted + owed.abs() + now.floor * 8.0;
-        let energy = EnergyError::new(
-            wanted + owed,
-            around,
-            Vector::load_array(simd, self.targets[0].energy_weights)
-                .max(Vector::load_array(simd, self.targets[1].energy_weights))
-                * crate::knob!("EQ", 10.0),
-        );
+        // Paying a sine's rounding back would make a steady tone waver.
+        let scale =
+            Vector::from_fn(simd, |lane| if lane < MAX_BANDS { ENERGY_WEIGHT } else { 0.0 });
+        let weight = now.energy_weights.max(next.energy_weights) * scale;
+        let energy = EnergyError::new(wanted + owed, around, weight);
         for option in &mut self.options {
             let to = Vector::load_array(
                 simd,
@@ -290,12 +292,9 @@ impl Channel {
             Vector::load_array(simd, amplitudes),
         ));
         let wanted = total(Reference::new(simd, &self.targets[0]).quarters);
-        let limit = wanted.max(played) * crate::knob!("OWEMAX", 2.0);
-        let owed =
-            Vector::load_array(simd, self.owed).mul_add(crate::knob!("OWE", 0.9), wanted - played);
+        let limit = wanted.max(played) * 2.0;
+        let owed = Vector::load_array(simd, self.owed).mul_add(DEBT_KEPT, wanted - played);
         self.owed = owed.max(-limit).min(limit).to_array();
-        // Paying a sine's rounding back would make a steady tone waver.
-        self.owed[MAX_BANDS..COMPONENTS].fill(0.0);
         self.amplitudes = amplitudes;
     }
 }

@@ -1,5 +1,6 @@
 //! Which blocks are fat, and the layout that each fat block sets [5.2, 7.4].
 
+use crate::core::Setup;
 use crate::format::{BlockLength, GENERATORS, Layout, MAX_BANDS};
 use crate::settings::{Setting, Settings};
 
@@ -13,6 +14,8 @@ pub(super) struct Frame {
     pub blocks_per_second: usize,
     /// The most bytes that those blocks may take.
     pub ceiling_bytes: usize,
+    /// The most bytes that this frame may take, so that it fits into the core's.
+    pub max_bytes: usize,
 }
 
 impl Frame {
@@ -26,11 +29,13 @@ impl Frame {
         let frames_per_fat =
             (settings.get(Setting::FatInterval) as usize / length.per_frame()).max(1);
         let tenths_of_kbps = (settings.get(Setting::UpperKbps) * 10.0).round() as usize;
+        let core = Setup::new(settings, rate.into(), channels);
         let with_bands = |bands| Self {
             layout: Layout { channels, bands, rmult: settings.rmult(), length },
             fat_interval: frames_per_fat * length.per_frame(),
             blocks_per_second: (rate as usize).div_ceil(length.samples()),
             ceiling_bytes: tenths_of_kbps * 100 / 8 * channels.div_ceil(2),
+            max_bytes: core.map_or(usize::MAX, |core| core.max_frame_bytes()),
         };
         let most_that_fit =
             || (0..=recommended_bands).rev().find(|&bands| with_bands(bands).fits());

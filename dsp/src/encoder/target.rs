@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::importance::{Importance, Thresholds};
 use super::schedule::{Frame, Place};
 use crate::analysis::{COMPONENTS, HOP_SLOTS, Hop, Lanes, SLOT, sine_lane};
 use crate::format::{BlockLength, GENERATORS, MAX_BANDS, RMult};
@@ -9,6 +10,10 @@ use crate::settings::{Setting, Settings};
 
 /// A block's slots and the rest of the hop that completed it.
 const MAX_SLOTS: usize = 2 * HOP_SLOTS;
+/// A rise in energy by this much is an attack.
+const ATTACK_RATIO: f32 = 20.0;
+/// More than 1 dB above the top code is worth a warning.
+const SATURATION_RATIO: f32 = 1.26;
 
 pub(super) struct Target {
     pub place: Place,
@@ -28,6 +33,10 @@ pub(super) struct Target {
 pub(super) struct ChannelTarget {
     /// Mean squares.
     pub quarters: [Lanes; 4],
+    /// What is left of the loudest quarter before the block.
+    pub earlier: Lanes,
+    /// Up to this, too much in a quarter is partly masked by what came before.
+    pub masked: [Lanes; 4],
     /// More than this in a quarter would be pre-echo: nothing so loud has sounded yet.
     pub limits: [Lanes; 4],
     /// How much an error in each component matters.
@@ -36,6 +45,14 @@ pub(super) struct ChannelTarget {
     pub energy_weights: Lanes,
     /// Differences far below this mean square do not count.
     pub floor: Lanes,
+}
+
+impl ChannelTarget {
+    pub fn mean(&self) -> Lanes {
+        std::array::from_fn(|lane| {
+            self.quarters.iter().map(|quarter| quarter[lane]).sum::<f32>() / 4.0
+        })
+    }
 }
 
 impl Target {
@@ -60,8 +77,7 @@ impl Target {
 pub(super) struct TargetBuilder {
     channels: Vec<ChannelSlots>,
     frequencies: [Option<u8>; GENERATORS],
-    thresholds: Lanes,
-    past_thresholds: [Lanes; 3],
+    thresholds: Thresholds,
     tones_left_over: bool,
     /// The whole upper band's energy in the last quarter.
     last_energy: f32,
@@ -71,12 +87,7 @@ struct ChannelSlots {
     slots: VecDeque<Lanes>,
     /// Energy that the last quarter handed on.
     deferred: Lanes,
-    /// Each component's recent peak.
-    recent: Lanes,
-    /// The same by quarters.
-    held: Lanes,
-    /// Each component's mean over the last second or so.
-    usual: Lanes,
+    importance: Importance,
 }
 
 impl TargetBuilder {
@@ -84,15 +95,12 @@ impl TargetBuilder {
         let channel = |_| ChannelSlots {
             slots: VecDeque::with_capacity(MAX_SLOTS),
             deferred: [0.0; _],
-            recent: [0.0; _],
-            held: [0.0; _],
-            usual: [0.0; _],
+            importance: Importance::default(),
         };
         Self {
             channels: (0..channels).map(channel).collect(),
             frequencies: [None; _],
-            thresholds: [1.0; _],
-            past_thresholds: Default::default(),
+            thresholds: Thresholds::default(),
             tones_left_over: false,
             last_energy: 0.0,
         }
@@ -101,10 +109,10 @@ impl TargetBuilder {
     pub fn clear(&mut self) {
         for channel in &mut self.channels {
             channel.slots.clear();
-            (channel.deferred, channel.recent, channel.held, channel.usual) = Default::default();
+            (channel.deferred, channel.importance) = Default::default();
         }
         self.last_energy = 0.0;
-        self.past_thresholds = Default::default();
+        self.thresholds = Thresholds::default();
     }
 
     pub fn is_ready(&self, length: BlockLength) -> bool {
@@ -116,9 +124,7 @@ impl TargetBuilder {
             channel.slots.extend(energies);
         }
         self.frequencies = hop.frequencies;
-        self.thresholds = hop.thresholds;
-        self.past_thresholds.rotate_left(1);
-        self.past_thresholds[2] = hop.thresholds;
+        self.thresholds.add(hop.thresholds);
         self.tones_left_over = hop.tones_left_over;
     }
 
@@ -143,45 +149,11 @@ impl TargetBuilder {
             target.max_amplitudes[sine_lane(generator)] = top.sqrt();
         }
         for (channel, state) in target.channels.iter_mut().zip(&mut self.channels) {
-            channel.floor = [1.0; _];
-            channel.limits = [[1.0; _]; _];
-            for lane in 0..COMPONENTS {
-                let mean = channel.quarters.iter().map(|quarter| quarter[lane]).sum::<f32>() / 4.0;
-                target.saturated |= mean > 1.26 * top;
-                channel
-                    .quarters
-                    .iter_mut()
-                    .for_each(|quarter| quarter[lane] = quarter[lane].min(2.0 * top));
-                state.recent[lane] = mean.max(0.5 * state.recent[lane]).max(1e-20);
-                let audibility = state.recent[lane]
-                    / self.thresholds[lane].min(if lane >= MAX_BANDS { 1e-6 } else { 1.0 });
-                channel.weights[lane] = audibility
-                    .powf(crate::knob!("WP", 0.25))
-                    .clamp(crate::knob!("WMIN", 0.15), 1.0)
-                    * if lane >= MAX_BANDS { crate::knob!("WSINE", 1.0) } else { 1.0 };
-                state.usual[lane] += (mean + 1e-20 - state.usual[lane]) / 64.0;
-                channel.energy_weights[lane] = channel.weights[lane]
-                    .max(crate::knob!("EWMIN", 0.0))
-                    * (crate::knob!("EBASE", 0.3)
-                        + crate::knob!("EPEAK", 1.0)
-                            * (state.recent[lane] / state.usual[lane])
-                                .min(crate::knob!("EMAX", 30.0)));
-                for (limits, quarter) in channel.limits.iter_mut().zip(&channel.quarters) {
-                    state.held[lane] =
-                        quarter[lane].max(crate::knob!("HOLD", 0.7) * state.held[lane]).max(1e-20);
-                    limits[lane] = crate::knob!("LIMIT", 8.0) * state.held[lane]
-                        + target.gate
-                        + crate::knob!("LMEAN", 1e-3) * mean;
-                }
-                channel.floor[lane] = target.gate
-                    + crate::knob!("FLOOR", 0.03)
-                        * self
-                            .past_thresholds
-                            .iter()
-                            .map(|thresholds| thresholds[lane.min(MAX_BANDS - 1)])
-                            .fold(1e-3, f32::min)
-                            .min(if lane >= MAX_BANDS { crate::knob!("SFLOOR", 1.0) } else { 1.0 });
+            target.saturated |= channel.mean().iter().any(|&mean| mean > SATURATION_RATIO * top);
+            for energy in channel.quarters.as_flattened_mut() {
+                *energy = energy.min(2.0 * top);
             }
+            state.importance.weigh(channel, &self.thresholds, target.gate);
         }
     }
 
@@ -193,10 +165,10 @@ impl TargetBuilder {
                 self.channels.iter().flat_map(|channel| channel.slots[slot].iter().zip(gains));
             lanes.map(|(energy, gain)| energy * gain).sum()
         };
-        let early = slots - crate::knob!("LATE", 1.0) as usize;
+        let early = slots - 1;
         let before = (0..early).map(energy).fold(self.last_energy, f32::max);
-        let late = (early..slots).map(energy).fold(0.0, f32::max);
-        let is_late_attack = late > crate::knob!("LATER", 8.0) * before;
+        let late = energy(early);
+        let is_late_attack = late > ATTACK_RATIO * before;
         let kept = if is_late_attack { before / late } else { 1.0 };
 
         self.last_energy = 0.0;

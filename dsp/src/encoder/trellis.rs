@@ -15,6 +15,10 @@ use crate::simd::Vector;
 /// Blocks that the search goes past one before deciding it.
 pub(super) const DECISION_LAG: usize = 2;
 const LEVELS: usize = 8;
+/// What a transition must gain in each channel at the middle sensitivity. Without it, steady
+/// noise would follow every chance swell of the original on top of its own.
+const TRANSITION_ERROR: f32 = 3.0;
+const ENERGY_WEIGHT: f32 = 2.0;
 const FORBIDDEN: f32 = 1e9;
 
 type ByShape<T> = [T; SHAPES.len()];
@@ -69,14 +73,10 @@ impl Trellis {
     /// Adds `block` to the search. `next` only suggests levels for its end.
     #[inline(always)]
     pub fn extend<S: Simd>(&mut self, simd: S, block: &Target, next: &Target, bit_price: f32) {
+        let reluctance = TRANSITION_ERROR * (12.0 * (0.5 - block.transient_sensitivity)).exp2();
         let transition_cost = match block.transient_sensitivity {
             0.0 => FORBIDDEN,
-            sensitivity => {
-                2.0 * bit_price
-                    + crate::knob!("TRANS", 3.0)
-                        * self.channels.len() as f32
-                        * (12.0 * (0.5 - sensitivity)).exp2()
-            }
+            _ => 2.0 * bit_price + reluctance * self.channels.len() as f32,
         };
         let mut totals = [[0.0; SHAPES.len()]; SHAPES.len()];
         totals[1..].fill([transition_cost; _]);
@@ -134,20 +134,13 @@ impl ChannelTrellis {
         [target, next]: [&ChannelTarget; 2],
         change_price: f32,
     ) {
-        let reference = Reference::new(simd, target);
+        let (reference, next) = (Reference::new(simd, target), Reference::new(simd, next));
         let wanted = total(reference.quarters);
-        let around = wanted
-            .max(total(Reference::new(simd, next).quarters) * crate::knob!("ENEXT", 1.0))
+        let around = wanted.max(total(next.quarters)).max(Vector::load_array(simd, target.earlier))
             + reference.floor * 4.0;
-        let energy = EnergyError::new(
-            wanted,
-            around,
-            Vector::load_array(simd, target.energy_weights)
-                .max(Vector::load_array(simd, next.energy_weights))
-                * crate::knob!("ETREL", 1.0),
-        );
+        let weight = reference.energy_weights.max(next.energy_weights) * ENERGY_WEIGHT;
+        let energy = EnergyError::new(wanted, around, weight);
         let [.., starts, ends] = &self.blocks;
-        let smooth = crate::knob!("SMOOTH", 0.0);
 
         let mut holds = [[Hold::new(&reference, wanted); 2]; LEVELS];
         for (level, holds) in holds.iter_mut().enumerate() {
@@ -157,7 +150,7 @@ impl ChannelTrellis {
         for ([_, to], moves) in holds.iter().zip(&mut self.moves) {
             for ([from, _], costs) in holds.iter().zip(moves) {
                 let change = (to.level - from.level).abs();
-                let bits = extra_bits(change) * change_price + change.min(2.0) * smooth;
+                let bits = extra_bits(change) * change_price;
                 let ramp = played(Shape::Ramp, from.amplitude, to.amplitude);
                 costs[0] = (bits + reference.block_error(ramp) + energy.of(total(ramp))).to_array();
 
@@ -270,11 +263,11 @@ fn suggest_amplitudes<S: Simd>(
         early,
         (late + early) * 0.5,
         (total(before) + total(after)) * 0.125,
-        before[3].min(after[0]) * crate::knob!("CLOW", 0.3),
+        before[3].min(after[0]) * 0.3,
         total(before).min(total(after)) * 0.25,
     ];
-    // A block that ends in silence sends silence: anything else would be pre-echo.
-    let audible = before[3].simd_ge(block.gate * 0.25);
+    // A silent block ends in silence: anything else would be pre-echo.
+    let audible = total(before).simd_ge(block.gate);
     let limit =
         audible.select(Vector::load_array(simd, block.max_amplitudes), Vector::splat(simd, 0.0));
     let mut amplitudes = ByLevel::<Lanes>::default();

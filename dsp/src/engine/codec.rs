@@ -3,29 +3,45 @@
 use std::collections::VecDeque;
 
 use super::BlockReport;
+use super::core_path::CorePath;
 use super::monitor::Stem;
-use crate::encoder::{self, Encoder};
-use crate::format::{BitCost, Block, BlockLength, BlockReader, BlockWriter};
+use crate::core::{Link, MAX_FRAME_BYTES, Message, PacketLoss, Setup, Status};
+use crate::encoder::{self, Encoder, Warnings};
+use crate::format::{Block, BlockLength, BlockReader, BlockWriter, FRAME_SAMPLES, MAX_BLOCK_BYTES};
 use crate::settings::{Setting, Settings};
 use crate::split::{HALF_STEP, HalfBand, REACH, STEP};
 use crate::synthesis::Synthesizer;
 use crate::tape::Tape;
 
+/// Each half-band filter reads this far ahead, in whole steps.
+const SPLIT_DELAY: usize = REACH.next_multiple_of(STEP) + STEP;
+/// 25 ms at 32 kHz and more at other rates: a core on a worker thread has that long, less the
+/// host's buffer, before it is waited for.
+const SLACK: usize = 800;
 /// A step can be played once the input is this many samples past its start.
-pub(super) const DELAY: usize =
-    encoder::DELAY.next_multiple_of(STEP) + REACH.next_multiple_of(STEP);
+pub(super) const DELAY: usize = 2 * SPLIT_DELAY + Setup::MAX_DELAY + SLACK;
+const _: () = assert!(encoder::DELAY + SPLIT_DELAY <= DELAY);
+/// How far past a step the two filters of a waveform's solo read.
+const SOLO_REACH: usize = 2 * REACH + 2 * STEP;
 
 /// Trim crosses its whole range in about 15 ms.
 const TRIM_SLEW_PER_STEP: f32 = 0.1;
 
 pub(super) struct Codec {
     rate: u32,
+    channels: usize,
     filter: HalfBand,
     trim: Option<f32>,
     pub original: Tape,
     trimmed: Tape,
     /// At half the rate.
     lower: Tape,
+    core: CorePath,
+    core_only: CorePath,
+    setup: Option<Setup>,
+    /// The blocks of the current frame so far.
+    frame: Vec<u8>,
+    frame_is_lost: bool,
     sines: Tape,
     noise: Tape,
     encoder: Encoder,
@@ -38,15 +54,25 @@ pub(super) struct Codec {
 
 impl Codec {
     /// `capacity` is the furthest that the input ever gets ahead of what is played.
-    pub fn new(channels: usize, capacity: usize) -> Self {
+    pub fn new(
+        channels: usize,
+        capacity: usize,
+        links: &mut impl FnMut(usize) -> Box<dyn Link>,
+    ) -> Self {
         let capacity = capacity + 4 * REACH;
         Self {
             rate: 0,
+            channels,
             filter: HalfBand::new(),
             trim: None,
             original: Tape::new(channels, capacity),
-            trimmed: Tape::new(channels, encoder::DELAY),
+            trimmed: Tape::new(channels, capacity),
             lower: Tape::new(channels, capacity / 2),
+            core: CorePath::new(links(capacity / 2), channels, 2 * REACH),
+            core_only: CorePath::new(links(capacity), channels, 3 * SOLO_REACH),
+            setup: None,
+            frame: Vec::with_capacity(3 * MAX_BLOCK_BYTES),
+            frame_is_lost: false,
             sines: Tape::new(channels, capacity),
             noise: Tape::new(channels, capacity),
             encoder: Encoder::new(channels),
@@ -57,7 +83,11 @@ impl Codec {
         }
     }
 
-    pub fn restart(&mut self, rate: u32) {
+    pub fn restart(&mut self, rate: u32, setup: Option<Setup>) {
+        self.setup = setup;
+        self.core.start(setup, 0);
+        self.core_only.start(None, 0);
+        self.frame.clear();
         self.rate = rate;
         self.trim = None;
         for tape in [
@@ -75,32 +105,77 @@ impl Codec {
         self.reports.clear();
     }
 
+    /// Lets go of the cores.
+    pub fn stop(&mut self) {
+        self.core.start(None, 0);
+        self.core_only.start(None, 0);
+    }
+
+    /// Starts Core Only unless it is running, and returns the position from which it has sound.
+    pub fn start_core_only(&mut self) -> i64 {
+        if self.setup.is_some() && self.core_only.status.is_none() {
+            self.core_only.start(self.setup.map(Setup::alone), self.trimmed.end());
+        }
+        self.core_only.origin
+    }
+
+    pub fn has_core_only_at(&self, position: i64) -> bool {
+        self.setup.is_none()
+            || (self.core_only.status.is_some() && position >= self.core_only.origin)
+    }
+
+    pub fn core_status(&self) -> Option<Status> {
+        let failure = self.core_only.status.and_then(|status| status.failure);
+        self.core.status.map(|status| Status { failure: status.failure.or(failure), ..status })
+    }
+
     /// Encodes and decodes all that [`Self::original`] allows.
     pub fn catch_up(&mut self, settings: &Settings) {
+        let loss = PacketLoss { percent: settings.get(Setting::LossPercent) };
         while self.trimmed.end() + STEP as i64 <= self.original.end() {
             self.trim_step(settings);
+            while let Some((block, warnings)) = self.encoder.next_block(&self.trimmed, settings) {
+                self.transmit(&block, warnings, loss);
+            }
             let start = 2 * self.lower.end();
             if start + (STEP + REACH) as i64 <= self.trimmed.end() {
                 self.lower.append(HALF_STEP, |channel, out| {
                     self.filter.decimate(&self.trimmed, channel, start, out)
                 });
             }
-            while let Some((block, warnings)) = self.encoder.next_block(&self.trimmed, settings) {
-                let bytes = self.writer.write(&block);
-                let decoded = self.reader.read(bytes);
-                debug_assert_eq!(decoded.map(|(block, _)| block), Ok(block));
-                let (block, cost) =
-                    decoded.unwrap_or((Block::silent(block.layout), BitCost::default()));
-                self.reports.push_back(BlockReport::new(
-                    self.rate,
-                    self.noise.end(),
-                    block,
-                    cost,
-                    warnings,
-                    bytes,
-                ));
-                self.play(&block);
-            }
+            self.core.send_samples(&self.lower, self.channels, loss);
+            self.core_only.send_samples(&self.trimmed, self.channels, loss);
+        }
+    }
+
+    /// Fetches from the cores what the stems of the step at `start` are made from.
+    pub fn prepare_step(&mut self, start: i64, solos_core_only: bool) {
+        let end = start + STEP as i64;
+        self.core.receive_until((end + REACH as i64) / 2, &self.lower);
+        self.core_only
+            .receive_until(end + i64::from(solos_core_only) * SOLO_REACH as i64, &self.trimmed);
+    }
+
+    /// Writes a block, and plays what the reader makes of its bytes.
+    fn transmit(&mut self, block: &Block, warnings: Warnings, loss: PacketLoss) {
+        let (start, frame_samples) = (self.noise.end(), FRAME_SAMPLES as i64);
+        if start % frame_samples == 0 {
+            self.frame.clear();
+            self.frame_is_lost = loss.drops(start / frame_samples);
+        }
+        let (cost, bytes) = (self.writer.cost(block), self.writer.write(block));
+        self.frame.extend_from_slice(bytes);
+        let decoded =
+            self.reader.read(if self.frame_is_lost { &[] } else { bytes }).map(|(block, _)| block);
+        let mut report = BlockReport::new(self.rate, start, *block, cost, warnings, bytes);
+        report.lost = decoded.is_err();
+        self.reports.push_back(report);
+        self.play(&decoded.unwrap_or(Block::silent(block.layout)));
+
+        if self.noise.end() % frame_samples == 0 && self.frame.len() <= MAX_FRAME_BYTES {
+            let mut bytes = [0; _];
+            bytes[..self.frame.len()].copy_from_slice(&self.frame);
+            self.core.send(Message::Blocks { bytes, len: self.frame.len() });
         }
     }
 
@@ -146,7 +221,20 @@ impl Codec {
                     .map(|part| self.stem(part, channel, start));
                 std::array::from_fn(|index| lower[index] + (sines[index] + noise[index]))
             }
-            Stem::Lower => self.filter.interpolate(&self.lower, channel, start),
+            Stem::Lower => {
+                let lower = if self.setup.is_some() { &self.core.output } else { &self.lower };
+                self.filter.interpolate(lower, channel, start)
+            }
+            // With no core, all that is left without PlusV is the lower band.
+            Stem::CoreOnly | Stem::CoreOnlyLower if self.setup.is_none() => {
+                self.stem(Stem::Lower, channel, start)
+            }
+            Stem::CoreOnlyShifted if self.setup.is_none() => [0.0; _],
+            Stem::CoreOnly => step(&self.core_only.output),
+            Stem::CoreOnlyLower => self.filter.lower_band(&self.core_only.output, channel, start),
+            Stem::CoreOnlyShifted => {
+                self.filter.shifted_upper_band(&self.core_only.output, channel, start)
+            }
             Stem::Sines => step(&self.sines),
             Stem::Noise => step(&self.noise),
             Stem::Shifted => self.filter.shift_down(upper, start),

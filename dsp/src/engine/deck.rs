@@ -4,9 +4,11 @@
 //! and crossfades.
 
 use super::codec::{self, Codec};
+use super::loudness::LoudnessMatch;
 use super::monitor::{Monitor, Stem};
-use super::resample::{Chunks, Resampler};
 use super::{MAX_PIECE, Observer, playable};
+use crate::core::{Link, Setup};
+use crate::resample::{Chunks, Resampler};
 use crate::settings::Settings;
 use crate::split::STEP;
 use crate::tape::Tape;
@@ -17,12 +19,14 @@ const MAX_CODED_RATE: f64 = 50_000.0;
 /// The settings that a running deck cannot change.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Delivery {
-    pub rate: f64,
+    rate: f64,
+    core: Option<Setup>,
 }
 
 impl Delivery {
-    pub fn new(host_rate: u32, settings: &Settings) -> Self {
-        Self { rate: settings.delivery_rate().map_or(automatic_rate(host_rate), f64::from) }
+    pub fn new(host_rate: u32, channels: usize, settings: &Settings) -> Self {
+        let rate = settings.delivery_rate().map_or(automatic_rate(host_rate), f64::from);
+        Self { rate, core: Setup::new(settings, rate, channels) }
     }
 }
 
@@ -69,13 +73,19 @@ pub(super) struct Deck {
     conversion: Option<usize>,
     host_input: Tape,
     codec: Codec,
+    /// For PlusV and for Core Only.
+    loudness: [LoudnessMatch; 2],
     /// PlusV in the first channels, and the monitor's mix of parts in as many more.
     coded_output: Tape,
     host_output: Tape,
 }
 
 impl Deck {
-    pub fn new(host_rate: u32, channels: usize) -> Self {
+    pub fn new(
+        host_rate: u32,
+        channels: usize,
+        links: &mut impl FnMut(usize) -> Box<dyn Link>,
+    ) -> Self {
         let conversion = |(rate, chunks): (f64, Option<Chunks>)| {
             let chunks = chunks?;
             let down = Resampler::new(channels, chunks.host, chunks.coded);
@@ -95,11 +105,16 @@ impl Deck {
         let ahead_seconds = (latency_samples(host_rate) + MAX_PIECE) as f64 / f64::from(host_rate);
         Self {
             channels,
-            delivery: Delivery { rate: 0.0 },
+            delivery: Delivery { rate: 0.0, core: None },
             origin: 0,
             conversion: None,
             host_input: Tape::new(channels, host_chunk + MAX_PIECE),
-            codec: Codec::new(channels, (ahead_seconds * MAX_CODED_RATE) as usize + coded_chunk),
+            codec: Codec::new(
+                channels,
+                (ahead_seconds * MAX_CODED_RATE) as usize + coded_chunk,
+                links,
+            ),
+            loudness: std::array::from_fn(|_| LoudnessMatch::new(host_rate.into())),
             coded_output: Tape::new(2 * channels, coded_chunk + STEP + MAX_PIECE),
             host_output: Tape::new(2 * channels, host_chunk + MAX_PIECE),
             conversions,
@@ -109,7 +124,8 @@ impl Deck {
     /// Starts a new stream with the input at host position `origin`.
     pub fn start(&mut self, delivery: Delivery, origin: i64) {
         (self.delivery, self.origin) = (delivery, origin);
-        self.codec.restart(delivery.rate.round() as u32);
+        self.codec.restart(delivery.rate.round() as u32, delivery.core);
+        self.loudness = std::array::from_fn(|_| LoudnessMatch::new(delivery.rate));
         self.host_input.clear();
         self.coded_output.clear();
         self.conversion =
@@ -118,6 +134,17 @@ impl Deck {
             self.conversions[index].down.restart(0, &mut self.codec.original);
             self.conversions[index].up.restart(1, &mut self.host_output);
         }
+    }
+
+    pub fn stop(&mut self) {
+        self.codec.stop();
+    }
+
+    /// Starts Core Only unless it is running. Returns the host position at which it joined, if
+    /// that was after the deck's own start.
+    pub fn start_core_only(&mut self) -> Option<i64> {
+        let start = Some(self.codec.start_core_only()).filter(|&start| start > 0)?;
+        Some(self.origin + (start as f64 * self.spacing()) as i64)
     }
 
     /// Takes in the last `len` samples of `input`.
@@ -151,21 +178,49 @@ impl Deck {
         while self.coded_output.end() < end {
             let (start, host_start, spacing) =
                 (self.coded_output.end(), self.rendered(), self.spacing());
+            self.codec
+                .prepare_step(start, Stem::CORE_ONLY[1..].iter().any(|&stem| monitor.uses(stem)));
+            self.match_loudness(start, monitor);
+            let [plusv_gain, core_only_gain] =
+                self.loudness.each_ref().map(|gain| Some(gain).filter(|gain| !gain.is_unity()));
+            let groups: [(&[Stem], _); 3] = [
+                (&Stem::ORIGINAL[1..], None),
+                (&Stem::PLUSV, plusv_gain),
+                (&Stem::CORE_ONLY, core_only_gain),
+            ];
+
             self.coded_output.append(STEP, |bus_channel, out| {
                 let Some(channel) = bus_channel.checked_sub(self.channels) else {
                     return out.copy_from_slice(&self.codec.stem(Stem::PlusV, bus_channel, start));
                 };
                 out.fill(0.0);
-                for stem in Stem::PARTS.into_iter().filter(|&stem| monitor.uses(stem)) {
-                    monitor.add(
-                        stem,
-                        &self.codec.stem(stem, channel, start),
-                        host_start,
-                        spacing,
-                        out,
-                    );
+                for (stems, gain) in groups {
+                    // PlusV itself is on the other bus, so only what its gain adds belongs here.
+                    for &stem in stems.iter().filter(|&&stem| {
+                        monitor.uses(stem) && (stem != Stem::PlusV || gain.is_some())
+                    }) {
+                        let mut samples = self.codec.stem(stem, channel, start);
+                        if let Some(gain) = gain {
+                            gain.scale(&mut samples, if stem == Stem::PlusV { -1.0 } else { 0.0 });
+                        }
+                        monitor.add(stem, &samples, host_start, spacing, out);
+                    }
                 }
             });
+        }
+    }
+
+    fn match_loudness(&mut self, start: i64, monitor: &Monitor) {
+        for (loudness, stem) in self.loudness.iter_mut().zip([Stem::PlusV, Stem::CoreOnly]) {
+            let is_measured = monitor.matches_loudness
+                && (stem == Stem::PlusV || self.codec.has_core_only_at(start));
+            for channel in (0..self.channels).filter(|_| is_measured) {
+                loudness.measure(
+                    channel,
+                    [Stem::Original, stem].map(|stem| self.codec.stem(stem, channel, start)),
+                );
+            }
+            loudness.advance(is_measured);
         }
     }
 
@@ -189,11 +244,12 @@ impl Deck {
     pub fn report_until(&mut self, end: i64, observer: &mut impl Observer) {
         let chunks = self.chunks();
         let coded_end = (end - self.origin) * chunks.coded as i64;
-        while let Some(report) = self
+        while let Some(mut report) = self
             .codec
             .reports
             .pop_front_if(|report| report.start * (chunks.host as i64) < coded_end)
         {
+            report.core = self.codec.core_status();
             observer.block(&report);
         }
     }

@@ -1,20 +1,22 @@
 //! The streaming engine: PlusV beside the delayed original.
 
 mod codec;
+mod core_path;
 mod deck;
+mod loudness;
 mod monitor;
 mod report;
-mod resample;
 
 #[cfg(test)]
 mod tests;
 
 use std::ops::{Range, RangeInclusive};
 
-pub use report::{BlockReport, CoreStatus, Observer};
+pub use report::{BlockReport, Observer};
 
+use crate::core::{Link, NoLink};
 use crate::format::MAX_CHANNELS;
-use crate::settings::Settings;
+use crate::settings::{Listen, Setting, Settings};
 use crate::tape::Tape;
 use deck::{Deck, Delivery};
 use monitor::{Fade, Monitor, Stem};
@@ -22,7 +24,7 @@ use monitor::{Fade, Monitor, Stem};
 /// The host's buffers are worked through in pieces no longer than this.
 const MAX_PIECE: usize = 512;
 const RATES: RangeInclusive<u32> = 1_000..=768_000;
-/// A new deck runs this long unheard, so that its start from silence has passed.
+/// A new deck or core runs this long unheard, so that its start from silence has passed.
 const WARM_UP_SECONDS: f64 = 0.1;
 
 /// Audio that the engine cannot take.
@@ -35,7 +37,7 @@ pub enum UnsupportedAudio {
     Channels(usize),
 }
 
-/// Encodes and decodes PlusV live. Only [`Self::new`] allocates.
+/// Encodes and decodes PlusV live. Only making one allocates.
 ///
 /// The output depends on the input and the settings alone, never on the size of the buffers.
 pub struct Engine {
@@ -48,10 +50,21 @@ pub struct Engine {
     takeover: Option<Fade>,
     /// `None` from a reset until the first settings arrive.
     monitor: Option<Monitor>,
+    core_only_was_chosen: bool,
 }
 
 impl Engine {
+    /// An engine that plays the lower band uncoded, whichever core is chosen.
     pub fn new(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
+        Self::with_cores(rate, channels, |_| Box::new(NoLink))
+    }
+
+    /// `links` makes a link that can have a given number of samples on their way.
+    pub fn with_cores(
+        rate: u32,
+        channels: usize,
+        mut links: impl FnMut(usize) -> Box<dyn Link>,
+    ) -> Result<Self, UnsupportedAudio> {
         if !RATES.contains(&rate) {
             return Err(UnsupportedAudio::Rate(rate));
         }
@@ -64,9 +77,10 @@ impl Engine {
             channels,
             latency,
             input: Tape::new(channels, latency + MAX_PIECE),
-            decks: std::array::from_fn(|_| Box::new(Deck::new(rate, channels))),
+            decks: std::array::from_fn(|_| Box::new(Deck::new(rate, channels, &mut links))),
             takeover: None,
             monitor: None,
+            core_only_was_chosen: false,
         })
     }
 
@@ -80,6 +94,8 @@ impl Engine {
         self.input.clear();
         self.takeover = None;
         self.monitor = None;
+        self.core_only_was_chosen = false;
+        self.decks[1].stop();
     }
 
     /// Replaces one equally long buffer for each channel with what is heard.
@@ -115,40 +131,80 @@ impl Engine {
             self.decks[deck].render_until(end, &monitor);
         }
         // Nothing sounds until the latency has passed.
-        let silent = (-heard).clamp(0, piece.len() as i64) as usize;
-        for (channel, buffer) in buffers.iter_mut().enumerate() {
-            let (silence, out) = buffer.as_mut()[piece.clone()].split_at_mut(silent);
-            silence.fill(0.0);
-            if !out.is_empty() {
-                self.mix(channel, heard.max(0), &monitor, out, observer);
-            }
+        let sounding = piece.start + (-heard).clamp(0, piece.len() as i64) as usize..piece.end;
+        for buffer in buffers.iter_mut() {
+            buffer.as_mut()[piece.start..sounding.start].fill(0.0);
+        }
+        if !sounding.is_empty() {
+            self.play(buffers, sounding, heard.max(0), &monitor, observer);
         }
         self.decks[0].report_until(end, observer);
         self.decks[1].report_until(end, &mut ());
         self.monitor = Some(monitor);
     }
 
-    /// Starts whatever fades the settings call for.
+    /// Starts whatever decks, cores and fades the settings call for.
     fn follow(&mut self, settings: &Settings, heard: i64) -> Monitor {
-        let (delivery, now) = (Delivery::new(self.rate, settings), self.input.end());
-        let Some(mut monitor) = self.monitor.take() else {
+        let (delivery, now) = (Delivery::new(self.rate, self.channels, settings), self.input.end());
+        let warm_up = (WARM_UP_SECONDS * f64::from(self.rate)) as i64;
+        let mut monitor = self.monitor.take().unwrap_or_else(|| {
             self.decks[0].start(delivery, 0);
-            return Monitor::new(settings);
-        };
+            Monitor::new(settings)
+        });
         if self.takeover.take_if(|fade| heard >= fade.end()).is_some() {
             self.decks.swap(0, 1);
+            self.decks[1].stop();
         }
         if self.takeover.is_none() && delivery != self.decks[0].delivery {
             self.decks[1].start(delivery, now);
-            let warm = now + (WARM_UP_SECONDS * f64::from(self.rate)) as i64;
-            self.takeover = Some(Fade::new(warm, self.rate));
+            self.takeover = Some(Fade::new(now + warm_up, self.rate));
         }
-        let fixed = self
-            .running_decks()
-            .filter(|&deck| self.decks[deck].is_rendering())
-            .map(|deck| self.decks[deck].rendered().ceil() as i64);
-        monitor.follow(settings, heard, Fade::new(fixed.fold(heard, i64::max), self.rate));
+
+        let decks = &mut self.decks[..1 + usize::from(self.takeover.is_some())];
+        let fixed = decks
+            .iter()
+            .filter(|deck| deck.is_rendering())
+            .map(|deck| deck.rendered().ceil() as i64);
+        let fade = Fade::new(fixed.fold(heard, i64::max), self.rate);
+        let wants_core_only = settings.listen() == Listen::CoreOnly;
+        self.core_only_was_chosen |= wants_core_only;
+        let joined = decks
+            .iter_mut()
+            .filter(|_| self.core_only_was_chosen)
+            .filter_map(|deck| deck.start_core_only())
+            .max();
+        let is_warm = joined.is_none_or(|joined| fade.start >= joined + warm_up);
+        if is_warm || !wants_core_only || settings.is_on(Setting::Bypass) {
+            monitor.follow(settings, heard, fade);
+        }
         monitor
+    }
+
+    fn play(
+        &self,
+        buffers: &mut [impl AsMut<[f32]>],
+        range: Range<usize>,
+        start: i64,
+        monitor: &Monitor,
+        observer: &mut impl Observer,
+    ) {
+        for (channel, buffer) in buffers.iter_mut().enumerate() {
+            self.mix(channel, start, monitor, &mut buffer.as_mut()[range.clone()], observer);
+        }
+        if let [left, others @ ..] = buffers {
+            let right = others.first_mut().map(|right| &mut right.as_mut()[range.clone()]);
+            monitor.route(start, &mut left.as_mut()[range.clone()], right);
+        }
+        for (channel, buffer) in
+            buffers.iter_mut().enumerate().filter(|_| monitor.uses(Stem::Original))
+        {
+            let untouched = self.input.window(channel, start, range.len());
+            for ((out, &untouched), position) in
+                buffer.as_mut()[range.clone()].iter_mut().zip(untouched).zip(start..)
+            {
+                *out = if monitor.is_original_at(position) { untouched } else { *out };
+            }
+        }
     }
 
     fn running_decks(&self) -> Range<usize> {
@@ -187,11 +243,6 @@ impl Engine {
 
         monitor.add(Stem::PlusV, plusv, start as f64, 1.0, out);
         monitor.add(Stem::Original, original, start as f64, 1.0, out);
-        if monitor.uses(Stem::Original) {
-            for ((out, &untouched), position) in out.iter_mut().zip(untouched).zip(start..) {
-                *out = if monitor.is_original_at(position) { untouched } else { *out };
-            }
-        }
     }
 }
 

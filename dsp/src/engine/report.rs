@@ -1,5 +1,6 @@
 //! What the engine tells a meter or a file writer, in time with what is heard.
 
+use crate::core::Status;
 use crate::encoder::Warnings;
 use crate::format::{BitCost, Block, MAX_BLOCK_BYTES};
 
@@ -25,22 +26,10 @@ pub struct BlockReport {
     pub cost: BitCost,
     pub warnings: Warnings,
     /// `None` while no core is chosen.
-    pub core: Option<CoreStatus>,
+    pub core: Option<Status>,
     /// Packet Loss kept this block from being played.
     pub lost: bool,
     bytes: [u8; MAX_BLOCK_BYTES],
-}
-
-/// How the core is doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct CoreStatus {
-    /// The total bit rate that is really aimed at: the nearest to `total_kbps` that the core can do.
-    pub total_kbps: f32,
-    /// What the core itself has lately spent.
-    pub core_kbps: f32,
-    /// Why the core has stopped. The lower band then plays uncoded.
-    pub failure: Option<&'static str>,
 }
 
 impl BlockReport {

@@ -19,6 +19,11 @@ impl Default for BlockWriter {
 }
 
 impl BlockWriter {
+    /// Where the bits would go if `block` were written next.
+    pub fn cost(&self, block: &Block) -> BitCost {
+        self.memory.cost(block)
+    }
+
     /// The block's bytes, as few as the format allows.
     pub fn write(&mut self, block: &Block) -> &[u8] {
         self.write_padded(block, 0)

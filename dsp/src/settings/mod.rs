@@ -35,6 +35,13 @@ pub(crate) enum Solo {
     Shifted,
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Channels {
+    Stereo,
+    Mono,
+    Side,
+}
+
 impl Setting {
     pub const BAND_GAINS: [Self; MAX_BANDS] = [
         Self::Band1Gain,
@@ -72,16 +79,26 @@ impl Settings {
     }
 
     pub(crate) fn bands(&self) -> Option<usize> {
-        self.unless_auto(Setting::Bands)
+        self.after_first(Setting::Bands)
     }
 
     pub(crate) fn block_length(&self) -> Option<BlockLength> {
-        self.unless_auto(Setting::BlockLength)
+        self.after_first(Setting::BlockLength)
             .map(|index| [BlockLength::Long, BlockLength::Short][index])
     }
 
     pub(crate) fn delivery_rate(&self) -> Option<u32> {
-        self.unless_auto(Setting::SampleRate).map(|index| Self::DELIVERY_RATES[index])
+        self.after_first(Setting::SampleRate).map(|index| Self::DELIVERY_RATES[index])
+    }
+
+    /// The label of the chosen core, unless that is None.
+    pub(crate) fn core_name(&self) -> Option<&'static str> {
+        let Values::Choice(labels) = Setting::Core.declaration().values else { return None };
+        self.after_first(Setting::Core).map(|index| labels[index + 1])
+    }
+
+    pub(crate) fn channels(&self) -> Channels {
+        self.choice(Setting::Channels, [Channels::Stereo, Channels::Mono, Channels::Side])
     }
 
     pub(crate) fn listen(&self) -> Listen {
@@ -109,8 +126,8 @@ impl Settings {
         choices[self.get(setting) as usize]
     }
 
-    /// The index among the choices that follow Auto.
-    fn unless_auto(&self, setting: Setting) -> Option<usize> {
+    /// The index among the choices that follow Auto or None.
+    fn after_first(&self, setting: Setting) -> Option<usize> {
         (self.get(setting) as usize).checked_sub(1)
     }
 }

@@ -10,6 +10,7 @@ mod tests;
 use fearless_simd::{Level, dispatch};
 
 use crate::format::{Block, BlockLength};
+use crate::random::Random;
 use noise::NoiseChannel;
 use ramp::Ramp;
 use sines::Generators;
@@ -21,7 +22,7 @@ pub struct Synthesizer {
     level: Level,
     position: i64,
     /// A hash of every block since the last fat one.
-    content: u64,
+    content: Random,
     generators: Generators,
     noise_channels: Vec<NoiseChannel>,
     sines: Vec<BlockSamples>,
@@ -34,7 +35,7 @@ impl Synthesizer {
         Self {
             level: Level::new(),
             position: 0,
-            content: 0,
+            content: Random::new(0),
             generators: Generators::default(),
             noise_channels: vec![NoiseChannel::new(); channels],
             sines: vec![[0.0; _]; channels],
@@ -46,7 +47,7 @@ impl Synthesizer {
     /// Returns to silence, with the next block starting at sample `position` of the recording.
     pub fn restart_at(&mut self, position: i64) {
         self.position = position;
-        self.content = 0;
+        self.content = Random::new(0);
         self.generators = Generators::default();
         self.noise_channels.iter_mut().for_each(NoiseChannel::silence);
     }
@@ -82,37 +83,14 @@ impl Synthesizer {
     /// Content keeps two tracks from making the same noise, and position keeps a steady stream
     /// from repeating. Forgetting at fat blocks lets a damaged stream return to the same noise.
     fn seed(&mut self, block: &Block) -> Random {
-        let mut hash = Random(if block.fat { 0 } else { self.content });
+        let mut hash = if block.fat { Random::new(0) } else { self.content };
         for codes in block.channels() {
             hash.absorb(&codes.noise);
             hash.absorb(&codes.sines);
         }
         hash.absorb(&block.frequencies.map(|code| code.unwrap_or(u8::MAX)));
-        self.content = hash.0;
+        self.content = hash;
         hash.absorb(&self.position.to_le_bytes());
         hash
-    }
-}
-
-/// SplitMix64, spelt out because a stream must decode to the same samples in every release.
-struct Random(u64);
-
-impl Random {
-    fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
-    }
-
-    /// A fraction of a turn.
-    fn phase(&mut self) -> f32 {
-        (self.next() >> 40) as f32 / (1 << 24) as f32
-    }
-
-    /// Mixes in up to eight bytes.
-    fn absorb(&mut self, bytes: &[u8]) {
-        self.0 ^= bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
-        self.0 = self.next();
     }
 }

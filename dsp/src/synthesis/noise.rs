@@ -18,6 +18,8 @@ use crate::simd::{Vector, WIDTH, sin_turns};
 const LOOP_SAMPLES: usize = 1 << 16;
 /// A place is read for two blocks: while it fades in, and while it fades out.
 const OVERHANG_SAMPLES: usize = 2 * BlockLength::MAX_SAMPLES;
+/// The crossfades widen a band a little, so its loop stops this short of either edge.
+const GUARD_BINS: usize = 24;
 
 type Loops = [Vec<f32>; MAX_BANDS];
 
@@ -80,16 +82,16 @@ impl NoiseChannel {
     }
 }
 
-/// Each loop is the sum of 2,048 equal sines with random phases, which is as good as Gaussian.
+/// Each loop is the sum of 2,000 equal sines with random phases, which is as good as Gaussian.
 fn make_loops() -> Loops {
     let fft = RealFftPlanner::<f32>::new().plan_fft_inverse(LOOP_SAMPLES);
-    let mut random = Random(0);
+    let mut random = Random::new(0);
     std::array::from_fn(|band| {
         let bin = |band| (band_edge(band) * LOOP_SAMPLES as f32) as usize;
         let mut spectrum = fft.make_input_vec();
-        let bins = &mut spectrum[bin(band)..bin(band + 1)];
+        let bins = &mut spectrum[bin(band) + GUARD_BINS..bin(band + 1) - GUARD_BINS];
         let magnitude = (0.5 / bins.len() as f32).sqrt();
-        bins.fill_with(|| Complex::from_polar(magnitude, TAU * random.phase()));
+        bins.fill_with(|| Complex::from_polar(magnitude, TAU * random.fraction()));
 
         let mut noise = vec![0.0; LOOP_SAMPLES + OVERHANG_SAMPLES];
         fft.process(&mut spectrum, &mut noise[..LOOP_SAMPLES]).expect("the plan made the buffers");

@@ -35,7 +35,7 @@ impl Generators {
             let started = || {
                 Some(Generator {
                     frequency: frequency?,
-                    phase_turns: random.phase(),
+                    phase_turns: random.fraction(),
                     amplitudes: [0.0; _],
                 })
             };

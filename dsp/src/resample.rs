@@ -1,4 +1,4 @@
-//! Conversion between the host's rate and the rate that is coded.
+//! Conversion to the rate that is coded, and back.
 
 use rubato::audioadapter_buffers::direct::SequentialSlice;
 use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
@@ -21,8 +21,11 @@ impl Chunks {
     /// The shortest exact pair, or for an unusual rate the nearest one that is not too long.
     pub fn between(host_rate: u32, coded_rate: f64) -> Self {
         let ratio = coded_rate / f64::from(host_rate);
-        let shortest = (MIN_CHUNK as f64 / ratio.min(1.0) / 2.0).ceil() as usize * 2;
-        let longest = LONGEST_EXACT_CHUNK.max(host_rate as usize / 50);
+        Self::nearest(ratio, MIN_CHUNK, LONGEST_EXACT_CHUNK.max(host_rate as usize / 50))
+    }
+
+    fn nearest(ratio: f64, min_chunk: usize, longest: usize) -> Self {
+        let shortest = (min_chunk as f64 / ratio.min(1.0) / 2.0).ceil() as usize * 2;
         let with_host =
             |host: usize| Self { host, coded: (host as f64 * ratio / 2.0).round() as usize * 2 };
         let error = |chunks: &Self| (chunks.coded as f64 / chunks.host as f64 - ratio).abs();
@@ -79,5 +82,70 @@ impl Resampler {
         });
         debug_assert!(converted.is_some(), "the buffers hold one chunk");
         output.append(to, |channel, out| out.copy_from_slice(&self.output[channel * to..][..to]));
+    }
+}
+
+/// Takes a signal down to a lower rate and back up, for a codec that would do so by itself. The
+/// filters are short and the ratio is only near: the round trip is exact all the same.
+pub struct RoundTrip {
+    down: Stage,
+    up: Stage,
+}
+
+struct Stage {
+    resampler: Resampler,
+    input: Tape,
+    output: Tape,
+}
+
+impl RoundTrip {
+    /// `ratio` is the lower rate over the higher.
+    pub fn new(channels: usize, ratio: f64) -> Self {
+        const MIN_CHUNK: usize = 112;
+        let Chunks { host, coded } =
+            Chunks::nearest(ratio, MIN_CHUNK, (1.3 * MIN_CHUNK as f64 / ratio) as usize);
+        Self { down: Stage::new(channels, host, coded), up: Stage::new(channels, coded, host) }
+    }
+
+    /// Appends to `out` what `input` completes at the lower rate.
+    pub fn down(&mut self, input: &[&[f32]], out: &mut [Vec<f32>]) {
+        self.down.convert(input, out);
+    }
+
+    /// Appends to `out` what `input` completes at the higher rate.
+    pub fn up(&mut self, input: &[&[f32]], out: &mut [Vec<f32>]) {
+        self.up.convert(input, out);
+    }
+}
+
+impl Stage {
+    fn new(channels: usize, from: usize, to: usize) -> Self {
+        let (mut resampler, mut output) =
+            (Resampler::new(channels, from, to), Tape::new(channels, to));
+        resampler.restart(0, &mut output);
+        Self { resampler, input: Tape::new(channels, from), output }
+    }
+
+    fn convert(&mut self, input: &[&[f32]], out: &mut [Vec<f32>]) {
+        let mut done = 0;
+        while done < input[0].len() {
+            let len = (input[0].len() - done)
+                .min((self.resampler.input_needed() - self.input.end()) as usize);
+            self.input.append(len, |channel, tape| {
+                tape.copy_from_slice(&input[channel][done..done + len])
+            });
+            done += len;
+            if self.resampler.input_needed() == self.input.end() {
+                let start = self.output.end().max(0);
+                self.resampler.convert_chunk(&self.input, &mut self.output);
+                for (channel, out) in out.iter_mut().enumerate().take(self.resampler.channels) {
+                    out.extend(self.output.window(
+                        channel,
+                        start,
+                        (self.output.end() - start) as usize,
+                    ));
+                }
+            }
+        }
     }
 }

@@ -1,0 +1,85 @@
+//! Plays an MP3+V file at full band.
+
+use std::io::Read;
+
+use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
+use plusv_dsp::Combiner;
+use plusv_dsp::format::{Block, StreamItem};
+
+use super::{DECODER_DELAY, Demuxer, FRAME_SAMPLES, Mp3vFrame};
+
+pub struct Mp3vDecoder {
+    channels: usize,
+    mp3: Box<Decoder>,
+    combiner: Combiner,
+    /// Half-rate samples that the MP3 decoder has yet to give before the recording starts.
+    early: usize,
+    /// Full-rate samples that the frames so far cover, and the most that there are to play.
+    covered: i64,
+    samples: Option<u64>,
+    played: u64,
+}
+
+impl Mp3vDecoder {
+    pub fn new(demuxer: &Demuxer<impl Read>) -> Self {
+        // With no tag to say where the recording starts, it starts with the MP3 decoder's first
+        // sample. Either way the blocks assume a decoder delay of a whole frame [7.3.3].
+        let early =
+            demuxer.info.map_or(0, |info| info.encoder_delay.min(FRAME_SAMPLES) + DECODER_DELAY);
+        let first_block = -2 * (early + FRAME_SAMPLES - DECODER_DELAY) as i64;
+        Self {
+            channels: demuxer.channels(),
+            mp3: Box::default(),
+            combiner: Combiner::new(demuxer.channels(), first_block),
+            early,
+            covered: first_block,
+            samples: demuxer.announced_samples(),
+            played: 0,
+        }
+    }
+
+    /// Replaces each channel of `out` with what `frame` completes.
+    pub fn decode(&mut self, frame: &Mp3vFrame, out: &mut [Vec<f32>]) {
+        let mut pcm = [0.0f32; MAX_SAMPLES_PER_FRAME];
+        // A frame whose data is missing or damaged is silent, and keeps its time.
+        if frame.bytes.is_empty() || self.mp3.decode(&frame.bytes, &mut pcm).1.is_err() {
+            pcm.fill(0.0);
+        }
+        for item in &frame.items {
+            match *item {
+                StreamItem::Block(ref block, _) => self.combiner.add_block(block),
+                StreamItem::Gap { blocks, layout, .. } => {
+                    (0..blocks).for_each(|_| self.combiner.add_block(&Block::silent(layout)))
+                }
+            }
+        }
+        self.covered += 2 * FRAME_SAMPLES as i64;
+        self.add_lower(&pcm, out);
+    }
+
+    /// Replaces each channel of `out` with the last samples, which the upsampler still holds.
+    pub fn finish(&mut self, out: &mut [Vec<f32>]) {
+        self.samples = Some(self.samples.unwrap_or(u64::MAX).min(self.covered.max(0) as u64));
+        self.combiner.pad_upper_band();
+        self.add_lower(&[0.0; MAX_SAMPLES_PER_FRAME], out);
+    }
+
+    /// The samples so far.
+    pub fn played(&self) -> u64 {
+        self.played
+    }
+
+    fn add_lower(&mut self, pcm: &[f32], out: &mut [Vec<f32>]) {
+        let skipped = self.early.min(FRAME_SAMPLES);
+        self.early -= skipped;
+        self.combiner.add_lower(FRAME_SAMPLES - skipped, |channel, lower| {
+            let samples = pcm.chunks_exact(self.channels).skip(skipped);
+            lower.iter_mut().zip(samples).for_each(|(lower, samples)| *lower = samples[channel]);
+        });
+        out.iter_mut().for_each(Vec::clear);
+        self.combiner.take(out);
+        let left = self.samples.map_or(u64::MAX, |samples| samples.saturating_sub(self.played));
+        out.iter_mut().for_each(|channel| channel.truncate(left.try_into().unwrap_or(usize::MAX)));
+        self.played += out[0].len() as u64;
+    }
+}

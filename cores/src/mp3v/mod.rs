@@ -1,0 +1,24 @@
+//! The MP3+V file [7]: MPEG-2 layer III at half the rate, with PlusV blocks between its frames'
+//! main data, where other decoders do not look.
+
+mod decoder;
+mod demuxer;
+pub(crate) mod frame;
+mod info_frame;
+mod sync;
+mod writer;
+
+pub use decoder::Mp3vDecoder;
+pub use demuxer::{Demuxer, Mp3vFrame, Probe};
+pub use writer::{Mp3vWriter, id3_tag};
+
+/// Half-rate samples in a frame.
+const FRAME_SAMPLES: usize = 576;
+/// LAME's delay.
+const ENCODER_DELAY: usize = 576;
+/// The delay of every real decoder. The specification assumes 576 [7.3.3].
+const DECODER_DELAY: usize = 529;
+pub(crate) const CODEC_DELAY: usize = ENCODER_DELAY + DECODER_DELAY;
+/// Frames of empty blocks that a file opens with, to cover both delays.
+#[cfg_attr(not(feature = "mp3"), expect(dead_code))]
+pub(crate) const EMPTY_FRAMES: usize = 2;

@@ -1,0 +1,72 @@
+//! What a file needs around the MP3 core's frames.
+
+use id3::{Tag, TagLike, Version};
+
+use super::frame::Header;
+use super::info_frame::{self, CRC, Stream};
+use super::{CODEC_DELAY, FRAME_SAMPLES};
+
+/// Half-rate samples past the end that the upsampler reads.
+const UPSAMPLER_REACH: u64 = 192;
+
+/// Counts a file's frames for the information frame that goes ahead of them.
+pub struct Mp3vWriter {
+    header: Header,
+    frames: u64,
+    bytes: u64,
+    crc: crc::Digest<'static, u16>,
+}
+
+impl Mp3vWriter {
+    /// `None` unless `first_frame` is an MP3 frame.
+    pub fn new(first_frame: &[u8]) -> Option<Self> {
+        Some(Self { header: Header::parse(first_frame)?, frames: 0, bytes: 0, crc: CRC.digest() })
+    }
+
+    /// The frames that a recording of so many full-rate samples takes.
+    pub fn frames_for(samples: u64) -> u64 {
+        (samples.div_ceil(2) + CODEC_DELAY as u64 + UPSAMPLER_REACH).div_ceil(FRAME_SAMPLES as u64)
+    }
+
+    pub fn frames(&self) -> u64 {
+        self.frames
+    }
+
+    pub fn kbps(&self) -> u32 {
+        self.header.kbps()
+    }
+
+    pub fn count(&mut self, frame: &[u8]) {
+        self.frames += 1;
+        self.bytes += frame.len() as u64;
+        self.crc.update(frame);
+    }
+
+    /// Always the same length, so it can be written first and replaced at the end.
+    pub fn info_frame(&self, samples: u64) -> Vec<u8> {
+        let Self { header, frames, bytes, .. } = *self;
+        info_frame::write(&Stream {
+            header,
+            frames,
+            bytes,
+            crc: self.crc.clone().finalize(),
+            samples,
+        })
+    }
+}
+
+/// An ID3v2.3 tag, or nothing if there is nothing to say.
+pub fn id3_tag(title: Option<&str>, artist: Option<&str>, album: Option<&str>) -> Vec<u8> {
+    let (mut tag, mut bytes) = (Tag::new(), Vec::new());
+    for (id, text) in [("TIT2", title), ("TPE1", artist), ("TALB", album)] {
+        if let Some(text) = text.map(|text| text.replace('\0', "")).filter(|text| !text.is_empty())
+        {
+            tag.set_text(id, text);
+        }
+    }
+    if tag.frames().next().is_some() {
+        tag.write_to(&mut bytes, Version::Id3v23)
+            .expect("text frames can always be written to memory");
+    }
+    bytes
+}

@@ -1,0 +1,224 @@
+//! Vorbis I, by libvorbis with the aoTuV tuning, at an average bit rate.
+
+#![expect(unsafe_code, reason = "FFI")]
+
+use std::ffi::{c_int, c_long};
+use std::{mem, ptr, slice};
+
+use aotuv_lancer_vorbis_sys::*;
+use ogg_next_sys::ogg_packet;
+use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+
+const FAILED: Failure = "Vorbis refused a packet";
+
+pub struct Vorbis {
+    setup: Setup,
+    core_kbps: f32,
+    encoder: Half,
+    decoder: Half,
+    headers: Vec<Vec<u8>>,
+    position: i64,
+}
+
+/// The encoder or the decoder. The structures point to each other, so they live behind a pointer.
+struct Half(*mut State);
+
+struct State {
+    info: vorbis_info,
+    comment: vorbis_comment,
+    dsp: vorbis_dsp_state,
+    block: vorbis_block,
+}
+
+// SAFETY: libvorbis keeps nothing in thread-local or global storage, and we own the state.
+unsafe impl Send for Half {}
+
+impl Half {
+    fn new() -> Self {
+        // SAFETY: all zeros is these C structures' empty state, which the library can also clear.
+        unsafe {
+            let state: *mut State = Box::into_raw(Box::new(mem::zeroed()));
+            vorbis_info_init(&raw mut (*state).info);
+            Self(state)
+        }
+    }
+
+    /// `None` if the library has no mode for this bit rate.
+    fn encoder(setup: &Setup, rate: c_long, kbps: f32) -> Option<Self> {
+        let half = Self::new();
+        let bits_per_second = (f64::from(kbps) * 1000.0 * rate as f64 / setup.rate()) as c_long;
+        // SAFETY: the state is valid and ours alone, and the calls come in the documented order.
+        unsafe {
+            let (info, dsp) = (&raw mut (*half.0).info, &raw mut (*half.0).dsp);
+            ok(vorbis_encode_setup_managed(
+                info,
+                setup.channels as c_long,
+                rate,
+                -1,
+                bits_per_second,
+                -1,
+            ))
+            .ok()?;
+            if setup.under_plusv {
+                // Its own low-pass would leave a hole below PlusV.
+                let mut low_pass_khz = 99.0f64;
+                ok(vorbis_encode_ctl(
+                    info,
+                    OV_ECTL_LOWPASS_SET as c_int,
+                    (&raw mut low_pass_khz).cast(),
+                ))
+                .ok()?;
+            }
+            ok(vorbis_encode_setup_init(info)).ok()?;
+            ok(vorbis_analysis_init(dsp, info)).ok()?;
+            ok(vorbis_block_init(dsp, &raw mut (*half.0).block)).ok()?;
+        }
+        Some(half)
+    }
+
+    /// A decoder for this encoder's stream, and the three header packets.
+    fn decoder(&self) -> Result<(Self, Vec<Vec<u8>>), Failure> {
+        let half = Self::new();
+        // SAFETY: both states are valid. The packets point into the encoder, which outlives them.
+        unsafe {
+            let [mut first, mut second, mut third]: [ogg_packet; 3] = mem::zeroed();
+            ok(vorbis_analysis_headerout(
+                &raw mut (*self.0).dsp,
+                &raw mut (*self.0).comment,
+                &mut first,
+                &mut second,
+                &mut third,
+            ))?;
+            let (info, dsp, mut headers) =
+                (&raw mut (*half.0).info, &raw mut (*half.0).dsp, Vec::new());
+            for mut packet in [first, second, third] {
+                ok(vorbis_synthesis_headerin(info, &raw mut (*half.0).comment, &mut packet))?;
+                headers.push(slice::from_raw_parts(packet.packet, packet.bytes as usize).to_vec());
+            }
+            ok(vorbis_synthesis_init(dsp, info))?;
+            ok(vorbis_block_init(dsp, &raw mut (*half.0).block))?;
+            Ok((half, headers))
+        }
+    }
+
+    fn write(&mut self, input: &[&[f32]]) -> Result<(), Failure> {
+        let len = input[0].len();
+        // SAFETY: the library returns one buffer of at least `len` samples for each channel.
+        unsafe {
+            let buffers = vorbis_analysis_buffer(&raw mut (*self.0).dsp, len as c_int);
+            for (channel, input) in input.iter().enumerate() {
+                let buffer = slice::from_raw_parts_mut(*buffers.add(channel), len);
+                buffer
+                    .iter_mut()
+                    .zip(*input)
+                    .for_each(|(out, sample)| *out = sample.clamp(-4.0, 4.0));
+            }
+            ok(vorbis_analysis_wrote(&raw mut (*self.0).dsp, len as c_int))
+        }
+    }
+
+    /// The next packet, and whether it is a long block.
+    fn next_packet(&mut self) -> Result<Option<(Vec<u8>, bool)>, Failure> {
+        // SAFETY: the state is valid, and the packet is copied before the next call.
+        unsafe {
+            let (dsp, block, mut packet) =
+                (&raw mut (*self.0).dsp, &raw mut (*self.0).block, mem::zeroed());
+            if vorbis_analysis_blockout(dsp, block) != 1 {
+                return Ok(None);
+            }
+            ok(vorbis_analysis(block, ptr::null_mut()))?;
+            ok(vorbis_bitrate_addblock(block))?;
+            ok(vorbis_bitrate_flushpacket(dsp, &mut packet) - 1)?;
+            Ok(Some((
+                slice::from_raw_parts(packet.packet, packet.bytes as usize).to_vec(),
+                (*block).W != 0,
+            )))
+        }
+    }
+
+    /// Appends the samples that `bytes` completes to each channel.
+    fn decode(&mut self, bytes: &mut [u8], out: &mut [Vec<f32>]) -> Result<usize, Failure> {
+        // SAFETY: the state is valid, the packet points to `bytes`, and the library returns one
+        // buffer of `len` samples for each channel.
+        unsafe {
+            let (dsp, block, mut buffers) =
+                (&raw mut (*self.0).dsp, &raw mut (*self.0).block, ptr::null_mut());
+            let mut packet = ogg_packet {
+                packet: bytes.as_mut_ptr(),
+                bytes: bytes.len() as c_long,
+                granulepos: -1,
+                ..mem::zeroed()
+            };
+            packet.packetno = (*dsp).sequence + 1;
+            ok(vorbis_synthesis(block, &mut packet))?;
+            ok(vorbis_synthesis_blockin(dsp, block))?;
+            let len = vorbis_synthesis_pcmout(dsp, &mut buffers);
+            for (channel, out) in out.iter_mut().enumerate().filter(|_| len > 0) {
+                out.extend(slice::from_raw_parts(*buffers.add(channel), len as usize));
+            }
+            ok(vorbis_synthesis_read(dsp, len)).map(|()| len as usize)
+        }
+    }
+}
+
+impl Drop for Half {
+    fn drop(&mut self) {
+        // SAFETY: each part is cleared before the one that it points to, and the pointer is the box's.
+        unsafe {
+            vorbis_block_clear(&raw mut (*self.0).block);
+            vorbis_dsp_clear(&raw mut (*self.0).dsp);
+            vorbis_comment_clear(&raw mut (*self.0).comment);
+            vorbis_info_clear(&raw mut (*self.0).info);
+            drop(Box::from_raw(self.0));
+        }
+    }
+}
+
+fn ok(code: c_int) -> Result<(), Failure> {
+    if code == 0 { Ok(()) } else { Err(FAILED) }
+}
+
+impl Vorbis {
+    pub fn new(setup: Setup) -> Result<Self, Failure> {
+        let rate = setup.rate().round().clamp(8_000.0, 48_000.0) as c_long;
+        let wanted = setup.total_kbps - setup.upper_kbps;
+        let nearest_first =
+            (0..160u8).map(f32::from).flat_map(|step| [wanted - step, wanted + step]);
+        let mut encoders = nearest_first
+            .filter(|&kbps| kbps > 0.0)
+            .filter_map(|kbps| Some((kbps, Half::encoder(&setup, rate, kbps)?)));
+        let (core_kbps, encoder) =
+            encoders.next().ok_or("Vorbis has no mode for this sample rate")?;
+        let (decoder, headers) = encoder.decoder()?;
+        Ok(Self { setup, core_kbps, encoder, decoder, headers, position: 0 })
+    }
+}
+
+impl Core for Vorbis {
+    fn total_kbps(&self) -> f32 {
+        self.core_kbps + self.setup.upper_kbps
+    }
+
+    fn process(
+        &mut self,
+        input: [&[f32]; 2],
+        loss: PacketLoss,
+        output: &mut Output,
+    ) -> Result<(), Failure> {
+        output.packets.append(&mut self.headers);
+        self.encoder.write(&input[..self.setup.channels])?;
+        while let Some((packet, is_long)) = self.encoder.next_packet()? {
+            let mut received = packet.clone();
+            if loss.drops(self.setup.frame_at(self.position)) {
+                // Vorbis has no concealment. Its window bits alone make a silent block that keeps time.
+                received = vec![packet[0] & if is_long { 0x0f } else { 0x03 }];
+            }
+            self.position +=
+                self.decoder.decode(&mut received, &mut output.samples[..self.setup.channels])?
+                    as i64;
+            output.bits += 8 * packet.len() as u64;
+            output.packets.push(packet);
+        }
+        Ok(())
+    }
+}

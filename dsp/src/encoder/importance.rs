@@ -1,0 +1,78 @@
+//! How much each error matters, from the masking threshold and from what has just sounded.
+
+use super::target::ChannelTarget;
+use crate::analysis::{COMPONENTS, Lanes};
+use crate::format::MAX_BANDS;
+
+/// A masked component still counts this much: the model is a guide, and bits are often to spare.
+const LEAST_WEIGHT: f32 = 0.15;
+/// A tone masks itself in the model, so it is weighed against no more than this (-60 dBFS).
+const TONE_THRESHOLD_LIMIT: f32 = 1e-6;
+/// Differences this far below the masking threshold do not count.
+const FLOOR_RATIO: f32 = 0.01;
+/// A quarter may be this much louder than anything recent before it counts as pre-echo.
+const PRE_ECHO_RATIO: f32 = 8.0;
+/// An attack masks what comes just before it at this share of its block's energy.
+const BACKWARD_MASKING: f32 = 1e-3;
+/// And what follows it, at this share of its fading peak. A click cannot end before its block
+/// does, so without this it would be cheaper to leave it out.
+const FORWARD_MASKING: f32 = 0.1;
+/// A component's usual level is its mean over about this many blocks.
+const USUAL_BLOCKS: f32 = 64.0;
+/// Keeps decaying values clear of denormals.
+const TINY: f32 = 1e-20;
+
+/// The masking thresholds of the last hops, the newest last.
+#[derive(Default)]
+pub(super) struct Thresholds([Lanes; 4]);
+
+impl Thresholds {
+    pub fn add(&mut self, thresholds: Lanes) {
+        self.0.rotate_left(1);
+        self.0[3] = thresholds;
+    }
+
+    fn now(&self, lane: usize) -> f32 {
+        if lane < MAX_BANDS { self.0[3][lane] } else { self.0[3][lane].min(TONE_THRESHOLD_LIMIT) }
+    }
+
+    /// The long window sees an attack coming, which masks nothing yet. So the lowest of the last
+    /// hops counts. Sines take the top band's, which they do not raise themselves.
+    fn settled(&self, lane: usize) -> f32 {
+        self.0.iter().map(|thresholds| thresholds[lane.min(MAX_BANDS - 1)]).fold(1e-3, f32::min)
+    }
+}
+
+/// One channel's memory of each component's level.
+#[derive(Default)]
+pub(super) struct Importance {
+    block_peak: Lanes,
+    quarter_peak: Lanes,
+    usual: Lanes,
+}
+
+impl Importance {
+    /// Fills in all of `target` but its quarters.
+    pub fn weigh(&mut self, target: &mut ChannelTarget, thresholds: &Thresholds, gate: f32) {
+        (target.floor, target.limits) = ([1.0; _], [[1.0; _]; _]);
+        target.earlier = self.quarter_peak;
+        for (lane, mean) in target.mean().into_iter().enumerate().take(COMPONENTS) {
+            let peak = mean.max(0.5 * self.block_peak[lane]).max(TINY);
+            self.block_peak[lane] = peak;
+            self.usual[lane] += (mean + TINY - self.usual[lane]) / USUAL_BLOCKS;
+
+            let weight = (peak / thresholds.now(lane)).sqrt().sqrt().clamp(LEAST_WEIGHT, 1.0);
+            let above_usual = (peak / self.usual[lane]).min(USUAL_BLOCKS);
+            target.weights[lane] = weight;
+            target.energy_weights[lane] = weight * (0.3 + 0.7 * above_usual);
+            target.floor[lane] = gate + FLOOR_RATIO * thresholds.settled(lane);
+            for quarter in 0..4 {
+                let peak = &mut self.quarter_peak[lane];
+                *peak = target.quarters[quarter][lane].max(0.7 * *peak).max(TINY);
+                target.masked[quarter][lane] = FORWARD_MASKING * *peak;
+                target.limits[quarter][lane] =
+                    PRE_ECHO_RATIO * *peak + BACKWARD_MASKING * mean + gate;
+            }
+        }
+    }
+}
