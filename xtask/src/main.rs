@@ -113,7 +113,14 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
         }
         Task::Bench { folder } => {
             workspace.bundle(packages::PEERS)?;
-            run(workspace.harness("bench").args(folder))
+            run(workspace.harness("bench").args(folder))?;
+            println!("\nThe editor");
+            run(workspace.cargo("run").args([
+                "--quiet",
+                "--release",
+                "--package=plusv-gui",
+                "--example=frame_time",
+            ]))
         }
         Task::Soak { seconds, seed } => {
             workspace.bundle(&[])?;
