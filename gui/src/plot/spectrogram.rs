@@ -128,17 +128,17 @@ fn show_marks(ui: &Ui, lane: Rect, spectra: &Spectra) {
     for (age, column) in spectra.history.iter().rev().enumerate() {
         let centre = lane.right_center() - vec2((age as f32 + 0.5) * width, 0.0);
         let kinds = [column.marks.transition, column.marks.lost, column.marks.fat];
-        for ((count, is_marked), (mark, colour, ..)) in counts.iter_mut().zip(kinds).zip(KEYS) {
-            if let (true, Mark::Tick(height)) = (is_marked, mark) {
+        for ((count, blocks), (mark, colour, ..)) in counts.iter_mut().zip(kinds).zip(KEYS) {
+            if let (1.., Mark::Tick(height)) = (blocks, mark) {
                 let tick = Rect::from_center_size(centre, vec2(width, height));
                 ui.painter().rect_filled(tick, 0, colour);
-                *count += 1;
+                *count += blocks;
             }
         }
     }
     let [transitions, lost, fat] = counts;
     let summary = format!("{fat} fat, {transitions} transitions, {lost} lost");
-    explain(ui, lane, "Blocks", &summary, &format!("Marks in view: {summary}."));
+    explain(ui, lane, "Blocks", &summary, &format!("Blocks in view: {summary}."));
 }
 
 fn show_seconds(ui: &Ui, pane: Rect, history_seconds: f32) {

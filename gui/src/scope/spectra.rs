@@ -49,11 +49,12 @@ pub struct Column {
     pub marks: Marks,
 }
 
+/// How many blocks of each kind started in a column.
 #[derive(Clone, Copy, Default)]
 pub struct Marks {
-    pub fat: bool,
-    pub transition: bool,
-    pub lost: bool,
+    pub fat: u32,
+    pub transition: u32,
+    pub lost: u32,
 }
 
 impl Spectra {
@@ -112,9 +113,9 @@ impl Spectra {
 
     pub fn block(&mut self, report: &BlockReport) {
         let [.., newest] = &mut self.marks;
-        newest.fat |= report.block.fat;
-        newest.transition |= report.block.shape != Shape::Ramp;
-        newest.lost |= report.lost;
+        newest.fat += u32::from(report.block.fat);
+        newest.transition += u32::from(report.block.shape != Shape::Ramp);
+        newest.lost += u32::from(report.lost);
         let played = if report.lost { Block::silent(report.block.layout) } else { report.block };
         self.last_block = Some((report.rate, played));
     }

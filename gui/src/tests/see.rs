@@ -64,7 +64,7 @@ fn an_attack_is_in_the_same_column_of_both_spectrograms_as_its_mark() {
     let (mut user, mut hiss) = (User::new(), hiss(0.3));
     user.play(1.5, |time| if (1.0..1.01).contains(&time) { hiss(time) } else { 0.0 });
     let history = &user.host().scope.track.as_ref().unwrap().spectra.history;
-    let mark = history.iter().position(|column| column.marks.transition).unwrap();
+    let mark = history.iter().position(|column| column.marks.transition > 0).unwrap();
     for signal in 0..2 {
         let depth = |&at: &usize| {
             history[at].depths[signal][130..200].iter().map(|&depth| u32::from(depth)).sum::<u32>()
