@@ -26,6 +26,7 @@ fn main() -> ExitCode {
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Tune(args) => commands::tune::run(&args),
         Command::Settings(args) => commands::settings::run(&args),
+        Command::Completions(args) => commands::completions::run(&args),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
