@@ -111,6 +111,9 @@ mod x11 {
                     #[expect(unsafe_code, reason = "hands a window to the plugin")]
                     // SAFETY: the frame is never destroyed while the editor is open.
                     unsafe { gui.set_parent(&plugin, Window::from_x11_handle(self.frame.into())) }?;
+                    // Some hosts hand the size back, and all take their time here.
+                    gui.set_size(&plugin, size)?;
+                    std::thread::sleep(Duration::from_millis(200));
                     gui.show(&plugin)?;
                     self.resize_frame(size)?;
                 }

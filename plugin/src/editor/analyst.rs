@@ -1,12 +1,13 @@
 //! The thread that turns the audio thread's packets into what the editor draws.
 
 use std::io;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam::channel::{self, RecvTimeoutError};
 use nice_plug_egui::RepaintNotifier;
+use nice_plug_egui::baseview::WindowWaker;
 use plusv_gui::Scope;
 
 use crate::lock;
@@ -22,6 +23,8 @@ const PEAK_DECAY_PER_TICK: f32 = 0.977;
 /// Runs until it is dropped. The framework's own worker is shared, and dies with any instance.
 pub struct Analyst {
     pub scope: Arc<Mutex<Scope>>,
+    /// Set by the first frame. From then on the thread has the window look for repaint requests.
+    pub window: Arc<OnceLock<WindowWaker>>,
     stop: channel::Sender<()>,
     thread: Option<JoinHandle<()>>,
 }
@@ -33,7 +36,8 @@ impl Analyst {
         repaint: RepaintNotifier,
     ) -> io::Result<Self> {
         let (scope, (stop, stopped)) = (Arc::<Mutex<Scope>>::default(), channel::bounded(1));
-        let shared = scope.clone();
+        let window = Arc::<OnceLock<WindowWaker>>::default();
+        let (shared, waker) = (scope.clone(), window.clone());
         meters.clear();
         let run = move || {
             let mut peaks = [0.0; 2];
@@ -46,10 +50,12 @@ impl Analyst {
                 scope.output(meters.latency_samples(), peaks);
                 let packets = (0..MAX_PACKETS_PER_TICK).take_while(|_| meters.deliver(&mut scope));
                 repaint.request_repaint_with(packets.count() > 0 || peaks != [0.0; 2]);
+                drop(scope);
+                waker.get().into_iter().for_each(WindowWaker::request_poll);
             }
         };
         let thread = thread::Builder::new().name("plusv-meters".into()).spawn(run)?;
-        Ok(Self { scope, stop, thread: Some(thread) })
+        Ok(Self { scope, window, stop, thread: Some(thread) })
     }
 }
 

@@ -82,6 +82,7 @@ impl NiceEguiApp for App {
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
+        self.analyst.window.get_or_init(|| frame.baseview_window().waker());
         self.keep_size(ui.ctx());
         let window = ResizableWindow::new("window")
             .min_size(points(Project::MIN_WINDOW_SIZE))

@@ -9,6 +9,7 @@ mod app;
 use std::cell::RefCell;
 use std::error::Error;
 use std::sync::Arc;
+use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
@@ -25,6 +26,10 @@ use crate::params::HostParams;
 use crate::{PlusVPreview, lock};
 use analyst::Analyst;
 use app::App;
+
+/// On X11 a window that is asked to repaint before the host has shown it stays black for good. The
+/// framework's timer would ask, so [`Analyst`] stands in for it, from the first frame on.
+const NO_POLLING: Duration = Duration::from_secs(24 * 3600);
 
 pub struct Editor {
     params: Arc<HostParams>,
@@ -64,6 +69,7 @@ impl nice_plug::editor::Editor for Editor {
         let state = EguiEditorState::from_size(self.saved_size(), 1.0);
         let settings = EguiNiceSettings::new()
             .with_tile(PlusVPreview::NAME)
+            .with_repaint_poll_interval(NO_POLLING)
             .with_resize_hint(self.resize_hint());
         let editor =
             create_egui_editor(state.clone(), repaint, settings, app).ok_or("no editor")?;
@@ -75,11 +81,13 @@ impl nice_plug::editor::Editor for Editor {
     }
 
     fn size(&self) -> NativeSize<u32> {
-        let scale = self.window.borrow().as_ref().map_or(1.0, |window| {
-            f64::from(window.physical_size().width)
-                / f64::from(window.logical_size().width.max(1.0))
-        });
-        NativeSize::from_size(self.saved_size().into(), scale)
+        match self.window.borrow().as_ref().filter(|window| window.is_open()) {
+            Some(window) => NativeSize::from_logical_or_physical(
+                window.logical_size().cast(),
+                window.physical_size(),
+            ),
+            None => NativeSize::from_size(self.saved_size().into(), 1.0),
+        }
     }
 
     fn resize_hint(&self) -> ResizeHint {
