@@ -26,7 +26,10 @@ mod x11 {
     use plusv_tests::host::{ClapHost, Host, Requests, Track};
     use plusv_tests::{Audio, built, music};
     use x11rb::connection::Connection;
-    use x11rb::protocol::xproto::{ConfigureWindowAux, ConnectionExt, WindowClass};
+    use x11rb::protocol::Event;
+    use x11rb::protocol::xproto::{
+        ConfigureWindowAux, ConnectionExt, CreateWindowAux, EventMask, WindowClass,
+    };
     use x11rb::rust_connection::RustConnection;
 
     const BUFFER_FRAMES: usize = 512;
@@ -69,6 +72,9 @@ mod x11 {
             {
                 daw.resize_frame(size)?;
             }
+            if let Some(Event::KeyPress(key)) = daw.display.poll_for_event()? {
+                println!("key {} reached the host", key.detail);
+            }
             match lines.try_recv() {
                 Ok(line) if line == "quit" => break,
                 Ok(line) => daw.obey(&line).unwrap_or_else(|error| eprintln!("{line}: {error}")),
@@ -93,7 +99,8 @@ mod x11 {
             let (display, screen) = x11rb::connect(None).context("cannot open the display")?;
             let (frame, root) = (display.generate_id()?, display.setup().roots[screen].root);
             let class = WindowClass::INPUT_OUTPUT;
-            display.create_window(0, frame, root, 0, 0, 1, 1, 0, class, 0, &Default::default())?;
+            let keys = CreateWindowAux::new().event_mask(EventMask::KEY_PRESS);
+            display.create_window(0, frame, root, 0, 0, 1, 1, 0, class, 0, &keys)?;
             display.map_window(frame)?.check()?;
             Ok(Self { host, scale, display, frame })
         }

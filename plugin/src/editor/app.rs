@@ -11,6 +11,8 @@ use plusv_dsp::Setting;
 use plusv_gui::{Edit, Folders, Project};
 
 use super::analyst::Analyst;
+#[cfg(target_os = "linux")]
+use super::host_keys::HostKeys;
 use crate::lock;
 use crate::meters::Meters;
 use crate::params::HostParams;
@@ -23,8 +25,11 @@ pub struct App {
     host: GuiContext,
     /// The gesture that must be ended if the window closes in the middle of a drag.
     gesture: Option<Setting>,
+    is_typing: bool,
     /// What the project said when the window last took its size. `None` before the first frame.
     size: Option<[u32; 2]>,
+    #[cfg(target_os = "linux")]
+    host_keys: Option<HostKeys>,
 }
 
 impl App {
@@ -40,7 +45,18 @@ impl App {
             documents: dirs::document_dir().filter(|folder| folder.is_dir()).unwrap_or(home),
             presets: configuration.join("PlusV Preview").join("Presets"),
         });
-        Self { editor, params, meters, analyst, host, gesture: None, size: None }
+        Self {
+            editor,
+            params,
+            meters,
+            analyst,
+            host,
+            gesture: None,
+            is_typing: false,
+            size: None,
+            #[cfg(target_os = "linux")]
+            host_keys: None,
+        }
     }
 
     fn send(&mut self, edit: Edit) {
@@ -75,15 +91,23 @@ impl NiceEguiApp for App {
         &mut self,
         context: egui::Context,
         _: GuiContext,
-        _: &mut Frame,
+        #[cfg_attr(not(target_os = "linux"), expect(unused_variables))] frame: &mut Frame,
     ) -> Result<(), HandlerError> {
         plusv_gui::Editor::prepare(&context);
+        #[cfg(target_os = "linux")]
+        if self.host.plugin_api() != nice_plug::context::PluginApi::Standalone {
+            self.host_keys = HostKeys::listen_to(frame.baseview_window())
+                .inspect_err(|error| nice_plug::nice_warn!("keys will not reach the host: {error}"))
+                .ok();
+        }
         Ok(())
     }
 
     fn ui(&mut self, ui: &mut egui::Ui, frame: &mut Frame) {
         self.analyst.window.get_or_init(|| frame.baseview_window().waker());
         self.keep_size(ui.ctx());
+        #[cfg(target_os = "linux")]
+        self.host_keys.take_if(|keys| keys.pass_on(self.is_typing).is_err());
         let window = ResizableWindow::new("window")
             .min_size(points(Project::MIN_WINDOW_SIZE))
             .max_size(points(Project::MAX_WINDOW_SIZE));
@@ -95,7 +119,8 @@ impl NiceEguiApp for App {
         let outcome = shown.inner;
         outcome.edits.into_iter().for_each(|edit| self.send(edit));
         self.meters.set_blind(outcome.blind);
-        frame.set_key_capture(match outcome.is_typing {
+        self.is_typing = outcome.is_typing;
+        frame.set_key_capture(match self.is_typing {
             true => KeyCapture::CaptureAll,
             false => KeyCapture::IgnoreAll,
         });

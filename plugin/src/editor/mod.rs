@@ -5,6 +5,8 @@
 
 mod analyst;
 mod app;
+#[cfg(target_os = "linux")]
+mod host_keys;
 
 use std::cell::RefCell;
 use std::error::Error;
