@@ -57,7 +57,7 @@ impl Abx {
 
     /// Returns whether the page stays open.
     pub fn show(&mut self, ui: &mut Ui, window: Rect, has_audio: bool) -> bool {
-        let height = if self.has_ended { 330.0 } else { 440.0 };
+        let height = if self.has_ended { 300.0 } else { 410.0 };
         let place = Rect::from_center_size(window.center(), vec2(WIDTH + 64.0, height));
         let inside = card(ui, place).shrink(20.0);
         let layout = Layout::top_down(Align::Center);

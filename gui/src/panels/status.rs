@@ -76,7 +76,8 @@ fn warnings(scope: &Scope) -> Vec<String> {
         ),
         (
             track.had_too_many_tones(),
-            "There are more tones than sine generators. The others are sent as noise.",
+            "There are more tones than sine generators, or than the bits allow. The others are \
+             sent as noise.",
         ),
     ];
     let raised = stream.into_iter().filter(|&(is_raised, _)| is_raised);

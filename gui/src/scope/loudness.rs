@@ -17,10 +17,8 @@ impl Loudness {
     }
 
     pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], counts: bool) {
-        if counts {
-            self.original.audio(original);
-            self.plusv.audio(plusv);
-        }
+        self.original.audio(original, counts);
+        self.plusv.audio(plusv, counts);
     }
 
     pub fn restart(&mut self) {
@@ -39,61 +37,75 @@ pub struct Reading {
 
 pub struct Meter {
     pub reading: Reading,
-    meter: EbuR128,
+    /// Short-term loudness and peaks. It never restarts: a cut in the music would ring as a peak.
+    running: EbuR128,
+    integrating: EbuR128,
     samples: usize,
+    is_counting: bool,
     last_over: Option<usize>,
 }
 
 impl Meter {
-    /// The interpolator rings at the start of what it is given, as if the music had been cut.
-    const RINGING_SAMPLES: usize = 64;
+    /// Peaks are read this often.
+    const PIECE_SAMPLES: usize = 64;
 
     fn new(rate: u32, channels: usize) -> Result<Self, Error> {
-        let mode = Mode::I | Mode::S | Mode::TRUE_PEAK | Mode::HISTOGRAM;
-        let meter = EbuR128::new(channels as u32, rate, mode)?;
-        Ok(Self { reading: Reading::default(), meter, samples: 0, last_over: None })
+        Ok(Self {
+            reading: Reading::default(),
+            running: EbuR128::new(channels as u32, rate, Mode::S | Mode::TRUE_PEAK)?,
+            integrating: EbuR128::new(channels as u32, rate, Mode::I | Mode::HISTOGRAM)?,
+            samples: 0,
+            is_counting: false,
+            last_over: None,
+        })
     }
 
     fn restart(&mut self) {
-        if self.samples > 0 {
-            self.meter.reset();
-            (self.reading, self.samples, self.last_over) = (Reading::default(), 0, None);
+        if std::mem::take(&mut self.is_counting) {
+            self.integrating.reset();
         }
+        self.reading =
+            Reading { short_term_lufs: self.reading.short_term_lufs, ..Reading::default() };
+        self.last_over = None;
     }
 
-    fn audio(&mut self, channels: &[&[f32]]) {
-        let len = channels[0].len();
-        for start in (0..len).step_by(Self::RINGING_SAMPLES) {
-            let range = start..len.min(start + Self::RINGING_SAMPLES);
+    fn audio(&mut self, channels: &[&[f32]], counts: bool) {
+        let (len, before) = (channels[0].len(), self.samples);
+        self.is_counting = counts && self.integrating.add_frames_planar_f32(channels).is_ok();
+        for start in (0..len).step_by(Self::PIECE_SAMPLES) {
+            let range = start..len.min(start + Self::PIECE_SAMPLES);
             let piece: Vec<_> = channels.iter().map(|samples| &samples[range.clone()]).collect();
-            if self.meter.add_frames_planar_f32(&piece).is_ok() {
-                self.read(range.len());
+            // The very first piece does start with a cut.
+            if self.running.add_frames_planar_f32(&piece).is_ok() && counts && self.samples > 0 {
+                self.read_peak();
             }
+            self.samples += range.len();
+        }
+        let interval = self.running.rate() as usize / READINGS_PER_SECOND;
+        if before / interval != self.samples / interval {
+            self.read_loudness();
         }
     }
 
-    fn read(&mut self, added: usize) {
-        let (rate, before) = (self.meter.rate() as usize, self.samples);
-        self.samples += added;
-        let peaks = (0..self.meter.channels()).flat_map(|at| self.meter.prev_true_peak(at));
-        let peak = peaks.fold(0.0, f64::max) as f32;
-        if before >= Self::RINGING_SAMPLES && peak > 0.0 {
-            let peak_db = 20.0 * peak.log10();
-            self.reading.true_peak_db =
-                Some(peak_db.max(self.reading.true_peak_db.unwrap_or(peak_db)));
-            if peak > 1.0 {
-                let apart = (OVER_SECONDS * rate as f32) as usize;
-                let last = self.last_over.replace(self.samples);
-                self.reading.overs += u32::from(last.is_none_or(|last| before > last + apart));
-            }
+    fn read_peak(&mut self) {
+        let peaks = (0..self.running.channels()).flat_map(|at| self.running.prev_true_peak(at));
+        let peak_db = 20.0 * peaks.fold(0.0, f64::max).log10() as f32;
+        if peak_db > self.reading.true_peak_db.unwrap_or(f32::MIN) {
+            self.reading.true_peak_db = Some(peak_db);
         }
-        if before * READINGS_PER_SECOND / rate != self.samples * READINGS_PER_SECOND / rate {
-            let audible = |lufs: Result<f64, _>| lufs.ok().filter(|&lufs| lufs > -70.0);
-            // Until three seconds have passed, the short-term window still holds silence.
-            let window = self.meter.loudness_window((self.samples * 1000 / rate).min(3000) as u32);
-            self.reading.short_term_lufs = audible(window).map(|lufs| lufs as f32);
-            self.reading.integrated_lufs =
-                audible(self.meter.loudness_global()).map(|lufs| lufs as f32);
+        if peak_db > 0.0 {
+            let apart = (OVER_SECONDS * self.running.rate() as f32) as usize;
+            let last = self.last_over.replace(self.samples);
+            self.reading.overs += u32::from(last.is_none_or(|last| self.samples > last + apart));
         }
+    }
+
+    fn read_loudness(&mut self) {
+        let audible =
+            |lufs: Result<f64, _>| lufs.ok().filter(|&lufs| lufs > -70.0).map(|lufs| lufs as f32);
+        // Until three seconds have passed, the short-term window would still hold silence.
+        let window_ms = (self.samples * 1000 / self.running.rate() as usize).min(3000) as u32;
+        self.reading.short_term_lufs = audible(self.running.loudness_window(window_ms));
+        self.reading.integrated_lufs = audible(self.integrating.loudness_global());
     }
 }

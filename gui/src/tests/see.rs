@@ -160,6 +160,23 @@ fn warnings_come_with_their_causes_and_go_with_them() {
 }
 
 #[test]
+fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
+    let mut user = User::new();
+    user.click("View Spectrogram");
+    user.play(2.0, hats());
+    let (mut report, mut core) = (*user.blocks.last().unwrap(), plusv_dsp::CoreStatus::default());
+    (core.total_kbps, core.core_kbps, core.failure) = (56.0, 48.5, Some("it was too slow"));
+    (report.core, report.lost) = (Some(core), true);
+    user.host().scope.block(&report);
+    let silence = [&[0.0; 2048][..]; 2];
+    user.host().scope.audio(RATE, &silence, &silence);
+    user.wait();
+    assert_near(user.reading("Total bit rate"), 48.5 + user.reading("Bit rate now"), 0.11);
+    assert!(user.sees("of 56 kbit/s") && user.sees("Core 48.5") && user.sees(", 1 lost"));
+    assert!(user.sees("the lower band plays uncoded: it was too slow"));
+}
+
+#[test]
 fn any_track_can_be_drawn_in_every_view() {
     let mut user = User::new();
     for (rate, channels) in [(8000, 1), (22_050, 2), (44_100, 1), (96_000, 2), (192_000, 2)] {
