@@ -64,7 +64,7 @@ fn an_attack_is_in_the_same_column_of_both_spectrograms_as_its_mark() {
     let (mut user, mut hiss) = (User::new(), hiss(0.3));
     user.play(1.5, |time| if (1.0..1.01).contains(&time) { hiss(time) } else { 0.0 });
     let history = &user.host().scope.track.as_ref().unwrap().spectra.history;
-    let mark = history.iter().position(|column| column.marks.transition).unwrap();
+    let mark = history.iter().position(|column| column.marks.transition > 0).unwrap();
     for signal in 0..2 {
         let depth = |&at: &usize| {
             history[at].depths[signal][130..200].iter().map(|&depth| u32::from(depth)).sum::<u32>()
@@ -157,6 +157,23 @@ fn warnings_come_with_their_causes_and_go_with_them() {
     user.automate(Setting::UpperKbps, "2");
     user.play(1.0, |_| 0.0);
     assert!(user.sees("Upper Bitrate cannot be met"));
+}
+
+#[test]
+fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
+    let mut user = User::new();
+    user.click("View Spectrogram");
+    user.play(2.0, hats());
+    let (mut report, mut core) = (*user.blocks.last().unwrap(), plusv_dsp::CoreStatus::default());
+    (core.total_kbps, core.core_kbps, core.failure) = (56.0, 48.5, Some("it was too slow"));
+    (report.core, report.lost) = (Some(core), true);
+    user.host().scope.block(&report);
+    let silence = [&[0.0; 2048][..]; 2];
+    user.host().scope.audio(RATE, &silence, &silence);
+    user.wait();
+    assert_near(user.reading("Total bit rate"), 48.5 + user.reading("Bit rate now"), 0.11);
+    assert!(user.sees("of 56 kbit/s") && user.sees("Core 48.5") && user.sees(", 1 lost"));
+    assert!(user.sees("the lower band plays uncoded: it was too slow"));
 }
 
 #[test]
