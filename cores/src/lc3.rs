@@ -114,8 +114,10 @@ impl Core for Lc3 {
             .zip(input)
             .for_each(|(channel, input)| channel.input.extend(input));
         while self.channels[0].input.len() >= self.frame_samples {
-            let is_lost =
-                loss.drops(self.setup.frame_at(self.position + self.frame_samples as i64 / 2));
+            let is_lost = loss.drops(
+                self.setup
+                    .frame_at(self.position + self.frame_samples as i64 / 2, self.setup.rate()),
+            );
             let (mut packet, mut decoded) =
                 (vec![0; self.frame_bytes * self.channels.len()], vec![0.0; self.frame_samples]);
             let early = (-self.position).clamp(0, self.frame_samples as i64) as usize;

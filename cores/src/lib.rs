@@ -9,6 +9,7 @@ mod lc3;
 mod mp3;
 pub mod mp3v;
 mod musepack;
+mod resampled;
 mod runner;
 mod vorbis;
 mod worker;
@@ -25,7 +26,7 @@ fn build(setup: Setup) -> Result<Box<dyn Core>, Failure> {
     Ok(match setup.name {
         #[cfg(feature = "mp3")]
         "MP3" => mp3::new(setup)?,
-        "Vorbis" => Box::new(vorbis::Vorbis::new(setup)?),
+        "Vorbis" => vorbis::new(setup)?,
         "Musepack" => Box::new(musepack::Musepack::new(setup)?),
         "LC3" => Box::new(lc3::Lc3::new(setup)?),
         _ => return Err("this build was made without that core"),

@@ -27,6 +27,8 @@ const FAILED: Failure = "Musepack refused a frame";
 const NOMINAL_STEP: f64 = 64.0;
 /// A subband that would peak below this many steps is sent as noise, which leaves no hole.
 const NOISE_PEAK_STEPS: f64 = 0.75;
+/// Finer than this, a scaled subband would outgrow the scale factors.
+const MAX_PEAK_STEPS: f64 = 256.0;
 /// Frames over which bits that were overspent or saved are made good.
 const PAYBACK_FRAMES: f64 = 8.0;
 
@@ -88,7 +90,8 @@ impl Musepack {
             f64::from(self.total_kbps() - self.setup.upper_kbps) * 1000.0 * FRAME_SAMPLES as f64
                 / self.setup.rate();
         let wanted = share + self.saved_bits / PAYBACK_FRAMES;
-        for attempts_left in (0..4).rev() {
+        let mut gain = 1.0;
+        for attempts_left in (0..6).rev() {
             let (frame, mut scale_factors) =
                 (self.quantise(subbands)?, self.encoder_scale_factors.clone());
             let mut body = Sv7BitWriter::new();
@@ -102,12 +105,13 @@ impl Musepack {
             )?;
             let bits = (body.bit_len() + u64::from(SV7_FRAME_LENGTH_PREFIX_BITS)) as f64;
             let excess = (bits / wanted).ln();
-            self.coarseness = (self.coarseness + 1.2 * excess.clamp(-0.5, 1.0)).clamp(-3.0, 6.0);
-            if excess < 0.2 || attempts_left == 0 {
+            if (-0.1..0.15).contains(&excess) || attempts_left == 0 {
                 self.saved_bits = (self.saved_bits + share - bits).clamp(-4.0 * share, 2.0 * share);
                 self.encoder_scale_factors = scale_factors;
                 return Ok(body);
             }
+            self.coarseness = (self.coarseness + gain * excess.clamp(-1.0, 1.0)).clamp(-3.0, 6.0);
+            gain *= 0.85;
         }
         unreachable!("the last attempt is always taken")
     }
@@ -127,6 +131,7 @@ impl Musepack {
             );
             let step = (self.coarseness.exp() * power.sqrt().sqrt())
                 .min(peak / (0.85 * NOISE_PEAK_STEPS))
+                .max(peak / MAX_PEAK_STEPS)
                 .max(0.1);
             let shift = ((step / NOMINAL_STEP).ln() / SCF_STEP_RATIO.ln()).round() as i32;
             scaled
@@ -205,8 +210,10 @@ impl Core for Musepack {
             output.bits += packet.bit_len();
             output.packets.push(packet.finish());
 
-            let is_lost =
-                loss.drops(self.setup.frame_at(self.position + FRAME_SAMPLES as i64 * 3 / 4));
+            let is_lost = loss.drops(
+                self.setup
+                    .frame_at(self.position + FRAME_SAMPLES as i64 * 3 / 4, self.setup.rate()),
+            );
             let decoded = self.decode(body.finish(), is_lost).map_err(|_| FAILED)?;
             for (channel, out) in output.samples.iter_mut().enumerate().take(self.setup.channels) {
                 let pairs = decoded.chunks_exact(2).skip((-self.position).max(0) as usize);

@@ -9,10 +9,17 @@ use aotuv_lancer_vorbis_sys::*;
 use ogg_next_sys::ogg_packet;
 use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
 
+use crate::resampled::resampled;
+
+/// At its lowest bit rates Vorbis takes longer blocks than the latency has room for. It then
+/// works at `LOW_RATE`, as `oggenc --resample` would.
+const MAX_BLOCK_SAMPLES: c_int = 2048;
+const LOW_RATE: f64 = 24_000.0;
 const FAILED: Failure = "Vorbis refused a packet";
 
-pub struct Vorbis {
+struct Vorbis {
     setup: Setup,
+    rate: f64,
     core_kbps: f32,
     encoder: Half,
     decoder: Half,
@@ -44,9 +51,10 @@ impl Half {
     }
 
     /// `None` if the library has no mode for this bit rate.
-    fn encoder(setup: &Setup, rate: c_long, kbps: f32) -> Option<Self> {
+    fn encoder(setup: &Setup, real_rate: f64, kbps: f32) -> Option<Self> {
+        let rate = real_rate.round().clamp(8_000.0, 48_000.0) as c_long;
         let half = Self::new();
-        let bits_per_second = (f64::from(kbps) * 1000.0 * rate as f64 / setup.rate()) as c_long;
+        let bits_per_second = (f64::from(kbps) * 1000.0 * rate as f64 / real_rate) as c_long;
         // SAFETY: the state is valid and ours alone, and the calls come in the documented order.
         unsafe {
             let (info, dsp) = (&raw mut (*half.0).info, &raw mut (*half.0).dsp);
@@ -99,6 +107,11 @@ impl Half {
             ok(vorbis_block_init(dsp, &raw mut (*half.0).block))?;
             Ok((half, headers))
         }
+    }
+
+    fn long_block_samples(&self) -> c_int {
+        // SAFETY: the state is valid, and this only reads it.
+        unsafe { vorbis_info_blocksize(&raw mut (*self.0).info, 1) }
     }
 
     fn write(&mut self, input: &[&[f32]]) -> Result<(), Failure> {
@@ -178,9 +191,17 @@ fn ok(code: c_int) -> Result<(), Failure> {
     if code == 0 { Ok(()) } else { Err(FAILED) }
 }
 
+pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
+    let vorbis = Vorbis::new(setup, setup.rate())?;
+    if vorbis.encoder.long_block_samples() <= MAX_BLOCK_SAMPLES {
+        return Ok(Box::new(vorbis));
+    }
+    let ratio = (LOW_RATE / setup.rate()).max(0.5);
+    Ok(resampled(Vorbis::new(setup, setup.rate() * ratio)?, setup.channels, ratio))
+}
+
 impl Vorbis {
-    pub fn new(setup: Setup) -> Result<Self, Failure> {
-        let rate = setup.rate().round().clamp(8_000.0, 48_000.0) as c_long;
+    fn new(setup: Setup, rate: f64) -> Result<Self, Failure> {
         let wanted = setup.total_kbps - setup.upper_kbps;
         let nearest_first =
             (0..160u8).map(f32::from).flat_map(|step| [wanted - step, wanted + step]);
@@ -190,7 +211,7 @@ impl Vorbis {
         let (core_kbps, encoder) =
             encoders.next().ok_or("Vorbis has no mode for this sample rate")?;
         let (decoder, headers) = encoder.decoder()?;
-        Ok(Self { setup, core_kbps, encoder, decoder, headers, position: 0 })
+        Ok(Self { setup, rate, core_kbps, encoder, decoder, headers, position: 0 })
     }
 }
 
@@ -209,7 +230,7 @@ impl Core for Vorbis {
         self.encoder.write(&input[..self.setup.channels])?;
         while let Some((packet, is_long)) = self.encoder.next_packet()? {
             let mut received = packet.clone();
-            if loss.drops(self.setup.frame_at(self.position)) {
+            if loss.drops(self.setup.frame_at(self.position, self.rate)) {
                 // Vorbis has no concealment. Its window bits alone make a silent block that keeps time.
                 received = vec![packet[0] & if is_long { 0x0f } else { 0x03 }];
             }

@@ -85,16 +85,16 @@ impl Setup {
 
     /// The rate of the samples that the core gets.
     pub fn rate(&self) -> f64 {
-        self.full_rate / self.decimation() as f64
+        if self.under_plusv { self.full_rate / 2.0 } else { self.full_rate }
     }
 
     pub fn max_delay_samples(&self) -> usize {
         if self.under_plusv { Self::MAX_DELAY / 2 } else { Self::MAX_DELAY_ALONE }
     }
 
-    /// The frame of the line that carries the core's sample at `position`.
-    pub fn frame_at(&self, position: i64) -> i64 {
-        (position * self.decimation()).div_euclid(FRAME_SAMPLES as i64)
+    /// The frame of the line that carries the sample at `position` of a core that runs at `rate`.
+    pub fn frame_at(&self, position: i64, rate: f64) -> i64 {
+        (position as f64 * (self.full_rate / rate) / FRAME_SAMPLES as f64).floor() as i64
     }
 
     /// The most that PlusV may put in one frame: an MP3 frame, at the bit rate that `total_kbps`
@@ -103,10 +103,6 @@ impl Setup {
         let frame_bytes =
             f64::from(self.total_kbps) * 125.0 * FRAME_SAMPLES as f64 / self.full_rate;
         ((0.88 * frame_bytes) as usize).saturating_sub(22)
-    }
-
-    fn decimation(&self) -> i64 {
-        1 + i64::from(self.under_plusv)
     }
 }
 

@@ -39,19 +39,7 @@ impl Lame {
     pub fn under_plusv(header: Header) -> Result<Self, Failure> {
         let lame = Self::unstarted_for(header)?;
         // SAFETY: the pointer is a live encoder's.
-        unsafe {
-            lame_set_lowpassfreq(lame.0, -1);
-            lame_set_quality(lame.0, knob("Q", 3.0) as c_int);
-            if knob("ATH", 0.0) != 0.0 {
-                lame_set_ATHlower(lame.0, knob("ATH", 0.0));
-            }
-            if knob("MSFIX", 0.0) != 0.0 {
-                lame_set_msfix(lame.0, knob("MSFIX", 0.0) as _);
-            }
-            if knob("FMS", 0.0) != 0.0 {
-                lame_set_force_ms(lame.0, 1);
-            }
-        }
+        unsafe { lame_set_lowpassfreq(lame.0, -1) };
         lame.start()?.take_control(true)
     }
 
@@ -138,10 +126,6 @@ impl Lame {
         Frame::from_parts(header.with_stereo_mode_of(&head), &head[4..], &stream, reservoir)
             .ok_or(FAILED)
     }
-}
-
-fn knob(name: &str, default: f32) -> f32 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
 }
 
 impl Drop for Lame {

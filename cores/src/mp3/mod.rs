@@ -1,6 +1,5 @@
 //! MP3, by LAME and nanomp3. Under PlusV its stream is the MP3+V file's.
 
-mod alone;
 mod lame;
 mod packer;
 
@@ -12,6 +11,7 @@ use plusv_dsp::format::{Block, BlockReader, BlockWriter};
 
 use crate::mp3v::frame::{Frame, Header};
 use crate::mp3v::{CODEC_DELAY, EMPTY_FRAMES};
+use crate::resampled::resampled;
 use lame::Lame;
 use packer::Packer;
 
@@ -20,11 +20,25 @@ const LAME_LOOK_AHEAD: usize = 224;
 
 pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
     if !setup.under_plusv {
-        return Ok(Box::new(alone::Mp3Alone::new(setup)?));
+        return alone(setup);
     }
     let header =
         Header::nearest(&Header::HALF_RATES, setup.rate(), setup.total_kbps, setup.channels);
     Ok(Box::new(Mp3::new(setup, setup.rate(), header, Lame::under_plusv(header)?)))
+}
+
+/// At the sample rate and with the low-pass that LAME chooses for the bit rate. We resample in its
+/// place, because the way back has to match to the sample.
+fn alone(setup: Setup) -> Result<Box<dyn Core>, Failure> {
+    let told_rate = crate::nearest(&Header::FULL_RATES, setup.rate());
+    let kbps =
+        (f64::from(setup.total_kbps) * f64::from(told_rate) / setup.rate()).clamp(32.0, 160.0);
+    let chosen_rate =
+        Lame::output_rate_for(told_rate, setup.channels, kbps as u32)?.max(Header::HALF_RATES[0]);
+    let header = Header::nearest(&[chosen_rate], chosen_rate.into(), kbps as f32, setup.channels);
+    let ratio = f64::from(chosen_rate) / f64::from(told_rate);
+    let mp3 = Mp3::new(setup, setup.rate() * ratio, header, Lame::alone(header)?);
+    Ok(resampled(mp3, setup.channels, ratio))
 }
 
 struct Mp3 {
@@ -85,8 +99,7 @@ impl Mp3 {
 
         // A frame is also lost if its data began in one that was.
         let start = (self.frames * self.header.samples()) as i64 - (EMPTY_FRAMES * 576) as i64;
-        let is_lost =
-            loss.drops(self.setup.frame_at((start as f64 * self.setup.rate() / self.rate) as i64));
+        let is_lost = loss.drops(self.setup.frame_at(start, self.rate));
         let is_playable = !is_lost && reservoir <= self.bytes_since_loss;
         self.bytes_since_loss = if is_lost {
             0

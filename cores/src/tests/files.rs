@@ -79,7 +79,7 @@ fn a_file_is_laid_out_as_section_7_says() {
         assert_eq!(block.fat, index == 0 || index % 66 == 4);
         assert_eq!(
             block.channels().iter().all(|codes| codes.noise == [0; 7]),
-            index < 4 || index > 4 + 174
+            index < 4 || index >= 4 + 174
         );
     }
 }
@@ -156,7 +156,11 @@ fn a_file_cut_at_any_byte_plays_from_the_next_fat_block() {
             .zip(whole.iter().rev())
             .take_while(|(cut, whole)| cut == whole)
             .count();
-        assert!(frames.len() - recovered <= 6 && whole.len() - frames.len() <= cut / 208, "{cut}");
+        // A fat block may lie two frames ahead of its own, in the part that is gone.
+        assert!(
+            frames.len() - recovered <= 5 + 2 && whole.len() - frames.len() <= cut / 208,
+            "{cut}"
+        );
         // It starts with the MP3 decoder's first sample. Only the noise and the sines' phases differ.
         let start = 1152 * (whole.len() - frames.len()) as isize - 2210;
         assert!(

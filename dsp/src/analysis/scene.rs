@@ -11,7 +11,7 @@ use super::spectrum::{
 const BINS_PER_CODE: f32 = 4.0;
 /// Peaks this far below the strongest are its side lobes or its distortion.
 const DYNAMIC_RANGE: f32 = 1e-7;
-const PURE_RATIO: f32 = 3000.0;
+const PURE_RATIO: f32 = 1e5;
 
 /// What counts as a tone.
 #[derive(Clone, Copy)]

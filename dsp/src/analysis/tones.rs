@@ -15,16 +15,16 @@ const CODE_HYSTERESIS: f32 = 0.62;
 /// The start and end of a tone blur its frequency, so a small move has to last this many hops.
 const DRIFT_HOPS: u8 = 4;
 /// A tone goes on while it stands out this much less than a new one must.
-const SUSTAIN_MARGIN_DB: f32 = 7.0;
+const SUSTAIN_MARGIN_DB: f32 = 6.0;
 /// A new tone needs this many times the claim of an old one to take its generator.
-const TAKEOVER_RATIO: f32 = 2.0;
+const TAKEOVER_RATIO: f32 = 1.6;
 /// When bits are short, any but a pure tone needs this share of the whole upper band's audibility.
 const DEAR_SHARE: f32 = 0.1;
 const MAX_GUESTS: usize = 6;
 /// A guest stands this far above the floor of its band, as a ratio of powers.
 const GUEST_RATIO: f32 = 50.0;
 /// A tone that could be a guest keeps this much of its claim to a generator.
-const GUEST_CLAIM: f32 = 0.25;
+const GUEST_CLAIM: f32 = 0.4;
 
 #[derive(Clone)]
 struct Track {
@@ -275,7 +275,7 @@ impl Track {
             Swell::Fallen if audibility > 1.25 * self.audibility => Swell::Beating,
             unchanged => unchanged,
         };
-        let kept = if self.swell == Swell::Beating { 0.85 } else { 0.5 };
+        let kept = if self.swell == Swell::Beating { 0.75 } else { 0.3 };
         self.audibility = audibility.max(kept * self.audibility);
     }
 

@@ -6,9 +6,9 @@ use super::schedule::{Frame, Place};
 const TICK_SAMPLES: usize = 192;
 /// Over a second at the highest rate that is coded.
 const HISTORY_TICKS: usize = 270;
-const LOWEST_PRICE: f32 = 0.03;
-/// From no spending to the ceiling.
-const PRICE_DOUBLINGS: f32 = 4.0;
+const LOWEST_PRICE: f32 = 0.05;
+/// On the way to the ceiling. Just below it there are as many again, and more at it.
+const PRICE_DOUBLINGS: f32 = 2.5;
 const PACE_BLOCKS: f32 = 24.0;
 const DEMAND_BLOCKS: f32 = 48.0;
 /// What was spent under a ceiling is less than what was wanted.
@@ -33,7 +33,9 @@ impl Budget {
 
     /// What a bit is worth, in the units of the error measure.
     pub fn bit_price(&self) -> f32 {
-        LOWEST_PRICE * (PRICE_DOUBLINGS * self.pressure * self.pressure).exp2()
+        // The last stretch is steep: at the hard limit, all detail would suffer alike.
+        let doublings = self.pressure.powi(2) + self.pressure.min(1.05).powi(12);
+        LOWEST_PRICE * (PRICE_DOUBLINGS * doublings).exp2()
     }
 
     /// The bytes a second that changes are likely to need.
@@ -41,12 +43,22 @@ impl Budget {
         (DEMAND_MARGIN * self.demand) as usize
     }
 
-    /// The most that this block may take, if every second that it is part of is to leave room for
-    /// steady blocks with as many sines. So the ceiling always holds, and a sine that was once let
-    /// in is never pushed out.
+    /// The most that this block may take.
     pub fn allowance_bytes(&self, place: Place, sines: usize) -> usize {
-        let Frame { layout, fat_interval, blocks_per_second, ceiling_bytes, max_bytes } =
-            place.frame;
+        let Frame { layout, max_bytes, .. } = place.frame;
+        let before = place.blocks_since_fat % layout.length.per_frame();
+        let after = layout.length.per_frame() - 1 - before;
+        let spent: f32 =
+            self.history[..before * layout.length.samples() / TICK_SAMPLES].iter().sum();
+        let rest_of_frame = spent as usize + after * layout.steady_bytes(false, sines);
+        self.left_under_ceiling(place, sines).min(max_bytes.saturating_sub(rest_of_frame))
+    }
+
+    /// What is left for this block, if every second that it is part of is to leave room for steady
+    /// blocks with as many sines. So the ceiling always holds, and a sine that was once let in is
+    /// never pushed out.
+    fn left_under_ceiling(&self, place: Place, sines: usize) -> usize {
+        let Frame { layout, fat_interval, blocks_per_second, ceiling_bytes, .. } = place.frame;
         let [lean, fat] = [false, true].map(|fat| layout.steady_bytes(fat, sines) as f32);
         // The past is not held against a ceiling that has just been lowered.
         let scale = (ceiling_bytes as f32 / self.ceiling_bytes.max(1) as f32).min(1.0);
@@ -61,16 +73,11 @@ impl Budget {
             others += if until_fat == 0 { fat } else { lean } - leaving;
             dearest = dearest.max(others);
         }
-
-        let before = place.blocks_since_fat % layout.length.per_frame();
-        let after = layout.length.per_frame() - 1 - before;
-        let rest_of_frame =
-            self.history[..before * ticks].iter().sum::<f32>() + after as f32 * lean;
-        (ceiling_bytes as f32 - dearest).min(max_bytes as f32 - rest_of_frame) as usize
+        (ceiling_bytes as f32 - dearest) as usize
     }
 
-    pub fn spend(&mut self, place: Place, sines: usize, bytes: usize, allowance_bytes: usize) {
-        let frame = place.frame;
+    pub fn spend(&mut self, place: Place, sines: usize, bytes: usize) {
+        let (frame, left) = (place.frame, self.left_under_ceiling(place, sines));
         if frame.ceiling_bytes < self.ceiling_bytes {
             let scale = frame.ceiling_bytes as f32 / self.ceiling_bytes as f32;
             self.history.iter_mut().for_each(|bytes| *bytes *= scale);
@@ -87,7 +94,7 @@ impl Budget {
         let pace = (extra * frame.blocks_per_second) as f32;
         self.pace += (pace + 1e-6 - self.pace) / PACE_BLOCKS;
         self.demand += (pace + 1e-6 - self.demand) / DEMAND_BLOCKS;
-        let used = 1.0 - allowance_bytes.saturating_sub(bytes) as f32 / spare;
+        let used = 1.0 - left.saturating_sub(bytes) as f32 / spare;
         self.pressure = used.max(self.pace / spare).clamp(0.0, 1.3);
     }
 }

@@ -99,7 +99,7 @@ impl<S: Simd> Reference<S> {
         let limited = difference.max(-KNEE).min(KNEE);
         let early = (level - self.limits[quarter]).max(0.0);
         (limited * (difference + difference - limited))
-            .mul_add(self.weights, early * PRE_ECHO_ERROR)
+            .mul_add(self.weights, early * self.weights * PRE_ECHO_ERROR)
     }
 
     #[inline(always)]

@@ -9,7 +9,7 @@ const LEAST_WEIGHT: f32 = 0.15;
 /// A tone masks itself in the model, so it is weighed against no more than this (-60 dBFS).
 const TONE_THRESHOLD_LIMIT: f32 = 1e-6;
 /// Differences this far below the masking threshold do not count.
-const FLOOR_RATIO: f32 = 0.01;
+const FLOOR_RATIO: f32 = 0.004;
 /// A quarter may be this much louder than anything recent before it counts as pre-echo.
 const PRE_ECHO_RATIO: f32 = 8.0;
 /// An attack masks what comes just before it at this share of its block's energy.

@@ -18,7 +18,7 @@ const OPTIONS: usize = 12;
 const GATE_ERROR: f32 = 100.0;
 /// For any change, so that a level halfway between two codes does not flutter between them.
 const CHANGE_ERROR: f32 = 0.06;
-const ENERGY_WEIGHT: f32 = 6.0;
+const ENERGY_WEIGHT: f32 = 3.0;
 /// How much of the energy that is owed is still owed a block later.
 const DEBT_KEPT: f32 = 0.9;
 
@@ -107,7 +107,7 @@ impl Quantiser {
         }
 
         let bytes = self.memory.cost(&block).total() as usize / 8;
-        budget.spend(target.place, block.sines().count(), bytes, allowance);
+        budget.spend(target.place, block.sines().count(), bytes);
         self.memory.remember(&block);
         self.running = block.frequencies.map(|code| code.is_some());
         let warnings = Warnings {

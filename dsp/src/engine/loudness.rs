@@ -7,8 +7,8 @@ use crate::split::STEP;
 
 /// The time over which loudness is averaged, as for EBU R 128's short-term loudness.
 const AVERAGE_SECONDS: f64 = 3.0;
-/// One wild sample must not set the gain for minutes.
-const LOUDEST: f32 = 2.0;
+/// A step with a sample above this starts the average afresh, or it would rule it for minutes.
+const WILD: f32 = 4.0;
 const MAX_GAIN: f64 = 8.0;
 /// The gain moves by no more than this in a step, so switching takes a few milliseconds.
 const SLEW_PER_STEP: f32 = 0.1;
@@ -22,6 +22,8 @@ pub(super) struct LoudnessMatch {
     meters: [Meter; 2],
     /// At the start and the end of the current step.
     gains: [f32; 2],
+    /// Steps to go until a wild sample has died away in the codec too.
+    wild_steps: u8,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -33,20 +35,26 @@ struct Meter {
 impl LoudnessMatch {
     pub fn new(rate: f64) -> Self {
         let decay = (-(STEP as f64) / (AVERAGE_SECONDS * rate)).exp();
-        Self { filters: k_weighting(rate), decay, meters: Default::default(), gains: [1.0; 2] }
+        Self {
+            filters: k_weighting(rate),
+            decay,
+            meters: Default::default(),
+            gains: [1.0; 2],
+            wild_steps: 0,
+        }
     }
 
     /// Measures one step of one channel of the original and of the signal.
     pub fn measure(&mut self, channel: usize, signals: [[f32; STEP]; 2]) {
+        if signals.as_flattened().iter().any(|sample| sample.abs() > WILD) {
+            self.wild_steps = 32;
+        }
         for (meter, samples) in self.meters.iter_mut().zip(signals) {
             for sample in samples {
                 // The offset keeps the filters clear of denormals, and the high-pass removes it.
                 let stages = self.filters.iter().zip(&mut meter.states[channel]);
                 meter.energy += stages
-                    .fold(
-                        f64::from(sample.clamp(-LOUDEST, LOUDEST)) + 1e-20,
-                        |x, (filter, state)| filter.step(state, x),
-                    )
+                    .fold(f64::from(sample) + 1e-20, |x, (filter, state)| filter.step(state, x))
                     .powi(2);
             }
         }
@@ -54,6 +62,8 @@ impl LoudnessMatch {
 
     /// Ends a step. One that was not measured leads back to unity gain.
     pub fn advance(&mut self, was_measured: bool) {
+        let was_measured = was_measured && self.wild_steps == 0;
+        self.wild_steps = self.wild_steps.saturating_sub(1);
         let [original, signal] = self.meters.each_ref().map(|meter| meter.energy + SILENCE);
         let wanted = if was_measured {
             (original / signal).sqrt().clamp(MAX_GAIN.recip(), MAX_GAIN) as f32
@@ -63,7 +73,10 @@ impl LoudnessMatch {
         let from = self.gains[1];
         self.gains = [from, wanted.clamp(from - SLEW_PER_STEP, from + SLEW_PER_STEP)];
         for meter in &mut self.meters {
-            meter.energy = if was_measured { meter.energy * self.decay + 1e-30 } else { 0.0 };
+            meter.energy = meter.energy * self.decay + 1e-30;
+        }
+        if !was_measured {
+            self.meters = Default::default();
         }
     }
 

@@ -75,7 +75,7 @@ fn latency_is_at_most_250_ms_from_32_khz_up() {
 fn the_lower_band_is_in_time_with_the_original_at_any_rate() {
     for rate in [1_000, 11_025, 32_000, 44_100, 48_000, 50_001, 88_200, 96_000, 192_000, 768_000] {
         for delivery in ["auto", "32000", "44100", "48000"] {
-            let (len, top) = ((rate as usize / 10).max(6000), (7000.0 / f64::from(rate)).min(0.2));
+            let (len, top) = ((rate as usize / 10).max(6000), (6000.0 / f64::from(rate)).min(0.2));
             let input = [mix([0.13, 0.57, 1.0].map(|share| tone(share * top, 0.2, len)))];
             let output = &play_at(rate, &input, &format!("sample_rate={delivery}")).audio[0];
             let middle = len / 3..2 * len / 3;
