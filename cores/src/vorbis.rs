@@ -11,7 +11,7 @@ use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
 
 use crate::resampled::resampled;
 
-/// At its lowest bit rates Vorbis takes longer blocks than the latency has room for. It then
+/// At its lowest bit rates Vorbis takes longer blocks than the latency has room for. Alone, it then
 /// works at `LOW_RATE`, as `oggenc --resample` would.
 const MAX_BLOCK_SAMPLES: c_int = 2048;
 const LOW_RATE: f64 = 24_000.0;
@@ -192,24 +192,30 @@ fn ok(code: c_int) -> Result<(), Failure> {
 }
 
 pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
-    let vorbis = Vorbis::new(setup, setup.rate())?;
+    if setup.under_plusv {
+        return Ok(Box::new(Vorbis::new(setup, setup.rate(), MAX_BLOCK_SAMPLES / 2)?));
+    }
+    let vorbis = Vorbis::new(setup, setup.rate(), c_int::MAX)?;
     if vorbis.encoder.long_block_samples() <= MAX_BLOCK_SAMPLES {
         return Ok(Box::new(vorbis));
     }
-    let ratio = (LOW_RATE / setup.rate()).max(0.5);
-    Ok(resampled(Vorbis::new(setup, setup.rate() * ratio)?, setup.channels, ratio))
+    let ratio = (LOW_RATE / setup.rate()).clamp(0.5, 1.0);
+    let vorbis = Vorbis::new(setup, setup.rate() * ratio, MAX_BLOCK_SAMPLES / 2)?;
+    Ok(resampled(vorbis, setup.channels, ratio))
 }
 
 impl Vorbis {
-    fn new(setup: Setup, rate: f64) -> Result<Self, Failure> {
+    /// At the nearest bit rate whose blocks are short enough.
+    fn new(setup: Setup, rate: f64, max_block_samples: c_int) -> Result<Self, Failure> {
         let wanted = setup.total_kbps - setup.upper_kbps;
         let nearest_first =
             (0..160u8).map(f32::from).flat_map(|step| [wanted - step, wanted + step]);
         let mut encoders = nearest_first
             .filter(|&kbps| kbps > 0.0)
             .filter_map(|kbps| Some((kbps, Half::encoder(&setup, rate, kbps)?)));
-        let (core_kbps, encoder) =
-            encoders.next().ok_or("Vorbis has no mode for this sample rate")?;
+        let (core_kbps, encoder) = encoders
+            .find(|(_, encoder)| encoder.long_block_samples() <= max_block_samples)
+            .ok_or("Vorbis has no mode for this sample rate")?;
         let (decoder, headers) = encoder.decoder()?;
         Ok(Self { setup, rate, core_kbps, encoder, decoder, headers, position: 0 })
     }

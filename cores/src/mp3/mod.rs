@@ -28,13 +28,13 @@ pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
 }
 
 /// At the sample rate and with the low-pass that LAME chooses for the bit rate. We resample in its
-/// place, because the way back has to match to the sample.
+/// place, because the way back has to match to the sample. Below half the rate it would be too late.
 fn alone(setup: Setup) -> Result<Box<dyn Core>, Failure> {
     let told_rate = crate::nearest(&Header::FULL_RATES, setup.rate());
     let kbps =
         (f64::from(setup.total_kbps) * f64::from(told_rate) / setup.rate()).clamp(32.0, 160.0);
     let chosen_rate =
-        Lame::output_rate_for(told_rate, setup.channels, kbps as u32)?.max(Header::HALF_RATES[0]);
+        Lame::output_rate_for(told_rate, setup.channels, kbps as u32)?.max(told_rate / 2);
     let header = Header::nearest(&[chosen_rate], chosen_rate.into(), kbps as f32, setup.channels);
     let ratio = f64::from(chosen_rate) / f64::from(told_rate);
     let mp3 = Mp3::new(setup, setup.rate() * ratio, header, Lame::alone(header)?);

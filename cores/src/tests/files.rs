@@ -41,6 +41,12 @@ fn decode(file: &[u8]) -> Option<(Vec<Vec<f32>>, Vec<Vec<StreamItem>>)> {
     }
 }
 
+fn low_passed(samples: &[f32]) -> Vec<f32> {
+    let smooth =
+        |samples: Vec<f32>, _| samples.windows(3).map(|three| three.iter().sum()).collect();
+    (0..3).fold(samples.to_vec(), smooth)
+}
+
 fn stereo(len: usize) -> Vec<Vec<f32>> {
     vec![music(1, len), music(2, len)]
 }
@@ -161,13 +167,10 @@ fn a_file_cut_at_any_byte_plays_from_the_next_fat_block() {
             frames.len() - recovered <= 5 + 2 && whole.len() - frames.len() <= cut / 208,
             "{cut}"
         );
-        // It starts with the MP3 decoder's first sample. Only the noise and the sines' phases differ.
+        // It starts with the MP3 decoder's first sample. The noise and the sine's phase differ.
         let start = 1152 * (whole.len() - frames.len()) as isize - 2210;
-        assert!(
-            error_db(&sound[0][(30_000 - start) as usize..][..9000], &played[0][30_000..39_000])
-                < -4.0,
-            "{cut}"
-        );
+        let cut_low = low_passed(&sound[0][(30_000 - start) as usize..][..9000]);
+        assert!(error_db(&cut_low, &low_passed(&played[0][30_000..39_000])) < -30.0, "{cut}");
     }
     for cut in (1500..file.len()).step_by(53) {
         let (sound, _) = decode(&file[..cut]).unwrap();

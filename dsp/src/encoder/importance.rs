@@ -5,7 +5,7 @@ use crate::analysis::{COMPONENTS, Lanes};
 use crate::format::MAX_BANDS;
 
 /// A masked component still counts this much: the model is a guide, and bits are often to spare.
-const LEAST_WEIGHT: f32 = 0.15;
+const LEAST_WEIGHT: f32 = 0.08;
 /// A tone masks itself in the model, so it is weighed against no more than this (-60 dBFS).
 const TONE_THRESHOLD_LIMIT: f32 = 1e-6;
 /// Differences this far below the masking threshold do not count.
@@ -61,7 +61,7 @@ impl Importance {
             self.block_peak[lane] = peak;
             self.usual[lane] += (mean + TINY - self.usual[lane]) / USUAL_BLOCKS;
 
-            let weight = (peak / thresholds.now(lane)).sqrt().sqrt().clamp(LEAST_WEIGHT, 1.0);
+            let weight = (peak / thresholds.now(lane)).sqrt().clamp(LEAST_WEIGHT, 1.0);
             let above_usual = (peak / self.usual[lane]).min(USUAL_BLOCKS);
             target.weights[lane] = weight;
             target.energy_weights[lane] = weight * (0.3 + 0.7 * above_usual);

@@ -20,7 +20,7 @@ const GATE_ERROR: f32 = 100.0;
 const CHANGE_ERROR: f32 = 0.06;
 const ENERGY_WEIGHT: f32 = 3.0;
 /// How much of the energy that is owed is still owed a block later.
-const DEBT_KEPT: f32 = 0.9;
+const DEBT_KEPT: f32 = 0.96;
 
 pub(super) struct Quantiser {
     memory: Memory,

@@ -297,7 +297,8 @@ fn as_the_ceiling_falls_the_least_audible_detail_goes_first() {
     let ample: Vec<_> = depths_db("solo=upper").collect();
     assert!(ample.iter().all(|&depth| depth > 18.0), "{ample:?}");
     let starved: Vec<_> = depths_db("solo=upper upper_kbps=5.6").collect();
-    assert!(starved[0] > 17.0 && starved[1] < starved[0] - 3.0, "{starved:?}");
+    let [loud_loss, masked_loss] = [0, 1].map(|channel| ample[channel] - starved[channel]);
+    assert!(loud_loss < 3.0 && masked_loss > 1.5 * loud_loss, "{ample:?} {starved:?}");
 }
 
 #[test]

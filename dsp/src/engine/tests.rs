@@ -126,8 +126,8 @@ fn original_and_bypass_return_every_bit_and_strange_samples_do_no_lasting_harm()
     ] {
         assert!(bits(&play(&input, assignments).audio) == bits(&input));
     }
-    let clean = play(&stereo(44_100), "").audio.remove(0);
     for assignments in ["", "match_loudness=on", "sample_rate=32000"] {
+        let clean = play(&stereo(44_100), assignments).audio.remove(0);
         let output = play(&input, assignments).audio.remove(0);
         assert!(output.iter().all(|sample| sample.is_finite()));
         assert!(
