@@ -29,7 +29,7 @@ jobs:
 
       # On Linux, xtask installs these itself.
       - if: runner.os == 'macOS'
-        run: brew install ffmpeg lame mpg123 vorbis-tools musepack
+        run: brew install ffmpeg mpg123
       - if: runner.os == 'Windows'
         run: choco install ffmpeg --no-progress
 
