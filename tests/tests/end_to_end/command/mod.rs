@@ -5,5 +5,7 @@ mod bad_input;
 mod folders;
 #[cfg(target_os = "linux")]
 mod limits;
+mod mp3v;
 mod pv;
 mod render;
+mod tune;

@@ -1,0 +1,121 @@
+//! MP3+V files: `encode`, `decode` and `inspect`.
+
+use std::process::Command;
+
+use plusv_tests::{built, music};
+use serde_json::Value;
+
+use crate::support::{Scratch, say_skipped};
+
+/// Two seconds and a sample as `in.wav` and `out.mp3`, unless the build has no MP3 encoder.
+fn encoded(rate: u32, channels: usize, options: &str) -> Option<Scratch> {
+    if !built::cores().iter().any(|core| core == "mp3") {
+        say_skipped("this build has no MP3 encoder");
+        return None;
+    }
+    let scratch =
+        Scratch::with_input(&music(rate, channels, 2.1).excerpt(0..2 * rate as usize + 1));
+    scratch.plusv(&format!("encode in.wav out.mp3 {options}")).succeeds();
+    Some(scratch)
+}
+
+#[test]
+fn decode_of_encode_is_the_preview_at_its_exact_length() {
+    for (rate, channels, options) in
+        [(44_100, 2, ""), (48_000, 1, "--set total_kbps=32"), (32_000, 2, "--set total_kbps=48")]
+    {
+        let Some(scratch) = encoded(rate, channels, options) else { return };
+        scratch.plusv(&format!("render in.wav preview.wav --set core=mp3 {options}")).succeeds();
+        scratch.plusv("decode out.mp3 decoded.wav").succeeds();
+        let (decoded, preview) = (scratch.wav("decoded.wav"), scratch.wav("preview.wav"));
+        assert_eq!(decoded.shape(), preview.shape());
+        assert_eq!(decoded.minus(&preview).peak(), 0.0);
+    }
+}
+
+#[test]
+fn input_at_another_rate_is_resampled_and_the_user_is_told() {
+    for (rate, options, coded) in
+        [(96_000, "", 48_000), (22_050, "", 32_000), (48_000, "--set sample_rate=32000", 32_000)]
+    {
+        let Some(scratch) = encoded(rate, 2, options) else { return };
+        let told = scratch.plusv(&format!("encode in.wav out.mp3 {options}"));
+        assert!(told.stderr.contains(&format!("resampled from {rate} Hz and coded at {coded} Hz")));
+        scratch.plusv("decode out.mp3 decoded.wav").succeeds();
+        scratch.ffmpeg(&format!("-i in.wav -ar {coded} -c:a pcm_f32le resampled.wav"));
+        let decoded = scratch.wav("decoded.wav");
+        assert_eq!(
+            (decoded.rate, decoded.frames()),
+            (coded, 2 * coded as usize + coded.div_ceil(rate) as usize)
+        );
+        assert_eq!(decoded.lag_behind(&scratch.wav("resampled.wav"), 20), 0);
+    }
+}
+
+#[test]
+fn the_source_s_tags_are_kept_and_editing_them_changes_no_sample() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    scratch.ffmpeg(
+        "-i in.wav -metadata title=Größe♪ -metadata artist=Us -metadata album=First in.flac",
+    );
+    scratch.plusv("encode in.flac tagged.mp3").succeeds();
+    let tags = scratch
+        .run(Command::new("ffprobe").args(["-v", "error", "-show_format", "tagged.mp3"]))
+        .succeeds();
+    assert!(
+        ["title=Größe♪", "artist=Us", "album=First"].iter().all(|tag| tags.contains(tag)),
+        "{tags}"
+    );
+
+    scratch.ffmpeg("-i tagged.mp3 -c copy -metadata title=Other -write_id3v1 1 edited.mp3");
+    let [tagged, edited] = ["tagged", "edited"].map(|name| {
+        scratch.plusv(&format!("decode {name}.mp3 {name}.wav")).succeeds();
+        scratch.wav(&format!("{name}.wav"))
+    });
+    assert_eq!(edited.excerpt(0..tagged.frames()).minus(&tagged).peak(), 0.0);
+}
+
+#[test]
+fn a_cut_file_and_an_ordinary_mp3_decode_with_a_warning() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let file = scratch.read("out.mp3");
+    scratch.write("start.mp3", &file[..9001]);
+    scratch.plusv("decode start.mp3 start.wav").warns(&["cut short"]);
+    scratch.write("end.mp3", &file[3001..]);
+    scratch.plusv("decode end.mp3 end.wav").warns(&["silent"]);
+
+    for rate in [44_100, 22_050] {
+        scratch.ffmpeg(&format!("-y -i in.wav -ar {rate} plain.mp3"));
+        scratch.plusv("decode plain.mp3 plain.wav").warns(&["ordinary MP3"]);
+        let (ours, theirs) = (
+            scratch.wav("plain.wav"),
+            crate::support::read_with_ffmpeg(&scratch.path("plain.mp3"), None),
+        );
+        assert!(ours.minus(&theirs).level_db() - theirs.level_db() < -80.0);
+    }
+}
+
+#[test]
+fn inspect_shows_where_the_bits_went() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let report: Value =
+        serde_json::from_str(&scratch.plusv("inspect out.mp3 --json --plot out.svg").succeeds())
+            .unwrap();
+    let [total, mp3, plusv, unused] =
+        ["total", "mp3", "plusv", "unused"].map(|part| report["mp3v_kbps"][part].as_f64().unwrap());
+    assert!((total - 64.0).abs() < 0.1 && (mp3 + plusv + unused - total).abs() < 0.01, "{report}");
+    // The core takes what PlusV leaves, but for the silence at the two ends.
+    assert!((4.0..=8.0).contains(&plusv) && unused < 4.0, "{report}");
+    assert!(String::from_utf8(scratch.read("out.svg")).unwrap().contains("<svg"));
+}
+
+#[test]
+fn other_cores_have_no_file_and_mp3_has_two_channels_at_most() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    scratch.plusv("encode in.wav out.ogg --set core=vorbis").fails(2, &["out.ogg", "MP3 only"]);
+    scratch.plusv("encode in.wav new.mp3 --set core=lc3").fails(2, &["new.mp3", "MP3 only"]);
+    scratch.ffmpeg("-i in.wav -ac 6 six.wav");
+    scratch.plusv("encode six.wav new.mp3").fails(1, &["six.wav", "6 channels"]);
+    scratch.plusv("render six.wav new.wav --set core=lc3").fails(1, &["six.wav", "mono or stereo"]);
+    assert_eq!(scratch.list("."), ["in.wav", "out.mp3", "six.wav"]);
+}

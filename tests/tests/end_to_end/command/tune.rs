@@ -1,0 +1,28 @@
+//! `plusv tune`
+
+use plusv_dsp::{Setting, Settings};
+use plusv_tests::music;
+use serde_json::Value;
+
+use crate::support::Scratch;
+
+#[test]
+fn the_result_keeps_what_was_set_and_stays_under_the_ceiling() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 3.0));
+    scratch.plusv("tune in.wav --out tuned.toml --set max_sines=1 --set upper_kbps=6.5").succeeds();
+    let tuned = Settings::from_toml(&scratch.read("tuned.toml")).unwrap();
+    assert_eq!([Setting::MaxSines, Setting::UpperKbps].map(|key| tuned.get(key)), [1.0, 6.5]);
+
+    scratch.plusv("encode in.wav out.pv --settings tuned.toml").succeeds();
+    let report: Value =
+        serde_json::from_str(&scratch.plusv("inspect out.pv --json").succeeds()).unwrap();
+    assert!(report["plusv_kbps"]["peak"].as_f64().unwrap() <= 6.5);
+}
+
+#[test]
+fn a_file_that_is_not_audio_is_named_and_nothing_is_written() {
+    let scratch = Scratch::new();
+    scratch.write("notes.wav", "not audio");
+    scratch.plusv("tune notes.wav --out tuned.toml").fails(1, &["notes.wav"]);
+    assert_eq!(scratch.list("."), ["notes.wav"]);
+}
