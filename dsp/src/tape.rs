@@ -3,17 +3,25 @@
 //! Every stage reads and writes tapes at the position of the sound itself. So signals line up by
 //! construction, and latency is only a matter of how far behind its input a stage has to work.
 
-/// A ring buffer for several channels, stored twice over so that any window is contiguous.
+/// A ring buffer for several channels, whose start is repeated after its end so that any window is
+/// contiguous.
 pub(crate) struct Tape {
     samples: Vec<f32>,
     capacity: usize,
+    longest: usize,
     end: i64,
 }
 
 impl Tape {
     /// A tape that remembers `capacity` samples. All before position 0 is silence.
     pub fn new(channels: usize, capacity: usize) -> Self {
-        Self { samples: vec![0.0; channels * 2 * capacity], capacity, end: 0 }
+        Self::long(channels, capacity, capacity)
+    }
+
+    /// The same, for windows and appends of at most `longest` samples. That saves most copying.
+    pub fn long(channels: usize, capacity: usize, longest: usize) -> Self {
+        let longest = longest.min(capacity);
+        Self { samples: vec![0.0; channels * (capacity + longest)], capacity, longest, end: 0 }
     }
 
     pub fn clear(&mut self) {
@@ -35,20 +43,28 @@ impl Tape {
     pub fn append(&mut self, len: usize, mut fill: impl FnMut(usize, &mut [f32])) {
         let (start, capacity) = (self.index(self.end), self.capacity);
         let end = start + len;
-        for (channel, ring) in self.samples.chunks_exact_mut(2 * capacity).enumerate() {
+        debug_assert!(len <= self.longest);
+        for (channel, ring) in self.samples.chunks_exact_mut(capacity + self.longest).enumerate() {
             fill(channel, &mut ring[start..end]);
-            ring.copy_within(start..end.min(capacity), start + capacity);
-            ring.copy_within(capacity..end.max(capacity), 0);
+            if start < self.longest {
+                ring.copy_within(start..end.min(self.longest), start + capacity);
+            }
+            if end > capacity {
+                ring.copy_within(capacity..end, 0);
+            }
         }
         self.end += len as i64;
     }
 
+    #[inline]
     pub fn window(&self, channel: usize, start: i64, len: usize) -> &[f32] {
         debug_assert!(start + len as i64 <= self.end, "reading ahead of the writer");
         debug_assert!(start >= self.end - self.capacity as i64, "reading what was overwritten");
-        &self.samples[channel * 2 * self.capacity + self.index(start)..][..len]
+        debug_assert!(len <= self.longest);
+        &self.samples[channel * (self.capacity + self.longest) + self.index(start)..][..len]
     }
 
+    #[inline]
     fn index(&self, position: i64) -> usize {
         position.rem_euclid(self.capacity as i64) as usize
     }

@@ -7,6 +7,8 @@ use super::*;
 use crate::mp3v::frame::Header;
 use crate::mp3v::{Demuxer, Mp3vDecoder, Mp3vWriter, Probe, id3_tag};
 
+type Sound = Vec<Vec<f32>>;
+
 /// A file, and what the engine played while making it.
 fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<u8>, Vec<Vec<f32>>) {
     let ((mut engine, frames), settings) = (
@@ -23,7 +25,7 @@ fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<u8>, Vec<Vec
 }
 
 /// The sound, and the blocks and gaps of each frame.
-fn decode(file: &[u8]) -> Option<(Vec<Vec<f32>>, Vec<Vec<StreamItem>>)> {
+fn decode(file: &[u8]) -> Option<(Sound, Vec<Vec<StreamItem>>)> {
     let Probe::PlusV(mut demuxer) = Demuxer::open(file).unwrap() else { return None };
     let (mut decoder, mut items) = (Mp3vDecoder::new(&demuxer), Vec::new());
     let [mut sound, mut buffers] = [(); 2].map(|()| vec![Vec::new(); demuxer.channels()]);
@@ -85,7 +87,7 @@ fn a_file_is_laid_out_as_section_7_says() {
         assert_eq!(block.fat, index == 0 || index % 66 == 4);
         assert_eq!(
             block.channels().iter().all(|codes| codes.noise == [0; 7]),
-            index < 4 || index >= 4 + 174
+            !(4..4 + 174).contains(&index)
         );
     }
 }

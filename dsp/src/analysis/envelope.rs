@@ -25,8 +25,8 @@ pub(super) type Envelope = [f32; HOP_SLOTS];
 pub(super) type SharpEnvelope = [f32; HOP_SLOTS + 2 * MARGIN_SLOTS];
 
 pub(super) struct Envelopes {
-    narrow: Demodulator,
-    wide: Demodulator,
+    narrow: Demodulator<{ 2 * BAND_BINS }>,
+    wide: Demodulator<{ 8 * BAND_BINS }>,
     band_filter: Vec<f32>,
     around_filter: Vec<f32>,
     upper_filter: Vec<f32>,
@@ -35,8 +35,8 @@ pub(super) struct Envelopes {
 impl Envelopes {
     pub fn new() -> Self {
         Self {
-            narrow: Demodulator::new(2 * BAND_BINS),
-            wide: Demodulator::new(8 * BAND_BINS),
+            narrow: Demodulator::new(),
+            wide: Demodulator::new(),
             band_filter: flat_top(BAND_BINS + BAND_EDGE_BINS, BAND_EDGE_BINS),
             around_filter: squared(flat_top(2 * BAND_BINS, 56)),
             upper_filter: squared(flat_top((MAX_BANDS + 1) * BAND_BINS, BAND_BINS / 2)),
@@ -79,7 +79,7 @@ fn squared(gains: Vec<f32>) -> Vec<f32> {
     gains.into_iter().map(|gain| gain * gain).collect()
 }
 
-struct Demodulator {
+struct Demodulator<const LEN: usize> {
     fft: Arc<dyn Fft<f32>>,
     buffer: Vec<Complex32>,
     scratch: Vec<Complex32>,
@@ -87,18 +87,18 @@ struct Demodulator {
     scales: Vec<f32>,
 }
 
-impl Demodulator {
-    fn new(len: usize) -> Self {
-        let fft = FftPlanner::new().plan_fft_inverse(len);
-        let spacing = FFT_SAMPLES / len;
+impl<const LEN: usize> Demodulator<LEN> {
+    fn new() -> Self {
+        let fft = FftPlanner::new().plan_fft_inverse(LEN);
+        let spacing = FFT_SAMPLES / LEN;
         let scale = |index: usize| {
             let gain = window(index * spacing).max(1e-3) * FFT_SAMPLES as f32;
             2.0 * spacing as f32 / (gain * gain * SLOT as f32)
         };
         Self {
-            buffer: vec![Complex32::ZERO; len],
+            buffer: vec![Complex32::ZERO; LEN],
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            scales: (0..len).map(scale).collect(),
+            scales: (0..LEN).map(scale).collect(),
             fft,
         }
     }
@@ -111,12 +111,16 @@ impl Demodulator {
         }
         self.fft.process_with_scratch(&mut self.buffer, &mut self.scratch);
 
-        let spacing = FFT_SAMPLES / self.buffer.len();
-        let first = (LEAD_IN - (SLOTS - HOP_SLOTS) / 2 * SLOT).div_ceil(spacing);
-        std::array::from_fn(|slot| {
-            let samples = first + slot * (SLOT / spacing)..first + (slot + 1) * (SLOT / spacing);
-            let scaled = self.buffer[samples.clone()].iter().zip(&self.scales[samples]);
-            scaled.map(|(sample, scale)| sample.norm_sqr() * scale).sum()
-        })
+        let first = (LEAD_IN - (SLOTS - HOP_SLOTS) / 2 * SLOT).div_ceil(FFT_SAMPLES / LEN);
+        let per_slot = SLOT * LEN / FFT_SAMPLES;
+        let slots = self.buffer[first..]
+            .chunks_exact(per_slot)
+            .zip(self.scales[first..].chunks_exact(per_slot));
+        let mut energies = [0.0; SLOTS];
+        for (energy, (samples, scales)) in energies.iter_mut().zip(slots) {
+            *energy =
+                samples.iter().zip(scales).map(|(sample, scale)| sample.norm_sqr() * scale).sum();
+        }
+        energies
     }
 }

@@ -64,7 +64,15 @@ impl MaskingModel {
     }
 
     fn find_tones(&mut self, lines: &[f32; LINES], noise: &mut [f32; LINES]) {
-        for line in 3..=LINES - 13 {
+        // Peaks are too common to branch on, so the first test is made for all lines at once.
+        let mut is_sharp_peak = [false; LINES];
+        for (is_sharp, near) in is_sharp_peak[2..].iter_mut().zip(lines.array_windows()) {
+            let [far_below, below, line, above, far_above] = *near;
+            let limit = line / TONAL_RATIO;
+            *is_sharp =
+                (line > below) & (line >= above) & (far_below <= limit) & (far_above <= limit);
+        }
+        for line in (3..=LINES - 13).filter(|&line| is_sharp_peak[line]) {
             let reach = match line {
                 ..63 => 2,
                 63..127 => 3,
@@ -73,8 +81,7 @@ impl MaskingModel {
             };
             let limit = lines[line] / TONAL_RATIO;
             let clear_at = |offset: usize| lines[line - offset].max(lines[line + offset]) <= limit;
-            let is_peak = (lines[line] > lines[line - 1]) & (lines[line] >= lines[line + 1]);
-            if !(is_peak & clear_at(2) & clear_at(reach) && (3..reach).all(clear_at)) {
+            if !(3..=reach).all(clear_at) {
                 continue;
             }
             noise[line - reach..=line + reach].fill(0.0);

@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use super::BlockReport;
 use super::core_path::CorePath;
 use super::monitor::Stem;
+use crate::analysis::spectrum::FFT_SAMPLES;
 use crate::core::{Link, MAX_FRAME_BYTES, Message, PacketLoss, Setup, Status};
 use crate::encoder::{self, Encoder, Warnings};
 use crate::format::{Block, BlockLength, BlockReader, BlockWriter, FRAME_SAMPLES, MAX_BLOCK_BYTES};
@@ -53,10 +54,12 @@ pub(super) struct Codec {
 }
 
 impl Codec {
-    /// `capacity` is the furthest that the input ever gets ahead of what is played.
+    /// `capacity` is the furthest that the input ever gets ahead of what is played, and `chunk`
+    /// the most that is added to it at once.
     pub fn new(
         channels: usize,
         capacity: usize,
+        chunk: usize,
         links: &mut impl FnMut(usize) -> Box<dyn Link>,
     ) -> Self {
         let capacity = capacity + 4 * REACH;
@@ -65,16 +68,16 @@ impl Codec {
             channels,
             filter: HalfBand::new(),
             trim: None,
-            original: Tape::new(channels, capacity),
-            trimmed: Tape::new(channels, capacity),
-            lower: Tape::new(channels, capacity / 2),
+            original: Tape::long(channels, capacity, chunk.max(STEP + 2 * REACH)),
+            trimmed: Tape::long(channels, capacity, FFT_SAMPLES),
+            lower: Tape::long(channels, capacity / 2, 2 * REACH),
             core: CorePath::new(links(capacity / 2), channels, 2 * REACH),
             core_only: CorePath::new(links(capacity), channels, 3 * SOLO_REACH),
             setup: None,
             frame: Vec::with_capacity(3 * MAX_BLOCK_BYTES),
             frame_is_lost: false,
-            sines: Tape::new(channels, capacity),
-            noise: Tape::new(channels, capacity),
+            sines: Tape::long(channels, capacity, BlockLength::MAX_SAMPLES),
+            noise: Tape::long(channels, capacity, BlockLength::MAX_SAMPLES),
             encoder: Encoder::new(channels),
             writer: BlockWriter::default(),
             reader: BlockReader::default(),

@@ -112,6 +112,7 @@ impl Deck {
             codec: Codec::new(
                 channels,
                 (ahead_seconds * MAX_CODED_RATE) as usize + coded_chunk,
+                coded_chunk.max(MAX_PIECE),
                 links,
             ),
             loudness: std::array::from_fn(|_| LoudnessMatch::new(host_rate.into())),

@@ -76,7 +76,7 @@ impl Engine {
             rate,
             channels,
             latency,
-            input: Tape::new(channels, latency + MAX_PIECE),
+            input: Tape::long(channels, latency + MAX_PIECE, MAX_PIECE),
             decks: std::array::from_fn(|_| Box::new(Deck::new(rate, channels, &mut links))),
             takeover: None,
             monitor: None,
@@ -242,18 +242,19 @@ impl Engine {
         observer.audio(channel, original, plusv);
 
         monitor.add(Stem::PlusV, plusv, start as f64, 1.0, out);
-        monitor.add(Stem::Original, original, start as f64, 1.0, out);
+        if monitor.uses(Stem::Original) {
+            monitor.add(Stem::Original, original, start as f64, 1.0, out);
+        }
     }
 }
 
 /// What the codec makes of a sample: NaN, infinities and denormals become silence, and nothing
 /// is so loud that its energy overflows.
+#[inline]
 fn playable(sample: f32) -> f32 {
     const LOUDEST: f32 = 1e4;
     const QUIETEST: f32 = 1e-10;
-    if (QUIETEST..f32::INFINITY).contains(&sample.abs()) {
-        sample.clamp(-LOUDEST, LOUDEST)
-    } else {
-        0.0
-    }
+    // No branch, so that loops over this vectorise.
+    let is_playable = (sample.abs() >= QUIETEST) & (sample.abs() < f32::INFINITY);
+    if is_playable { sample.clamp(-LOUDEST, LOUDEST) } else { 0.0 }
 }

@@ -5,7 +5,6 @@ use super::{BitCost, Block, BlockReader, Damage, Layout};
 
 /// The next thing in a stream.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[expect(clippy::large_enum_variant, reason = "nearly every item is a block")]
 pub enum StreamItem {
     Block(Block, BitCost),
     /// Bytes that cannot be played, and the silent blocks that stand in for them.

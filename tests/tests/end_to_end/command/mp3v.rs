@@ -36,7 +36,7 @@ fn decode_of_encode_is_the_preview_at_its_exact_length() {
 #[test]
 fn input_at_another_rate_is_resampled_and_the_user_is_told() {
     for (rate, options, coded) in
-        [(96_000, "", 48_000), (22_050, "", 32_000), (48_000, "--set sample_rate=32000", 32_000)]
+        [(96_000, "", 48_000u32), (22_050, "", 32_000), (48_000, "--set sample_rate=32000", 32_000)]
     {
         let Some(scratch) = encoded(rate, 2, options) else { return };
         let told = scratch.plusv(&format!("encode in.wav out.mp3 {options}"));
