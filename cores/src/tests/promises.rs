@@ -61,7 +61,7 @@ fn a_worker_thread_gives_the_same_samples_as_working_in_line() {
 }
 
 #[test]
-fn every_core_is_in_time_to_the_sample_and_at_unity_gain() {
+fn every_core_is_in_time_to_the_sample() {
     for core in CORES {
         for (rate, channels, extra) in [
             (44_100, 2, "total_kbps=128"),
@@ -85,11 +85,21 @@ fn every_core_is_in_time_to_the_sample_and_at_unity_gain() {
                 in_time < early.min(late) && (early - late).abs() < 1.5,
                 "{core} {extra}: {early} {in_time} {late}"
             );
-            let gain = (energy(&output[4000..18_000]) / energy(&input[0][4000..18_000])).sqrt();
-            // Vorbis rounds tones down when it is short of bits. That is its own sound.
-            if *core != "vorbis" || extra.contains("total_kbps=80") {
-                assert!((gain - 1.0).abs() < 0.03, "{core} {extra}: gain {gain}");
-            }
+        }
+    }
+}
+
+/// With bits to spare, since a starved codec rounds tones up or down as part of its sound.
+#[test]
+fn every_core_is_at_unity_gain() {
+    let input = [music(1, 20_000)];
+    for core in CORES {
+        for listen in ["plusv", "core-only"] {
+            let assignments = format!("core={core} total_kbps=160 listen={listen} solo=lower");
+            let output = offline(44_100, &input, &assignments).0.remove(0);
+            let original = offline(44_100, &input, "solo=lower").0.remove(0);
+            let gain = (energy(&output) / energy(&original)).sqrt();
+            assert!((gain - 1.0).abs() < 0.025, "{assignments}: gain {gain}");
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The audio thread leaves the heap alone, and a long rough session does no harm.
+//! The audio thread leaves the heap alone, and long rough use does no harm.
 
 use std::process::Command;
 
