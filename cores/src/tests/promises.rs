@@ -71,11 +71,11 @@ fn every_core_is_in_time_to_the_sample() {
             (32_000, 2, "total_kbps=32 listen=core-only"),
             (48_000, 1, "total_kbps=96 listen=core-only lc3_frame_ms=5"),
         ] {
-            // Low enough for every core at every rate, and never the same twice.
-            let sweep = |index: usize| {
-                (0.3 * (TAU * (0.01 + 1.2e-6 * index as f64) * index as f64).sin()) as f32
+            // Low enough for every core at every rate, and with no pitch for LC3's filter to follow.
+            let smooth = |noise: Vec<f32>, _| {
+                noise.windows(6).map(|six| six.iter().sum::<f32>() / 6.0).collect()
             };
-            let input = vec![(0..20_000).map(sweep).collect::<Vec<_>>(); channels];
+            let input = vec![(0..3).fold(hiss(1, 20_000, 1.0), smooth); channels];
             let output =
                 offline(rate, &input, &format!("core={core} {extra}")).0.remove(channels - 1);
             let at_lag = |lag: usize| error_db(&output[lag..][..14_000], &input[0][4000..18_000]);
