@@ -27,7 +27,7 @@ fn build(setup: Setup) -> Result<Box<dyn Core>, Failure> {
         #[cfg(feature = "mp3")]
         "MP3" => mp3::new(setup)?,
         "Vorbis" => vorbis::new(setup)?,
-        "Musepack" => Box::new(musepack::Musepack::new(setup)?),
+        "Musepack" => Box::new(musepack::Musepack::new(setup)),
         "LC3" => Box::new(lc3::Lc3::new(setup)?),
         _ => return Err("this build was made without that core"),
     })

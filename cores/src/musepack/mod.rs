@@ -3,7 +3,9 @@
 //! The crate quantises every subband with one step and has no rate control. So each subband is
 //! scaled to the step that it should get, and its scale factors are moved back afterwards.
 
-use oxideav_musepack::analysis::{ANALYSIS_SYNTHESIS_DELAY, AnalysisFilter, analyze_frame_channel};
+mod filterbank;
+
+use oxideav_musepack::analysis::ANALYSIS_SYNTHESIS_DELAY;
 use oxideav_musepack::cns::CnsPrng;
 use oxideav_musepack::frame_reconstruct::SubbandMatrix;
 use oxideav_musepack::huffman::Sv7BitReader;
@@ -17,8 +19,9 @@ use oxideav_musepack::sv7_frame_build::{
 use oxideav_musepack::sv7_frame_encode::Sv7EncBand;
 use oxideav_musepack::sv7_stereo_frame::{Sv7ScfMemory, decode_sv7_stereo_frame};
 use oxideav_musepack::sv7_stereo_frame_encode::encode_sv7_stereo_frame;
-use oxideav_musepack::synthesis::{MultiChannelSynthesis, synthesize_stereo_frame_interleaved};
 use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+
+use filterbank::{Analysis, Synthesis};
 
 const FRAME_SAMPLES: usize = 1152;
 const FULL_SCALE: f64 = 32_768.0;
@@ -36,27 +39,27 @@ pub struct Musepack {
     setup: Setup,
     top_subband: u8,
     input: [Vec<f64>; 2],
-    analysis: [AnalysisFilter; 2],
+    analysis: [Analysis; 2],
     /// The logarithm of every step, before each subband's level is counted in.
     coarseness: f64,
     saved_bits: f64,
     encoder_scale_factors: Sv7ScfMemory,
     decoder_scale_factors: Sv7ScfMemory,
     noise: CnsPrng,
-    synthesis: MultiChannelSynthesis,
+    synthesis: [Synthesis; 2],
     /// The position of the decoder's next sample.
     position: i64,
 }
 
 impl Musepack {
-    pub fn new(setup: Setup) -> Result<Self, Failure> {
+    pub fn new(setup: Setup) -> Self {
         // By itself it low-passes, as Musepack's own encoder does at a low bit rate.
         let top_hz = if setup.under_plusv {
             f64::MAX
         } else {
             5000.0 + 200.0 * f64::from(setup.total_kbps) / setup.channels as f64
         };
-        Ok(Self {
+        Self {
             setup,
             top_subband: (64.0 * top_hz / setup.rate()).clamp(4.0, 31.0) as u8,
             input: Default::default(),
@@ -66,9 +69,9 @@ impl Musepack {
             encoder_scale_factors: Sv7ScfMemory::new(),
             decoder_scale_factors: Sv7ScfMemory::new(),
             noise: CnsPrng::new(),
-            synthesis: MultiChannelSynthesis::new(2).map_err(|_| FAILED)?,
+            synthesis: Default::default(),
             position: -(ANALYSIS_SYNTHESIS_DELAY as i64),
-        })
+        }
     }
 
     /// SV7 is always stereo. Mono goes in both channels, whose difference then costs nothing.
@@ -76,7 +79,7 @@ impl Musepack {
         let mut subbands = (0..self.setup.channels).map(|channel| {
             let samples = std::array::from_fn(|index| self.input[channel][index]);
             self.input[channel].drain(..FRAME_SAMPLES);
-            analyze_frame_channel(&mut self.analysis[channel], &samples)
+            self.analysis[channel].split(&samples)
         });
         let left = subbands
             .next()
@@ -158,8 +161,12 @@ impl Musepack {
         Ok(frame)
     }
 
-    /// Interleaved stereo. Musepack has no concealment, so a lost frame is silent.
-    fn decode(&mut self, mut body: Vec<u8>, is_lost: bool) -> oxideav_musepack::Result<Vec<f64>> {
+    /// Musepack has no concealment, so a lost frame is silent.
+    fn decode(
+        &mut self,
+        mut body: Vec<u8>,
+        is_lost: bool,
+    ) -> oxideav_musepack::Result<[SubbandMatrix; 2]> {
         // The reader peeks past the end.
         body.extend([0; 4]);
         let mut reader = Sv7BitReader::new(&body);
@@ -174,11 +181,7 @@ impl Musepack {
         if is_lost {
             frame.channels.as_flattened_mut().as_flattened_mut().fill(0.0);
         }
-        synthesize_stereo_frame_interleaved(
-            &mut self.synthesis,
-            &frame.channels[0],
-            &frame.channels[1],
-        )
+        Ok(frame.channels)
     }
 }
 
@@ -216,8 +219,9 @@ impl Core for Musepack {
             );
             let decoded = self.decode(body.finish(), is_lost).map_err(|_| FAILED)?;
             for (channel, out) in output.samples.iter_mut().enumerate().take(self.setup.channels) {
-                let pairs = decoded.chunks_exact(2).skip((-self.position).max(0) as usize);
-                out.extend(pairs.map(|pair| (pair[channel] / FULL_SCALE) as f32));
+                let samples = self.synthesis[channel].join(&decoded[channel]);
+                let samples = &samples[(-self.position).max(0) as usize..];
+                out.extend(samples.iter().map(|sample| (sample / FULL_SCALE) as f32));
             }
             self.position += FRAME_SAMPLES as i64;
         }
