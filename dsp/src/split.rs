@@ -40,12 +40,15 @@ impl HalfBand {
     /// The lower band, at half rate, of the step at the full-rate position `start`.
     pub fn decimate(&self, full: &Tape, channel: usize, start: i64, out: &mut [f32]) {
         let window = full.window(channel, start - REACH as i64, STEP + 2 * REACH);
-        let pairs = window.as_chunks::<2>().0;
-        let odd: [f32; HALF_STEP + TAPS] = std::array::from_fn(|index| pairs[index][1]);
-        let between = self.between(&odd);
-        for ((out, pair), between) in out.iter_mut().zip(&pairs[REACH / 2..]).zip(between) {
-            *out = 0.5 * (pair[0] + between);
-        }
+        let pairs = &window.as_chunks::<2>().0[..HALF_STEP + TAPS];
+        dispatch!(self.level, simd => {
+            let mut odd = [0.0; HALF_STEP + TAPS];
+            odd.iter_mut().zip(pairs).for_each(|(odd, pair)| *odd = pair[1]);
+            let between = between(simd, &self.taps, &odd);
+            for ((out, pair), between) in out.iter_mut().zip(&pairs[REACH / 2..]).zip(&between) {
+                *out = 0.5 * (pair[0] + between);
+            }
+        });
     }
 
     /// The step at the full-rate position `start`, from a half-rate tape.
@@ -92,16 +95,14 @@ impl HalfBand {
 
     fn upsample(&self, window: &[f32]) -> [f32; STEP] {
         let mut out = [0.0; STEP];
-        let samples = window[TAPS / 2 - 1..].iter().zip(self.between(window));
-        for (pair, (&even, odd)) in out.as_chunks_mut::<2>().0.iter_mut().zip(samples) {
-            *pair = [even, odd];
-        }
+        dispatch!(self.level, simd => {
+            let between = between(simd, &self.taps, window);
+            let samples = window[TAPS / 2 - 1..][..HALF_STEP].iter().zip(&between);
+            for (pair, (&even, &odd)) in out.as_chunks_mut::<2>().0.iter_mut().zip(samples) {
+                *pair = [even, odd];
+            }
+        });
         out
-    }
-
-    /// The band-limited values halfway between the middle samples of each run of `TAPS`.
-    fn between(&self, samples: &[f32]) -> [f32; HALF_STEP] {
-        dispatch!(self.level, simd => convolve(simd, &self.taps, samples))
     }
 }
 
@@ -110,15 +111,26 @@ fn window_start(start: i64) -> i64 {
     start / 2 - (TAPS / 2 - 1) as i64
 }
 
+/// The band-limited values halfway between the middle samples of each run of `TAPS`.
 #[inline(always)]
-fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], samples: &[f32]) -> [f32; HALF_STEP] {
+fn between<S: Simd>(simd: S, taps: &[f32; TAPS / 2], samples: &[f32]) -> [f32; HALF_STEP] {
+    const PARTS: usize = HALF_STEP / WIDTH;
     let samples = &samples[..WINDOW];
-    let mut sums = [Vector::splat(simd, 0.0); HALF_STEP / WIDTH];
-    for (tap, &weight) in taps.iter().enumerate() {
-        for (part, sum) in sums.iter_mut().enumerate() {
-            let early = Vector::from_slice(simd, &samples[part * WIDTH + tap..][..WIDTH]);
-            let late = Vector::from_slice(simd, &samples[part * WIDTH + TAPS - 1 - tap..][..WIDTH]);
-            *sum = (early + late).mul_add(weight, *sum);
+    let mut sums = [Vector::splat(simd, 0.0); PARTS];
+    // Loads set the pace. Taps a vector apart read the same vectors, so each is loaded once.
+    for phase in 0..WIDTH {
+        let (mut early, mut late) = (sums, sums);
+        for part in 0..PARTS - 1 {
+            early[part + 1] = load(simd, samples, phase + part * WIDTH);
+            late[part] = load(simd, samples, TAPS - 1 - phase + (part + 1) * WIDTH);
+        }
+        for row in 0..TAPS / 2 / WIDTH {
+            let tap = row * WIDTH + phase;
+            early = [early[1], early[2], load(simd, samples, tap + (PARTS - 1) * WIDTH)];
+            late = [load(simd, samples, TAPS - 1 - tap), late[0], late[1]];
+            for part in 0..PARTS {
+                sums[part] = (early[part] + late[part]).mul_add(taps[tap], sums[part]);
+            }
         }
     }
     let mut out = [0.0; HALF_STEP];
@@ -126,6 +138,11 @@ fn convolve<S: Simd>(simd: S, taps: &[f32; TAPS / 2], samples: &[f32]) -> [f32; 
         sum.store_slice(out);
     }
     out
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, samples: &[f32], start: usize) -> Vector<S> {
+    Vector::from_slice(simd, &samples[start..][..WIDTH])
 }
 
 fn bessel_i0(x: f64) -> f64 {

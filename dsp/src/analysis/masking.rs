@@ -28,12 +28,19 @@ struct Masker {
 pub(crate) struct MaskingModel {
     barks: [f32; LINES],
     quiet: [f32; LINES],
+    /// The first line of each critical band, the one after its last, and its geometric middle.
+    critical_bands: [[usize; 3]; CRITICAL_BANDS],
     maskers: Vec<Masker>,
 }
 
 impl MaskingModel {
     pub fn new() -> Self {
-        Self { barks: [0.0; _], quiet: [0.0; _], maskers: Vec::with_capacity(MAX_MASKERS) }
+        Self {
+            barks: [0.0; _],
+            quiet: [0.0; _],
+            critical_bands: [[0; _]; _],
+            maskers: Vec::with_capacity(MAX_MASKERS),
+        }
     }
 
     pub fn set_rate(&mut self, rate: u32) {
@@ -41,6 +48,13 @@ impl MaskingModel {
             let hz = (line as f32 + 0.25) * rate as f32 / (2 * LINES) as f32;
             self.barks[line] = bark(hz);
             self.quiet[line] = mean_square(quiet_db(hz.min(QUIET_LIMIT_HZ)) + QUIET_OFFSET_DB);
+        }
+        let mut first = 1;
+        for (band, top_bark) in self.critical_bands.iter_mut().zip(1u8..) {
+            let end = self.barks.partition_point(|&bark| bark < top_bark.into()).max(first);
+            let centre = ((first * (end - 1)) as f32).sqrt().round() as usize;
+            *band = [first, end, centre.min(LINES - 1)];
+            first = end;
         }
     }
 
@@ -72,7 +86,7 @@ impl MaskingModel {
             *is_sharp =
                 (line > below) & (line >= above) & (far_below <= limit) & (far_above <= limit);
         }
-        for line in (3..=LINES - 13).filter(|&line| is_sharp_peak[line]) {
+        for line in (3..LINES - 12).filter(|&line| is_sharp_peak[line]) {
             let reach = match line {
                 ..63 => 2,
                 63..127 => 3,
@@ -100,14 +114,9 @@ impl MaskingModel {
     }
 
     fn find_noise(&mut self, noise: &[f32; LINES]) {
-        let mut first = 1;
-        for band in 1..=CRITICAL_BANDS {
-            let end = self.barks.partition_point(|&bark| bark < band as f32).max(first);
-            let centre = ((first * (end - 1)) as f32).sqrt().round() as usize;
+        for [first, end, centre] in self.critical_bands {
             let power = noise[first..end].iter().sum();
-            self.maskers
-                .extend(self.masker(centre.min(LINES - 1), power, |bark| -2.025 - 0.175 * bark));
-            first = end;
+            self.maskers.extend(self.masker(centre, power, |bark| -2.025 - 0.175 * bark));
         }
     }
 

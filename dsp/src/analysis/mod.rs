@@ -84,8 +84,8 @@ impl Analyser {
         self.ringing.fill(RingingFilter::default());
     }
 
-    /// Measures the hop that starts at `start`.
-    pub fn measure(&mut self, input: &Tape, start: i64, rules: ToneRules) -> &Hop {
+    /// Moves on to the hop that starts at `start`.
+    pub fn transform(&mut self, input: &Tape, start: i64) {
         if start == 0 {
             self.coming.transform(input, -(LEAD_IN as i64));
         }
@@ -94,6 +94,10 @@ impl Analyser {
         // A struck tone is buried in its own attack, and only shows in the hop after it.
         self.spectra.blend_power(&self.coming, 0.75);
         self.masking.listen_to(self.spectra.mean_power());
+    }
+
+    /// Measures the hop that was last transformed.
+    pub fn measure(&mut self, rules: ToneRules) -> &Hop {
         self.hop.tones_left_over = self.tracker.follow(&self.spectra, &self.masking, rules);
         self.hop.frequencies = self.tracker.frequency_codes();
 

@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
+use fearless_simd::{Level, dispatch};
 use realfft::num_complex::Complex32;
 use realfft::{RealFftPlanner, RealToComplex};
 
@@ -29,6 +30,7 @@ pub(super) fn window(sample: usize) -> f32 {
 }
 
 pub(super) struct Spectra {
+    level: Level,
     fft: Arc<dyn RealToComplex<f32>>,
     window: Vec<f32>,
     power_scale: f32,
@@ -44,6 +46,7 @@ impl Spectra {
         let fft = RealFftPlanner::new().plan_fft_forward(FFT_SAMPLES);
         let window: Vec<f32> = (0..FFT_SAMPLES).map(window).collect();
         Self {
+            level: Level::new(),
             power_scale: 2.0 / (FFT_SAMPLES as f32 * window.iter().map(|w| w * w).sum::<f32>()),
             window,
             windowed: fft.make_input_vec(),
@@ -59,16 +62,14 @@ impl Spectra {
         let share = (self.bins.len() as f32).recip();
         self.mean_power.fill(0.0);
         for (channel, (bins, power)) in self.bins.iter_mut().zip(&mut self.power).enumerate() {
-            let samples = input.window(channel, start, FFT_SAMPLES).iter().zip(&self.window);
-            self.windowed.iter_mut().zip(samples).for_each(|(out, (x, w))| *out = x * w);
+            let samples = input.window(channel, start, FFT_SAMPLES);
+            dispatch!(self.level, _ => multiply(samples, &self.window, &mut self.windowed));
             let done = self.fft.process_with_scratch(&mut self.windowed, bins, &mut self.scratch);
             debug_assert!(done.is_ok(), "the plan made the buffers");
-            for ((power, mean), bin) in power.iter_mut().zip(&mut self.mean_power).zip(bins.iter())
-            {
-                // The small constant keeps logarithms finite and sums clear of denormals.
-                *power = (bin.norm_sqr() + 1e-14) * self.power_scale;
-                *mean += *power * share;
-            }
+            dispatch!(self.level, _ => {
+                measure_power(bins, self.power_scale, power);
+                blend(&mut self.mean_power, 1.0, power, share);
+            });
         }
     }
 
@@ -76,9 +77,7 @@ impl Spectra {
     pub fn blend_power(&mut self, other: &Self, share: f32) {
         let ours = self.power.iter_mut().chain([&mut self.mean_power]);
         for (ours, theirs) in ours.zip(other.power.iter().chain([&other.mean_power])) {
-            ours.iter_mut()
-                .zip(theirs)
-                .for_each(|(ours, theirs)| *ours = (1.0 - share) * *ours + share * theirs);
+            dispatch!(self.level, _ => blend(ours, 1.0 - share, theirs, share));
         }
     }
 
@@ -93,5 +92,25 @@ impl Spectra {
     /// Powers are averaged, not signals, so that opposite phases do not cancel.
     pub fn mean_power(&self) -> &Power {
         &self.mean_power
+    }
+}
+
+#[inline(always)]
+fn multiply(samples: &[f32], window: &[f32], out: &mut [f32]) {
+    out.iter_mut().zip(samples).zip(window).for_each(|((out, x), w)| *out = x * w);
+}
+
+#[inline(always)]
+fn measure_power(bins: &[Complex32], scale: f32, power: &mut Power) {
+    for (power, bin) in power.iter_mut().zip(&bins[..BINS]) {
+        // The small constant keeps logarithms finite and sums clear of denormals.
+        *power = (bin.norm_sqr() + 1e-14) * scale;
+    }
+}
+
+#[inline(always)]
+fn blend(ours: &mut Power, our_share: f32, theirs: &Power, their_share: f32) {
+    for (ours, theirs) in ours.iter_mut().zip(theirs) {
+        *ours = our_share * *ours + their_share * theirs;
     }
 }

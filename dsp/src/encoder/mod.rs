@@ -1,8 +1,8 @@
 //! Chooses each block by what the decoder will really play.
 //!
-//! `target` gathers the measurements of a block and `importance` weighs them. `trellis` searches shapes and levels a few
-//! blocks ahead, and `quantiser` fits the winner into the bytes that `budget` allows. The last
-//! three all judge by `error`.
+//! `target` gathers the measurements of a block and `importance` weighs them. `trellis` searches
+//! shapes and levels a few blocks ahead, and `quantiser` fits the winner into the bytes that
+//! `budget` allows. Both judge by `error`.
 
 mod budget;
 mod error;
@@ -48,7 +48,22 @@ pub struct Warnings {
     pub too_many_tones: bool,
 }
 
+/// What one turn of work came to.
+#[expect(clippy::large_enum_variant, reason = "the audio thread cannot box it")]
+pub(crate) enum Turn {
+    NeedsInput,
+    Worked,
+    Decided(Block, Warnings),
+}
+
+/// Work that the last turn has prepared for the next.
+enum Pending {
+    Measurement,
+    Decision,
+}
+
 pub(crate) struct Encoder {
+    pending: Option<Pending>,
     level: Level,
     rate: u32,
     analysed: i64,
@@ -66,6 +81,7 @@ pub(crate) struct Encoder {
 impl Encoder {
     pub fn new(channels: usize) -> Self {
         Self {
+            pending: None,
             level: Level::new(),
             rate: 0,
             analysed: 0,
@@ -83,6 +99,7 @@ impl Encoder {
     /// Starts a new stream at position 0.
     pub fn restart(&mut self, rate: u32) {
         self.rate = rate;
+        self.pending = None;
         self.analysed = 0;
         self.targets_built = 0;
         self.analyser.restart(rate);
@@ -93,40 +110,50 @@ impl Encoder {
         self.budget = Budget::new();
     }
 
-    /// The next block, if `input` reaches far enough to decide it.
-    pub fn next_block(&mut self, input: &Tape, settings: &Settings) -> Option<(Block, Warnings)> {
-        loop {
-            while !self.builder.is_ready(self.schedule.next_length(settings)) {
-                if input.end() < self.analysed + (HOP + LOOK_AHEAD) as i64 {
-                    return None;
-                }
+    /// Does about a quarter of a block's work, so that no one callback has to do all of it.
+    pub fn take_turn(&mut self, input: &Tape, settings: &Settings) -> Turn {
+        match self.pending.take() {
+            Some(Pending::Measurement) => {
                 let rules = self.tone_rules(settings);
-                self.builder.add(self.analyser.measure(input, self.analysed, rules));
+                self.builder.add(self.analyser.measure(rules));
+            }
+            Some(Pending::Decision) => return self.decide(),
+            None if self.builder.is_ready(self.schedule.next_length(settings)) => {
+                self.search(settings)
+            }
+            None if self.backlog(input) >= 0 => {
+                self.analyser.transform(input, self.analysed);
                 self.analysed += HOP as i64;
+                self.pending = Some(Pending::Measurement);
             }
-            self.targets.rotate_left(1);
-            let [.., newest] = &mut self.targets;
-            self.builder.build(self.schedule.advance(settings), settings, newest);
-            self.targets_built += 1;
-            if let Some(block) = self.search() {
-                return Some(block);
-            }
+            None => return Turn::NeedsInput,
         }
+        Turn::Worked
     }
 
-    fn search(&mut self) -> Option<(Block, Warnings)> {
-        if self.targets_built < 2 {
-            return None;
+    /// For how many samples the next hop's input has been waiting.
+    pub fn backlog(&self, input: &Tape) -> i64 {
+        input.end() - self.analysed - (HOP + LOOK_AHEAD) as i64
+    }
+
+    fn search(&mut self, settings: &Settings) {
+        self.targets.rotate_left(1);
+        let [.., current, next] = &mut self.targets;
+        self.builder.build(self.schedule.advance(settings), settings, next);
+        self.targets_built += 1;
+        if self.targets_built >= 2 {
+            let price = self.budget.bit_price();
+            dispatch!(self.level, simd => self.trellis.extend(simd, current, next, price));
         }
-        let ([.., current, next], price) = (&self.targets, self.budget.bit_price());
-        dispatch!(self.level, simd => self.trellis.extend(simd, current, next, price));
-        if self.targets_built < self.targets.len() {
-            return None;
-        }
+        self.pending = (self.targets_built >= self.targets.len()).then_some(Pending::Decision);
+    }
+
+    fn decide(&mut self) -> Turn {
         let ([oldest, following, ..], plan) = (&self.targets, self.trellis.plan());
-        Some(dispatch!(self.level, simd => {
+        let (block, warnings) = dispatch!(self.level, simd => {
             self.quantiser.quantise(simd, [oldest, following], plan, &mut self.budget)
-        }))
+        });
+        Turn::Decided(block, warnings)
     }
 
     fn tone_rules(&self, settings: &Settings) -> ToneRules {

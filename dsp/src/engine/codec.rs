@@ -5,9 +5,10 @@ use std::collections::VecDeque;
 use super::BlockReport;
 use super::core_path::CorePath;
 use super::monitor::Stem;
+use crate::analysis::HOP;
 use crate::analysis::spectrum::FFT_SAMPLES;
 use crate::core::{Link, MAX_FRAME_BYTES, Message, PacketLoss, Setup, Status};
-use crate::encoder::{self, Encoder, Warnings};
+use crate::encoder::{self, Encoder, Turn, Warnings};
 use crate::format::{Block, BlockLength, BlockReader, BlockWriter, FRAME_SAMPLES, MAX_BLOCK_BYTES};
 use crate::settings::{Setting, Settings};
 use crate::split::{HALF_STEP, HalfBand, REACH, STEP};
@@ -21,7 +22,9 @@ const SPLIT_DELAY: usize = REACH.next_multiple_of(STEP) + STEP;
 const SLACK: usize = 800;
 /// A step can be played once the input is this many samples past its start.
 pub(super) const DELAY: usize = 2 * SPLIT_DELAY + Setup::MAX_DELAY + SLACK;
-const _: () = assert!(encoder::DELAY + SPLIT_DELAY <= DELAY);
+/// With no core, the encoder may let a hop wait this long for its turns.
+const MAX_BACKLOG: usize = HOP / 2;
+const _: () = assert!(encoder::DELAY + HOP + MAX_BACKLOG + SPLIT_DELAY <= DELAY);
 /// How far past a step the two filters of a waveform's solo read.
 const SOLO_REACH: usize = 2 * REACH + 2 * STEP;
 
@@ -132,14 +135,12 @@ impl Codec {
         self.core.status.map(|status| Status { failure: status.failure.or(failure), ..status })
     }
 
-    /// Encodes and decodes all that [`Self::original`] allows.
+    /// Takes in all of [`Self::original`], and does the encoder's work that cannot wait.
     pub fn catch_up(&mut self, settings: &Settings) {
-        let loss = PacketLoss { percent: settings.get(Setting::LossPercent) };
+        let loss = packet_loss(settings);
         while self.trimmed.end() + STEP as i64 <= self.original.end() {
             self.trim_step(settings);
-            while let Some((block, warnings)) = self.encoder.next_block(&self.trimmed, settings) {
-                self.transmit(&block, warnings, loss);
-            }
+            while self.encoder_is_due() && self.take_turn(settings) {}
             let start = 2 * self.lower.end();
             if start + (STEP + REACH) as i64 <= self.trimmed.end() {
                 self.lower.append(HALF_STEP, |channel, out| {
@@ -149,6 +150,20 @@ impl Codec {
             self.core.send_samples(&self.lower, self.channels, loss);
             self.core_only.send_samples(&self.trimmed, self.channels, loss);
         }
+    }
+
+    /// A core may be waiting to carry the blocks.
+    fn encoder_is_due(&self) -> bool {
+        self.setup.is_some() || self.encoder.backlog(&self.trimmed) > MAX_BACKLOG as i64
+    }
+
+    /// Lets the encoder do a little. Returns whether it had anything to do.
+    pub fn take_turn(&mut self, settings: &Settings) -> bool {
+        let turn = self.encoder.take_turn(&self.trimmed, settings);
+        if let Turn::Decided(block, warnings) = &turn {
+            self.transmit(block, *warnings, packet_loss(settings));
+        }
+        !matches!(turn, Turn::NeedsInput)
     }
 
     /// Fetches from the cores what the stems of the step at `start` are made from.
@@ -188,8 +203,10 @@ impl Codec {
         let to = wanted.clamp(from - TRIM_SLEW_PER_STEP, from + TRIM_SLEW_PER_STEP);
         let (start, slope) = (self.trimmed.end(), (to - from) / STEP as f32);
         self.trimmed.append(STEP, |channel, out| {
-            for ((out, sample), index) in
-                out.iter_mut().zip(self.original.window(channel, start, STEP)).zip(1..=STEP as i32)
+            for ((out, sample), index) in out
+                .iter_mut()
+                .zip(self.original.window(channel, start, STEP))
+                .zip(1..STEP as i32 + 1)
             {
                 *out = sample * (from + slope * index as f32);
             }
@@ -245,4 +262,8 @@ impl Codec {
             Stem::OriginalShifted => self.filter.shifted_upper_band(&self.original, channel, start),
         }
     }
+}
+
+fn packet_loss(settings: &Settings) -> PacketLoss {
+    PacketLoss { percent: settings.get(Setting::LossPercent) }
 }

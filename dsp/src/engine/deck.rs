@@ -16,6 +16,9 @@ use crate::tape::Tape;
 /// Above this the rate is halved until it fits.
 const MAX_CODED_RATE: f64 = 50_000.0;
 
+/// The encoder gets one turn for this many of the host's samples.
+const TURN_SAMPLES: usize = 64;
+
 /// The settings that a running deck cannot change.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Delivery {
@@ -148,8 +151,27 @@ impl Deck {
         Some(self.origin + (start as f64 * self.spacing()) as i64)
     }
 
-    /// Takes in the last `len` samples of `input`.
-    pub fn feed(&mut self, input: &Tape, len: usize, settings: &Settings) {
+    /// Takes in the last `len` samples of `input`, and makes the output up to the host position `end`.
+    pub fn advance(
+        &mut self,
+        input: &Tape,
+        len: usize,
+        end: i64,
+        settings: &Settings,
+        monitor: &Monitor,
+    ) {
+        let converted = |deck: &Self| (deck.codec.original.end(), deck.host_output.end());
+        let before = converted(self);
+        self.feed(input, len, settings);
+        self.render_until(end, monitor);
+        // Converting a chunk is as much work as a turn.
+        let has_converted = self.conversion.is_some() && converted(self) != before;
+        for _ in usize::from(has_converted)..len.div_ceil(TURN_SAMPLES) {
+            self.codec.take_turn(settings);
+        }
+    }
+
+    fn feed(&mut self, input: &Tape, len: usize, settings: &Settings) {
         let tape =
             if self.conversion.is_some() { &mut self.host_input } else { &mut self.codec.original };
         tape.append(len, |channel, out| {
@@ -165,8 +187,7 @@ impl Deck {
         self.codec.catch_up(settings);
     }
 
-    /// Makes the output up to the host position `end`.
-    pub fn render_until(&mut self, end: i64, monitor: &Monitor) {
+    fn render_until(&mut self, end: i64, monitor: &Monitor) {
         let end = end - self.origin;
         let Some(index) = self.conversion else { return self.render_coded_until(end, monitor) };
         while self.host_output.end() < end && end > 0 {

@@ -127,8 +127,7 @@ impl Engine {
             out.copy_from_slice(&buffers[channel].as_mut()[piece.clone()])
         });
         for deck in self.running_decks() {
-            self.decks[deck].feed(&self.input, piece.len(), settings);
-            self.decks[deck].render_until(end, &monitor);
+            self.decks[deck].advance(&self.input, piece.len(), end, settings, &monitor);
         }
         // Nothing sounds until the latency has passed.
         let sounding = piece.start + (-heard).clamp(0, piece.len() as i64) as usize..piece.end;

@@ -21,7 +21,9 @@ pub fn run(audio_at: impl Fn(u32) -> Result<Audio>) -> Result<()> {
     println!(
         "\nStereo CLAP callbacks in % of their deadline, {SECONDS} s each, paced, at {priority} priority"
     );
-    println!("  core        rate  buffer    mean  99.9 %   worst  heap calls  aim for 99.9 %");
+    println!(
+        "  core        rate  buffer    mean    99 %  99.9 %   worst  heap calls  aim for 99.9 %"
+    );
 
     let plain = [44_100, 48_000, 96_000, 192_000].map(|rate| ("none".to_owned(), rate, 64));
     let with_cores = built::cores().into_iter().skip(1).map(|core| (core, 48_000, 128));
@@ -37,7 +39,8 @@ pub fn run(audio_at: impl Fn(u32) -> Result<Audio>) -> Result<()> {
         loads.sort_by(f64::total_cmp);
 
         let mean = loads.iter().sum::<f64>() / loads.len() as f64;
-        let (rare, worst) = (loads[(loads.len() * 999).div_ceil(1000) - 1], loads[loads.len() - 1]);
+        let [usual, rare, worst] =
+            [990, 999, 1000].map(|share| loads[(loads.len() * share).div_ceil(1000) - 1]);
         let aim = match (core.as_str(), rate) {
             ("none", 48_000 | 96_000) => format!("under 25, {}", verdict(rare < 25.0)),
             ("none", _) => String::new(),
@@ -45,7 +48,7 @@ pub fn run(audio_at: impl Fn(u32) -> Result<Audio>) -> Result<()> {
         };
         let heap_calls = host.active().heap_calls.map_or("?".to_owned(), |calls| calls.to_string());
         println!(
-            "  {core:9}{rate:>7}{buffer:>8}{mean:>8.1}{rare:>8.1}{worst:>8.1}{heap_calls:>12}  {aim}"
+            "  {core:9}{rate:>7}{buffer:>8}{mean:>8.1}{usual:>8.1}{rare:>8.1}{worst:>8.1}{heap_calls:>12}  {aim}"
         );
     }
     Ok(())
