@@ -2,9 +2,12 @@
 //!
 //! The audio thread's side touches only wait-free rings and atomics. It waits when the worker is
 //! late, so that the sound never depends on timing.
+//!
+//! Waking a thread is a system call that can take milliseconds, so while audio plays the worker
+//! looks for jobs by itself.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -16,6 +19,9 @@ use crate::runner::{Builder, Runner};
 /// Far longer than any core needs on a busy machine.
 const TIME_OUT: Duration = Duration::from_secs(2);
 const NAP: Duration = Duration::from_micros(100);
+const POLL: Duration = Duration::from_millis(2);
+/// After this many polls in vain, the host has stopped and the worker sleeps until it is woken.
+const POLLS_BEFORE_SLEEP: u32 = 250;
 const SHUT_DOWN: u64 = u64::MAX;
 
 /// Every start begins a new run. Whatever is left of an older one is thrown away on both sides.
@@ -32,8 +38,14 @@ enum Job {
 
 type Reply = Result<(Chunk, Status), Failure>;
 
+#[derive(Default)]
+struct Shared {
+    run: AtomicU64,
+    is_asleep: AtomicBool,
+}
+
 pub struct WorkerLink {
-    run: Arc<AtomicU64>,
+    shared: Arc<Shared>,
     jobs: Producer<Tagged<Job>>,
     replies: Consumer<Tagged<Reply>>,
     thread: Option<JoinHandle<()>>,
@@ -47,20 +59,22 @@ impl WorkerLink {
         let capacity = samples_on_their_way / CHUNK_SAMPLES * 5 / 4 + 16;
         let ((jobs, job_queue), (reply_queue, replies)) =
             (RingBuffer::new(capacity), RingBuffer::new(capacity));
-        let run = Arc::new(AtomicU64::new(0));
-        let worker = Worker { run: run.clone(), jobs: job_queue, replies: reply_queue, build };
+        let shared = Arc::new(Shared::default());
+        let worker =
+            Worker { shared: shared.clone(), jobs: job_queue, replies: reply_queue, build };
         let thread =
             thread::Builder::new().name("plusv-core".to_owned()).spawn(|| worker.work()).ok();
-        Self { run, jobs, replies, thread, failure: None, is_running: false, time_out: TIME_OUT }
+        Self { shared, jobs, replies, thread, failure: None, is_running: false, time_out: TIME_OUT }
     }
 
     fn submit(&mut self, job: Job) {
-        let mut job = Some(Tagged { run: self.run.load(Ordering::Relaxed), item: job });
+        let mut job = Some(Tagged { run: self.shared.run.load(Ordering::Relaxed), item: job });
         let pushed = self.wait_for(|link| match link.jobs.push(job.take()?) {
             Ok(()) => Some(()),
             Err(PushError::Full(refused)) => job.replace(refused).and(None),
         });
-        if pushed.is_ok() {
+        // A worker that is just falling asleep is caught by the next job, or by the wait for it.
+        if pushed.is_ok() && self.shared.is_asleep.load(Ordering::Relaxed) {
             self.wake();
         }
     }
@@ -80,6 +94,7 @@ impl WorkerLink {
             if since.get_or_insert_with(Instant::now).elapsed() > self.time_out {
                 self.failure = Some("the core's thread did not answer in time");
             }
+            self.wake();
             thread::sleep(NAP);
         }
     }
@@ -96,12 +111,13 @@ impl Link for WorkerLink {
         if !self.is_running && setup.is_none() {
             return;
         }
-        self.run.fetch_add(1, Ordering::Release);
+        self.shared.run.fetch_add(1, Ordering::Release);
         while self.replies.pop().is_ok() {}
         self.failure = self.thread.is_none().then_some("the core's thread could not be started");
         self.is_running = setup.is_some();
         match setup {
             Some(setup) => self.submit(Job::Start(setup)),
+            // So that it frees the old core.
             None => self.wake(),
         }
     }
@@ -111,7 +127,7 @@ impl Link for WorkerLink {
     }
 
     fn receive(&mut self) -> Reply {
-        let run = self.run.load(Ordering::Relaxed);
+        let run = self.shared.run.load(Ordering::Relaxed);
         self.wait_for(|link| {
             std::iter::from_fn(|| link.replies.pop().ok()).find(|reply| reply.run == run)
         })?
@@ -121,7 +137,7 @@ impl Link for WorkerLink {
 
 impl Drop for WorkerLink {
     fn drop(&mut self) {
-        self.run.store(SHUT_DOWN, Ordering::Release);
+        self.shared.run.store(SHUT_DOWN, Ordering::Release);
         self.wake();
         // The thread must be gone before the host unloads its code. It catches its own panics.
         let _ = self.thread.take().map(JoinHandle::join);
@@ -129,7 +145,7 @@ impl Drop for WorkerLink {
 }
 
 struct Worker {
-    run: Arc<AtomicU64>,
+    shared: Arc<Shared>,
     jobs: Consumer<Tagged<Job>>,
     replies: Producer<Tagged<Reply>>,
     build: Builder,
@@ -138,10 +154,16 @@ struct Worker {
 impl Worker {
     fn work(mut self) {
         let mut current: Option<Tagged<Runner>> = None;
+        let mut idle_polls = 0;
         while !self.is_current(SHUT_DOWN) {
             current.take_if(|runner| !self.is_current(runner.run));
-            match self.jobs.pop() {
-                Err(_) => thread::park(),
+            let job = self.jobs.pop();
+            idle_polls = if job.is_ok() { 0 } else { idle_polls + 1 };
+            match job {
+                Err(_) if current.is_some() && idle_polls < POLLS_BEFORE_SLEEP => {
+                    thread::park_timeout(POLL)
+                }
+                Err(_) => self.sleep(),
                 Ok(job) if !self.is_current(job.run) => {}
                 Ok(Tagged { run, item: Job::Start(setup) }) => {
                     current = Some(Tagged { run, item: Runner::new(setup, self.build) })
@@ -151,6 +173,12 @@ impl Worker {
                 }
             }
         }
+    }
+
+    fn sleep(&self) {
+        self.shared.is_asleep.store(true, Ordering::Relaxed);
+        thread::park();
+        self.shared.is_asleep.store(false, Ordering::Relaxed);
     }
 
     /// Returns whether the core goes on.
@@ -171,7 +199,7 @@ impl Worker {
     }
 
     fn is_current(&self, run: u64) -> bool {
-        self.run.load(Ordering::Acquire) == run
+        self.shared.run.load(Ordering::Acquire) == run
     }
 }
 
