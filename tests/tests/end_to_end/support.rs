@@ -9,6 +9,13 @@ use plusv_dsp::{Setting, Settings};
 use plusv_tests::{Audio, built, ffmpeg};
 use tempfile::TempDir;
 
+/// Every exported setting but the core, away from its default. The fixtures hold these values.
+pub const UNUSUAL: &str = "rmult=1 bands=5 block_length=384 max_sines=3 sine_sensitivity=71 \
+    transient_sensitivity=33 fat_interval=12 upper_kbps=13.7 noise_gain_db=-1.3 sine_gain_db=2.9 \
+    band1_gain_db=0.1 band2_gain_db=-0.7 band3_gain_db=3.3 band4_gain_db=-23.9 band5_gain_db=6.1 \
+    band6_gain_db=11.9 band7_gain_db=-5.7 gate_db=-77.7 trim_db=-2.3 total_kbps=96 lc3_frame_ms=7.5 \
+    sample_rate=32000";
+
 /// A temporary folder in which programs run.
 pub struct Scratch(TempDir);
 
@@ -131,6 +138,11 @@ pub fn render(input: &Audio, settings: &Settings) -> Audio {
     let options = format!("--settings exported.toml --listen {listen} --solo {solo}");
     scratch.plusv(&format!("render in.wav out.wav {options}")).succeeds();
     scratch.wav("out.wav")
+}
+
+/// A file that a release has written.
+pub fn fixture(release: &str, name: &str) -> PathBuf {
+    Path::new("fixtures").join(release).join(name)
 }
 
 /// A folder of `PLUSV_TEST_DATA`. Without it the test is skipped, and says so.

@@ -7,5 +7,6 @@ mod folders;
 mod limits;
 mod mp3v;
 mod pv;
+mod released;
 mod render;
 mod tune;

@@ -48,10 +48,3 @@ fn with_each_core(assignments: &str) -> impl Iterator<Item = Settings> {
         .inspect(|assignments| println!("{assignments}"))
         .map(|assignments| settings(&assignments))
 }
-
-/// Every exported setting but the core, away from its default.
-const UNUSUAL: &str = "rmult=1 bands=5 block_length=384 max_sines=3 sine_sensitivity=71 \
-    transient_sensitivity=33 fat_interval=12 upper_kbps=13.7 noise_gain_db=-1.3 sine_gain_db=2.9 \
-    band1_gain_db=0.1 band2_gain_db=-0.7 band3_gain_db=3.3 band4_gain_db=-23.9 band5_gain_db=6.1 \
-    band6_gain_db=11.9 band7_gain_db=-5.7 gate_db=-77.7 trim_db=-2.3 total_kbps=96 lc3_frame_ms=7.5 \
-    sample_rate=32000";

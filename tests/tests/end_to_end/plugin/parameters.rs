@@ -4,9 +4,9 @@ use plusv_dsp::Setting;
 use plusv_tests::host::ClapHost;
 use plusv_tests::music;
 
+use super::Format;
 use super::pedalboard::Pedalboard;
-use super::{Format, UNUSUAL};
-use crate::support::settings;
+use crate::support::{UNUSUAL, settings};
 
 /// Each parameter's name, and what it shows by default and after [`CHANGED`].
 const SHOWN: [[&str; 3]; 29] = [

@@ -5,8 +5,8 @@ use plusv_tests::host::Track;
 use plusv_tests::{Audio, music};
 
 use super::pedalboard::Pedalboard;
-use super::{Format, UNUSUAL, with_each_core};
-use crate::support::{corpus, read_with_ffmpeg, render, settings};
+use super::{Format, with_each_core};
+use crate::support::{UNUSUAL, corpus, read_with_ffmpeg, render, settings};
 
 const RATES: [u32; 5] = [32_000, 44_100, 48_000, 96_000, 192_000];
 /// Six, so that over the clips each one meets each of the five rates.

@@ -6,8 +6,8 @@ use plusv_tests::host::{ClapHost, Host};
 use plusv_tests::music;
 use serde_json::{Value, json};
 
-use super::{Format, UNUSUAL, with_each_core};
-use crate::support::{render, settings};
+use super::{Format, with_each_core};
+use crate::support::{UNUSUAL, fixture, render, settings};
 
 /// An instance that has taken in these settings.
 fn playing(format: Format, settings: &Settings) -> Box<dyn Host> {
@@ -37,6 +37,21 @@ fn a_saved_project_sounds_the_same_in_either_format() {
             second.reset();
             second.play_aligned(&input, &[512]).assert_same(&rendered, "after loading");
         }
+    }
+}
+
+#[test]
+fn a_project_of_0_1_opens_whole() {
+    let monitoring =
+        "listen=difference solo=shifted channels=side match_loudness=on loss_percent=5 bypass=on";
+    let expected = settings(&format!("{UNUSUAL} core=vorbis {monitoring}"));
+    let old = std::fs::read(fixture("0.1", "state.json")).unwrap();
+    let fields = |state: &[u8]| serde_json::from_slice::<Value>(state).unwrap()["fields"].take();
+    for format in Format::both() {
+        let mut host = playing(format, &Settings::default());
+        host.load_state(&old).unwrap();
+        assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
+        assert_eq!(fields(&host.save_state()), fields(&old), "the snapshots, view and window");
     }
 }
 
