@@ -1,11 +1,10 @@
 //! Plays an audio file through the engine, as a host would.
 
 use std::path::{Path, PathBuf};
-
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
-use plusv_dsp::{BlockReport, Engine, Observer, Setting, Settings};
+use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
 use crate::audio::AudioReader;
 use crate::progress;
@@ -100,7 +99,7 @@ struct Notices {
     saturated_blocks: u64,
     ceiling_too_low: bool,
     coded_rate: Option<u32>,
-    total_kbps: Option<f32>,
+    core: Option<CoreStatus>,
 }
 
 impl Notices {
@@ -108,7 +107,7 @@ impl Notices {
         self.saturated_blocks += u64::from(report.warnings.saturated);
         self.ceiling_too_low |= report.warnings.ceiling_too_low;
         self.coded_rate = Some(report.rate);
-        self.total_kbps = report.core.map(|core| core.total_kbps);
+        self.core = report.core;
     }
 
     fn messages(
@@ -127,9 +126,11 @@ impl Notices {
         let resampled =
             resampled.map(|rate| format!("resampled from {input_rate} Hz and coded at {rate} Hz"));
         let wanted = settings.get(Setting::TotalKbps);
-        let moved = self.total_kbps.filter(|kbps| (kbps - wanted).abs() > 0.03 * wanted);
-        let moved = moved.map(|kbps| {
-            format!("the core cannot do {wanted} kbit/s here; the nearest is {kbps:.0}")
+        let moved = self.core.filter(|core| core.misses(wanted)).map(|core| {
+            format!(
+                "the core cannot do {wanted} kbit/s here; the nearest is {:.0}",
+                core.total_kbps
+            )
         });
         [saturated, ceiling, resampled, moved].into_iter().flatten()
     }

@@ -137,6 +137,13 @@ pub struct Status {
     pub failure: Option<Failure>,
 }
 
+impl Status {
+    /// Whether the bit rate is far enough from what was asked for that the user should be told.
+    pub fn misses(&self, wanted_kbps: f32) -> bool {
+        (self.total_kbps - wanted_kbps).abs() > 0.03 * wanted_kbps
+    }
+}
+
 /// The engine's way to one core, wherever that runs. The engine calls it from the audio thread.
 pub trait Link: Send {
     /// Abandons the last core, and starts a new one if there is a setup.

@@ -54,16 +54,21 @@ fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
     });
     let bypass = (controls.get(Setting::Bypass) != 0.0)
         .then(|| ("Bypassed: you hear the input, whatever is chosen here.".to_owned(), TEXT));
-    let warnings = warnings(scope).into_iter().map(|warning| (format!("⚠ {warning}"), WARNING));
+    let warnings =
+        warnings(controls, scope).into_iter().map(|warning| (format!("⚠ {warning}"), WARNING));
     let waiting = scope.track.is_none().then(|| ("Waiting for audio from the host.".into(), MUTED));
     notice.into_iter().chain(bypass).chain(warnings).chain(waiting).collect()
 }
 
-fn warnings(scope: &Scope) -> Vec<String> {
+fn warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
     let (Some(track), Some(report)) = (&scope.track, scope.last_block()) else { return Vec::new() };
     let core = report.core.and_then(|core| core.failure);
     let core =
         core.map(|why| format!("The core has stopped, and the lower band plays uncoded: {why}"));
+    let wanted = controls.get(Setting::TotalKbps);
+    let moved = report.core.filter(|core| core.misses(wanted)).map(|core| {
+        format!("The total is {:.0} kbit/s: the nearest that this core can do.", core.total_kbps)
+    });
     let stream = [
         (
             report.warnings.ceiling_too_low,
@@ -81,7 +86,7 @@ fn warnings(scope: &Scope) -> Vec<String> {
         ),
     ];
     let raised = stream.into_iter().filter(|&(is_raised, _)| is_raised);
-    core.into_iter().chain(raised.map(|(_, warning)| warning.to_owned())).collect()
+    core.into_iter().chain(moved).chain(raised.map(|(_, warning)| warning.to_owned())).collect()
 }
 
 fn output_meter(ui: &Ui, rect: Rect, scope: &Scope) {

@@ -174,6 +174,13 @@ fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
     assert_near(user.reading("Total bit rate"), 48.5 + user.reading("Bit rate now"), 0.11);
     assert!(user.sees("of 56 kbit/s") && user.sees("Core 48.5") && user.sees(", 1 lost"));
     assert!(user.sees("the lower band plays uncoded: it was too slow"));
+
+    report.core = Some(plusv_dsp::CoreStatus { failure: None, ..core });
+    user.host().scope.block(&report);
+    user.wait();
+    assert!(user.sees("The total is 56 kbit/s"));
+    user.automate(Setting::TotalKbps, "56");
+    assert!(!user.sees("The total is"));
 }
 
 #[test]
