@@ -100,11 +100,11 @@ impl Statistics {
     }
 
     pub fn bit_rate_text(&self) -> String {
-        format!(
-            "{:.2} kbit/s on average, {:.2} in the fullest second",
-            self.kbps(self.total_bits()),
-            self.peak_kbps()
-        )
+        let mean = format!("{:.2} kbit/s on average", self.kbps(self.total_bits()));
+        if self.samples < self.rate.into() {
+            return mean;
+        }
+        format!("{mean}, {:.2} in the fullest second", self.peak_kbps())
     }
 
     pub fn damage_text(&self) -> Option<String> {
