@@ -39,7 +39,11 @@ impl Lame {
     pub fn under_plusv(header: Header) -> Result<Self, Failure> {
         let lame = Self::unstarted_for(header)?;
         // SAFETY: the pointer is a live encoder's.
-        unsafe { lame_set_lowpassfreq(lame.0, -1) };
+        unsafe {
+            lame_set_lowpassfreq(lame.0, -1);
+            // The higher qualities refine only the worst bands, and empty the others.
+            lame_set_quality(lame.0, 4);
+        }
         lame.start()?.take_control(true)
     }
 

@@ -14,6 +14,9 @@ typedef float ieee754_float32_t;
 #include "util.h"
 #include "lame_global_flags.h"
 
+/* As a ratio of powers. More makes the rest cleaner, and the top of the core quieter. */
+#define LAST_BAND_TOLERANCE 3
+
 /* Returns 0 unless the structures are laid out as we compiled them. */
 int plusv_lame_take_control(lame_t lame, int keep_last_band) {
     lame_internal_flags *state = lame->internal_flags;
@@ -22,8 +25,13 @@ int plusv_lame_take_control(lame_t lame, int keep_last_band) {
         state->sv_qnt.OldValue[0] != 180 || state->bs.buf_size != BUFFER_SIZE) {
         return 0;
     }
-    /* Below 44 kHz LAME would zero the last scale-factor band, and leave a hole under PlusV. */
-    state->sv_qnt.sfb21_extra |= keep_last_band;
+    if (keep_last_band) {
+        /* Below 44 kHz LAME would zero the last scale-factor band, and leave a hole under PlusV. */
+        state->sv_qnt.sfb21_extra = 1;
+        /* It then stops shaping noise once that band's is audible, which at 64 kbit/s is at once. */
+        state->sv_qnt.longfact[SBMAX_l - 1] *= LAST_BAND_TOLERANCE;
+        state->sv_qnt.shortfact[SBMAX_s - 1] *= LAST_BAND_TOLERANCE;
+    }
     /* No frame is padded, and its size comes from avg_bitrate, as in free format. */
     state->sv_enc.frac_SpF = state->sv_enc.slot_lag = 0;
     state->ov_enc.bitrate_index = 0;

@@ -106,14 +106,14 @@ fn every_core_is_at_unity_gain() {
 
 #[test]
 fn every_core_reaches_the_crossover() {
-    let input = [hiss(1, 44_100, 0.2)];
+    let input = [hiss(1, 44_100, 0.2), hiss(2, 44_100, 0.2)];
     for core in CORES {
-        for rate in [32_000, 44_100, 48_000] {
-            let output = offline(rate, &input, &format!("core={core}")).0.remove(0);
+        for (rate, channels) in [(32_000, 1), (44_100, 1), (48_000, 1), (44_100, 2)] {
+            let output = offline(rate, &input[..channels], &format!("core={core}")).0.remove(0);
             let level_db = 10.0
                 * (energy_between(&output, 0.23, 0.243) / energy_between(&input[0], 0.23, 0.243))
                     .log10();
-            assert!(level_db.abs() < 2.0, "{core} at {rate} Hz: {level_db:.1} dB");
+            assert!(level_db.abs() < 2.0, "{core}, {channels} at {rate} Hz: {level_db:.1} dB");
         }
     }
 }
