@@ -17,7 +17,7 @@ const DRIFT_HOPS: u8 = 4;
 /// A tone goes on while it stands out this much less than a new one must.
 const SUSTAIN_MARGIN_DB: f32 = 6.0;
 /// A new tone needs this many times the claim of an old one to take its generator.
-const TAKEOVER_RATIO: f32 = 1.6;
+const TAKEOVER_RATIO: f32 = 1.4;
 /// When bits are short, any but a pure tone needs this share of the whole upper band's audibility.
 const DEAR_SHARE: f32 = 0.1;
 const MAX_GUESTS: usize = 6;
@@ -275,7 +275,7 @@ impl Track {
             Swell::Fallen if audibility > 1.25 * self.audibility => Swell::Beating,
             unchanged => unchanged,
         };
-        let kept = if self.swell == Swell::Beating { 0.75 } else { 0.3 };
+        let kept = if self.swell == Swell::Beating { 0.75 } else { 0.5 };
         self.audibility = audibility.max(kept * self.audibility);
     }
 
