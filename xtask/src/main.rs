@@ -2,6 +2,7 @@
 
 mod ardour;
 mod dist;
+mod fuzz;
 mod install;
 mod licences;
 mod packages;
@@ -65,6 +66,14 @@ enum Task {
         #[arg(long, default_value_t = 1)]
         seed: u64,
     },
+    /// Fuzz the parsers with cargo-fuzz
+    Fuzz {
+        /// [default: all]
+        targets: Vec<fuzz::Target>,
+        /// The time for each
+        #[arg(long, default_value_t = 300, value_parser = clap::value_parser!(u32).range(1..))]
+        seconds: u32,
+    },
     /// Check the VST3 bundle in Ardour: latency compensation, saving and opening
     Ardour,
     /// Make one archive of the bundles, the command, completions, the manual and the licences
@@ -126,6 +135,7 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
             workspace.bundle(&[])?;
             run(workspace.harness("soak").args([seconds.to_string(), seed.to_string()]))
         }
+        Task::Fuzz { targets, seconds } => fuzz::fuzz(&workspace, &targets, seconds),
         Task::Ardour => {
             workspace.bundle(&["ardour"])?;
             ardour::check(&workspace)
@@ -145,8 +155,8 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
 }
 
 fn set_up_tests(workspace: &Workspace) -> Result<()> {
-    use packages::{BUILD, PEERS, STANDALONE, TESTS};
-    packages::require(&[BUILD, STANDALONE, PEERS, TESTS])?;
+    use packages::{BUILD, FUZZER, PEERS, STANDALONE, TESTS};
+    packages::require(&[BUILD, STANDALONE, FUZZER, PEERS, TESTS])?;
     python::set_up(workspace)
 }
 

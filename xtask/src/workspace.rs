@@ -46,7 +46,7 @@ impl Workspace {
 
     pub fn test(&self) -> Command {
         let mut cargo = self.cargo("test");
-        cargo.args(["--workspace", "--features=plusv-plugin/standalone"]);
+        cargo.args(["--workspace", "--exclude=plusv-fuzz", "--features=plusv-plugin/standalone"]);
         cargo
     }
 

@@ -16,6 +16,7 @@ use symphonia::core::formats::{FormatReader, Track, TrackType, well_known};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::meta::{StandardTag, Tag};
 
+use super::guard::guarded;
 use super::mp4_edit;
 use super::pcm::{HEADER_TOO_LARGE, MAX_HEADER_BYTES};
 use super::reader::Tags;
@@ -58,7 +59,7 @@ impl Decoded {
             }
             // It would give nothing of a file that is cut short.
             well_known::FORMAT_ID_ISOMP4 => {
-                let is_whole = decoded.format.next_packet().is_ok();
+                let is_whole = guarded(|| decoded.format.next_packet()).is_ok();
                 drop(decoded);
                 let mut decoded =
                     if is_whole { from_file() } else { Self::from_pipe(File::open(path)?) }?;
@@ -89,12 +90,13 @@ impl Decoded {
         let source = Limited { source, bytes_read: bytes_read.clone() };
         let source = MediaSourceStream::new(Box::new(source), Default::default());
         let probe = symphonia::default::get_probe();
-        let mut format =
-            match probe.probe(&Hint::new(), source, Default::default(), Default::default()) {
-                Ok(format) => format,
-                Err(Error::Unsupported(why)) if why.starts_with("core (probe)") => bail!(NOT_AUDIO),
-                Err(error) => return Err(explain(error)),
-            };
+        let mut format = match guarded(|| {
+            probe.probe(&Hint::new(), source, Default::default(), Default::default())
+        }) {
+            Ok(format) => format,
+            Err(Error::Unsupported(why)) if why.starts_with("core (probe)") => bail!(NOT_AUDIO),
+            Err(error) => return Err(explain(error)),
+        };
         let (stream, tags) = (Stream::new(&*format)?, all_tags(&mut *format));
         let music =
             itunes_music(&tags).filter(|_| stream.decoder.codec_params().codec == CODEC_ID_AAC);
@@ -150,7 +152,7 @@ impl Decoded {
         let shape = (self.rate(), self.channels());
         let packet = loop {
             self.bytes_read.store(0, Ordering::Relaxed);
-            match self.format.next_packet() {
+            match guarded(|| self.format.next_packet()) {
                 Ok(Some(packet)) if packet.track_id == self.stream.track.id => break packet,
                 Ok(Some(_)) => {}
                 Ok(None) => {
@@ -168,7 +170,8 @@ impl Decoded {
                 Err(error) => return Err(explain(error)),
             }
         };
-        match self.stream.decoder.decode(&packet) {
+        let decoder = &mut self.stream.decoder;
+        match guarded(|| decoder.decode(&packet)) {
             Ok(audio) => {
                 ensure!((audio.spec().rate(), audio.num_planes()) == shape, CHANGES);
                 audio.copy_to_vecs_planar(buffers);
@@ -194,8 +197,8 @@ impl Stream {
             format.default_track(TrackType::Audio).context("the file has no audio track")?;
         let parameters = track.codec_params.as_ref().and_then(|parameters| parameters.audio());
         let parameters = parameters.context("the audio's codec is not supported")?;
-        let decoder =
-            symphonia::default::get_codecs().make_audio_decoder(parameters, &Default::default());
+        let codecs = symphonia::default::get_codecs();
+        let decoder = guarded(|| codecs.make_audio_decoder(parameters, &Default::default()));
         let decoder = decoder.map_err(explain)?;
         // A codec's own header knows better than the container.
         let spec = decoder.last_decoded().spec().clone();
@@ -218,7 +221,7 @@ fn explain(error: Error) -> anyhow::Error {
         }
         Error::IoError(error) => error.into(),
         Error::Unsupported(why) => anyhow!("this kind of audio is not supported ({why})"),
-        Error::DecodeError(why) => anyhow!("the file is damaged ({why})"),
+        Error::DecodeError(why) | Error::LimitError(why) => anyhow!("the file is damaged ({why})"),
         other => anyhow!("the file cannot be read ({other})"),
     }
 }

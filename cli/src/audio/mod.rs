@@ -1,6 +1,7 @@
 //! Audio files in and out, a buffer at a time.
 
 mod decoded;
+mod guard;
 mod mp4_edit;
 mod pcm;
 mod reader;

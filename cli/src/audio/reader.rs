@@ -148,6 +148,21 @@ mod tests {
     use super::*;
 
     #[test]
+    #[cfg(debug_assertions)]
+    fn a_file_that_makes_symphonia_panic_is_refused_as_damaged() -> Result<()> {
+        // A CAF file behind other bytes, whose packet size overflows when it is counted in bits.
+        let description = [2, u32::MAX, 1, 2, 16].map(u32::to_be_bytes);
+        let header = b"padding caff\0\x01\0\0desc\0\0\0\0\0\0\0\x20";
+        let rate = 44_100f64.to_be_bytes();
+        let file = tempfile::NamedTempFile::new()?;
+        let parts = [&header[..], &rate, b"lpcm", description.as_flattened(), &[0; 64]];
+        std::fs::write(&file, parts.concat())?;
+        let refusal = AudioReader::open(file.path()).err().map(|error| error.to_string());
+        assert_eq!(refusal.as_deref(), Some("the file is damaged (its decoder gave up)"));
+        Ok(())
+    }
+
+    #[test]
     fn tags_are_found_wherever_a_format_keeps_them() -> Result<()> {
         const TITLE: &str = "Tr\u{e4}umerei, a title that is longer than ID3v1 allows";
         let folder = tempfile::tempdir()?;

@@ -1,0 +1,83 @@
+//! `cargo xtask fuzz`: the targets in `fuzz/`, under cargo-fuzz.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::Result;
+use clap::ValueEnum;
+
+use crate::packages;
+use crate::workspace::{Workspace, cargo, run};
+
+const FIXTURES: &str = "tests/fixtures/0.1";
+/// The ffmpeg options for one seed of each kind of audio file.
+const AUDIO_SEEDS: &[&str] = &[
+    "a.wav",
+    "-c:a pcm_f32le -ac 3 b.wav",
+    "-rf64 always c.wav",
+    "-c:a adpcm_ima_wav d.wav",
+    "a.w64",
+    "a.aiff",
+    "-c:a pcm_s16le b.aiff",
+    "a.caf",
+    "-c:a alac b.caf",
+    "a.flac",
+    "a.m4a",
+    "-c:a alac b.m4a",
+    "a.mp3",
+    "a.ogg",
+];
+
+#[derive(Clone, Copy, ValueEnum)]
+#[value(rename_all = "snake_case")]
+pub enum Target {
+    AudioFile,
+    Blocks,
+    Mp3v,
+    Settings,
+    State,
+}
+
+/// No targets means all of them.
+pub fn fuzz(workspace: &Workspace, targets: &[Target], seconds: u32) -> Result<()> {
+    packages::require(&[packages::BUILD, packages::FUZZER, packages::PEERS])?;
+    let folder = workspace.target.join("fuzz");
+    let program = folder.join("bin/cargo-fuzz");
+    if !program.exists() {
+        run(cargo().args(["install", "cargo-fuzz", "--locked", "--debug", "--root"]).arg(&folder))?;
+    }
+    for target in if targets.is_empty() { Target::value_variants() } else { targets } {
+        let name = target.to_possible_value().unwrap_or_default();
+        let corpus = folder.join("corpus").join(name.get_name());
+        fs::create_dir_all(&corpus)?;
+        target.seed(&corpus)?;
+
+        let mut fuzzer = Command::new(&program);
+        // Our parsers are safe Rust, and a sanitizer would need a nightly compiler.
+        fuzzer.args(["run", "--sanitizer=none", "--codegen-units=16", "--target-dir"]).arg(&folder);
+        fuzzer.arg(name.get_name()).arg(&corpus).arg("--");
+        run(fuzzer.arg(format!("-max_total_time={seconds}")).arg("-timeout=5"))?;
+    }
+    Ok(())
+}
+
+impl Target {
+    fn seed(self, corpus: &Path) -> Result<()> {
+        let fixture = match self {
+            Self::AudioFile => return AUDIO_SEEDS.iter().try_for_each(|seed| tone(seed, corpus)),
+            Self::Blocks => "upper-band.pv",
+            Self::Mp3v => "full-band.mp3",
+            Self::Settings => "settings.toml",
+            Self::State => "state.json",
+        };
+        fs::copy(Path::new(FIXTURES).join(fixture), corpus.join(fixture))?;
+        Ok(())
+    }
+}
+
+fn tone(options: &str, folder: &Path) -> Result<()> {
+    let mut ffmpeg = Command::new("ffmpeg");
+    ffmpeg.args("-y -v error -f lavfi -i sine=d=0.02 -ac 2 -metadata title=Tone".split(' '));
+    run(ffmpeg.args(options.split(' ')).current_dir(folder))
+}
