@@ -98,6 +98,7 @@ impl Player {
 struct Notices {
     saturated_blocks: u64,
     ceiling_too_low: bool,
+    no_room_for_sines: bool,
     coded_rate: Option<u32>,
     core: Option<CoreStatus>,
 }
@@ -106,6 +107,7 @@ impl Notices {
     fn add(&mut self, report: &BlockReport) {
         self.saturated_blocks += u64::from(report.warnings.saturated);
         self.ceiling_too_low |= report.warnings.ceiling_too_low;
+        self.no_room_for_sines |= report.warnings.no_room_for_sines;
         self.coded_rate = Some(report.rate);
         self.core = report.core;
     }
@@ -117,10 +119,15 @@ impl Notices {
     ) -> impl Iterator<Item = String> + use<> {
         let saturated = (self.saturated_blocks > 0).then(|| {
             let blocks = self.saturated_blocks;
-            format!("in {blocks} blocks a band or tone was too loud for the format and was sent quieter; lower trim_db")
+            format!("a band or tone was too loud for the format and was sent quieter, in {blocks} of the blocks; lower trim_db")
         });
-        let ceiling = self.ceiling_too_low.then(|| {
-            "upper_kbps cannot be met, even in silence; raise it, or use fewer bands, a higher rmult or a longer fat_interval".to_owned()
+        let ceiling = match (self.ceiling_too_low, self.no_room_for_sines) {
+            (true, _) => Some("cannot be met, even in silence"),
+            (_, true) => Some("has no room for all the sines, so tones were sent as noise"),
+            _ => None,
+        };
+        let ceiling = ceiling.map(|problem| {
+            format!("upper_kbps {problem}; raise it, or use fewer bands, a higher rmult or a longer fat_interval")
         });
         let resampled = self.coded_rate.filter(|&rate| rate != input_rate);
         let resampled =

@@ -17,6 +17,8 @@ const PURE_RATIO: f32 = 1e5;
 #[derive(Clone, Copy)]
 pub(crate) struct ToneRules {
     pub max_tones: usize,
+    /// The user wants none, so none is looked for.
+    pub is_off: bool,
     /// Tones beyond this many take bits that the noise needs, so they must matter more.
     pub cheap_tones: usize,
     /// How far a new tone must stand above the noise beside it.

@@ -87,7 +87,7 @@ impl ToneTracker {
 
     /// Moves on to a new spectrum. Returns whether a clear tone was left without a generator.
     pub fn follow(&mut self, spectra: &Spectra, masking: &MaskingModel, rules: ToneRules) -> bool {
-        if rules.max_tones == 0 {
+        if rules.is_off {
             self.clear();
             return false;
         }

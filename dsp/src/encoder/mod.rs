@@ -46,6 +46,8 @@ pub struct Warnings {
     pub ceiling_too_low: bool,
     /// A clear tone was sent as noise, for want of a generator.
     pub too_many_tones: bool,
+    /// That was only because `upper_kbps` has no room for another sine beside the bands.
+    pub no_room_for_sines: bool,
 }
 
 /// What one turn of work came to.
@@ -161,6 +163,7 @@ impl Encoder {
         let sensitivity = settings.get(Setting::SineSensitivity) / 100.0;
         ToneRules {
             max_tones: frame.affordable_sines(0).min(settings.get(Setting::MaxSines) as usize),
+            is_off: !settings.is_on(Setting::MaxSines),
             cheap_tones: frame.affordable_sines(self.budget.demand_bytes()),
             prominence_db: PROMINENCE_DB + 12.0 * (0.5 - sensitivity) * (1.5 - sensitivity),
             min_mean_square: settings.power_ratio(Setting::Gate)

@@ -114,6 +114,7 @@ impl Quantiser {
             saturated: target.saturated,
             ceiling_too_low: !target.place.frame.fits(),
             too_many_tones: target.tones_left_over,
+            no_room_for_sines: target.no_room_for_sines,
         };
         (block, warnings)
     }

@@ -27,6 +27,7 @@ pub(super) struct Target {
     pub transient_sensitivity: f32,
     pub saturated: bool,
     pub tones_left_over: bool,
+    pub no_room_for_sines: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -68,6 +69,7 @@ impl Target {
             gate: 0.0,
             transient_sensitivity: 0.0,
             saturated: false,
+            no_room_for_sines: false,
             tones_left_over: false,
         }
     }
@@ -141,6 +143,8 @@ impl TargetBuilder {
         target.gate = settings.power_ratio(Setting::Gate).max(RMult::One.mean_square(1) / 2.0);
         target.transient_sensitivity = settings.get(Setting::TransientSensitivity) / 100.0;
         target.tones_left_over = self.tones_left_over;
+        target.no_room_for_sines = self.tones_left_over
+            && place.frame.affordable_sines(0) < settings.get(Setting::MaxSines) as usize;
         target.saturated = false;
         target.max_amplitudes = [0.0; _];
         target.max_amplitudes[..layout.bands].fill(top.sqrt());
