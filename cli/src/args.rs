@@ -83,6 +83,12 @@ pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Option<&'a str> {
         .find(|allowed| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(allowed)))
 }
 
+/// Refuses any other name: a forgotten one would make the first input the file to replace.
+pub fn expect_extension(path: &Path, wanted: &str) -> Result<(), WrongCall> {
+    let refusal = || WrongCall(format!("{}: name the output .{wanted}", path.display()));
+    extension(path, &[wanted]).map(drop).ok_or_else(refusal)
+}
+
 /// Refuses a name that would pass a WAV file off as another format.
 pub fn expect_wav(path: &Path) -> Result<(), WrongCall> {
     let others = [

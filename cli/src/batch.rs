@@ -19,8 +19,7 @@ pub fn convert(
     if !input.is_dir() {
         return convert_file(input, output);
     }
-    let files = visible_files(input).with_context(|| input.display().to_string())?;
-    ensure!(!files.is_empty(), "{}: the folder has no files", input.display());
+    let files = visible_files(input)?;
     fs::create_dir_all(output)
         .with_context(|| format!("{}: cannot make the folder", output.display()))?;
 
@@ -42,11 +41,12 @@ pub fn convert(
     Ok(())
 }
 
-pub fn visible_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let mut files = fs::read_dir(folder)?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<std::io::Result<Vec<_>>>()?;
+/// The files of a folder that are not hidden: one at least.
+pub fn visible_files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let list = || fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>();
+    let mut files = list().with_context(|| folder.display().to_string())?;
     files.retain(|file| !file.is_dir() && !name(file).starts_with('.'));
+    ensure!(!files.is_empty(), "{}: the folder has no files", folder.display());
     files.sort();
     Ok(files)
 }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{Read, Seek};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail, ensure};
 use plusv_cores::mp3v::{Demuxer, Mp3vFrame, Probe};
 use plusv_dsp::format::BlockReader;
 
@@ -23,6 +23,7 @@ impl CodedFile {
     }
 
     fn probe(path: &Path) -> Result<Self> {
+        ensure!(!path.is_dir(), "is a folder; name one file");
         // A pipe cannot be read twice, so only its name can tell.
         if !std::fs::metadata(path)?.is_file() && extension(path, &["mp3"]).is_none() {
             return Ok(Self::Pv);
@@ -42,7 +43,7 @@ impl CodedFile {
             Probe::PlusV(demuxer) => Self::Mp3v(demuxer),
             Probe::OrdinaryMp3 => Self::OrdinaryMp3,
             Probe::NoMp3 if may_be_pv => Self::Pv,
-            Probe::NoMp3 => anyhow::bail!("not an MP3 file: it has no whole MP3 frame"),
+            Probe::NoMp3 => bail!("not an MP3 file: it has no whole MP3 frame"),
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
+use plusv_cores::mp3v::MAX_PADDING;
 use plusv_dsp::BlockReport;
 use plusv_dsp::format::{BitCost, Block, Damage, Layout, Shape, StreamItem};
 
@@ -25,6 +26,8 @@ pub struct Statistics {
     /// For an MP3+V file: all its frames, and the part of them that is MP3.
     pub frame_bits: u64,
     pub core_bits: u64,
+    /// The length that an MP3+V file states.
+    pub announced_samples: Option<u64>,
     peak_bits: u64,
     /// The start and bits of each block that began within the last second.
     last_second: VecDeque<(u64, u64)>,
@@ -97,6 +100,16 @@ impl Statistics {
     /// In the dearest second.
     pub fn peak_kbps(&self) -> f64 {
         self.peak_bits as f64 / 1000.0
+    }
+
+    /// Without the frames that cover MP3's delay, where the file says so.
+    pub fn recording_seconds(&self) -> f64 {
+        let fits = |&announced: &u64| (announced..=announced + MAX_PADDING).contains(&self.samples);
+        self.announced_samples.filter(fits).unwrap_or(self.samples) as f64 / f64::from(self.rate)
+    }
+
+    pub fn is_cut_short(&self) -> bool {
+        self.announced_samples.is_some_and(|announced| announced > self.samples)
     }
 
     pub fn bit_rate_text(&self) -> String {

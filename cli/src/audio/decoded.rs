@@ -15,6 +15,7 @@ use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, Track, TrackType, well_known};
 use symphonia::core::io::{MediaSource, MediaSourceStream, ReadOnlySource};
 use symphonia::core::meta::{StandardTag, Tag};
+use symphonia::core::units::Duration;
 
 use super::guard::guarded;
 use super::mp4_edit;
@@ -23,6 +24,8 @@ use super::reader::Tags;
 
 /// A damaged packet is replaced by silence, but no more than this whatever it claims.
 const MAX_PACKET_FRAMES: u64 = 1 << 16;
+/// No encoder pads an MP3 file by more samples.
+const MAX_MP3_PADDING: i64 = 2 * 1152;
 
 pub struct Decoded {
     format: Box<dyn FormatReader>,
@@ -117,6 +120,10 @@ impl Decoded {
         })
     }
 
+    pub fn is_mp3(&self) -> bool {
+        self.format.format_info().format == well_known::FORMAT_ID_MP3
+    }
+
     pub fn rate(&self) -> u32 {
         self.stream.rate
     }
@@ -150,7 +157,7 @@ impl Decoded {
     fn decode_packet(&mut self, buffers: &mut Vec<Vec<f32>>) -> Result<bool> {
         const CHANGES: &str = "the sample rate or the channel count changes within the file";
         let shape = (self.rate(), self.channels());
-        let packet = loop {
+        let mut packet = loop {
             self.bytes_read.store(0, Ordering::Relaxed);
             match guarded(|| self.format.next_packet()) {
                 Ok(Some(packet)) if packet.track_id == self.stream.track.id => break packet,
@@ -170,6 +177,12 @@ impl Decoded {
                 Err(error) => return Err(explain(error)),
             }
         };
+        // MP3 files that were joined end to end state the first one's length.
+        let is_surplus =
+            |frames| packet.pts.get() > (frames as i64).saturating_add(MAX_MP3_PADDING);
+        if self.is_mp3() && self.announced_frames.is_some_and(is_surplus) {
+            packet.trim_end = Duration::ZERO;
+        }
         let decoder = &mut self.stream.decoder;
         match guarded(|| decoder.decode(&packet)) {
             Ok(audio) => {

@@ -5,6 +5,7 @@ use std::io::{BufReader, Chain, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
+use plusv_cores::mp3v::{Demuxer, Probe};
 
 use super::decoded::Decoded;
 use super::pcm::{self, Container, PcmReader};
@@ -21,6 +22,7 @@ pub struct AudioReader {
     source: Source,
     /// Set for a WAV file that can be read a second time, for its tags.
     wav_path: Option<PathBuf>,
+    is_mp3v: bool,
     frames: u64,
 }
 
@@ -63,7 +65,10 @@ impl AudioReader {
             (Some(_), _) => own(input),
         }?;
         let is_wav_file = file_bytes.is_some() && container.is_some_and(Container::is_wav);
-        Ok(Self { source, wav_path: is_wav_file.then(|| path.to_owned()), frames: 0 })
+        let is_mp3v = file_bytes.is_some()
+            && matches!(&source, Source::Decoded(decoded) if decoded.is_mp3())
+            && matches!(Demuxer::open(File::open(path)?)?, Probe::PlusV(_));
+        Ok(Self { source, wav_path: is_wav_file.then(|| path.to_owned()), is_mp3v, frames: 0 })
     }
 
     pub fn rate(&self) -> u32 {
@@ -137,7 +142,10 @@ impl AudioReader {
             held.map(|held| format!("the file is cut short or damaged: it holds {held} samples"));
         let damaged = (damaged_packets > 0)
             .then(|| format!("{damaged_packets} damaged packets were read as silence"));
-        truncated.into_iter().chain(damaged).collect()
+        let halved = self.is_mp3v.then(|| {
+            "only the lower band of this MP3+V file was read; run plusv decode on it first".into()
+        });
+        truncated.into_iter().chain(damaged).chain(halved).collect()
     }
 }
 

@@ -10,6 +10,7 @@ use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
+use crate::args::expect_extension;
 use crate::coded_file::{CodedFile, read_mp3v};
 use crate::output::OutputFile;
 use crate::plot::Plot;
@@ -34,6 +35,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    arguments.plot.iter().try_for_each(|path| expect_extension(path, "svg"))?;
     let mut out = BufWriter::new(std::io::stdout().lock());
     let mut demuxer = match CodedFile::open(&arguments.file)? {
         CodedFile::Pv => None,
@@ -73,6 +75,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         })?,
     }
     (statistics.frame_bits, statistics.core_bits) = (8 * frame_bytes, 8 * core_bytes);
+    statistics.announced_samples = demuxer.and_then(|demuxer| demuxer.announced_samples());
     if let Some((plot, mut file)) = plot {
         let name = arguments.file.file_name().unwrap_or_default().to_string_lossy();
         file.write(plot.to_svg(&name, &statistics.bit_rate_text()).as_bytes())?;
@@ -125,7 +128,7 @@ fn summary_json(arguments: &Arguments, statistics: &Statistics) -> Value {
     let kbps = |bits| rounded(statistics.kbps(bits));
     json!({
         "file": arguments.file.display().to_string(),
-        "sample_rate": statistics.rate, "channels": statistics.channels, "seconds": rounded(statistics.seconds()),
+        "sample_rate": statistics.rate, "channels": statistics.channels, "seconds": rounded(statistics.recording_seconds()),
         "blocks": statistics.blocks, "fat_blocks": statistics.fat_blocks,
         "transition_blocks": statistics.transition_blocks, "lost_blocks": statistics.lost_blocks,
         "bands": statistics.bands, "rmult": statistics.rmults, "block_length": statistics.block_lengths,
@@ -148,8 +151,10 @@ fn summary_text(statistics: &Statistics) -> String {
     let [noise, sines, overhead] =
         [statistics.noise_bits, statistics.sine_bits, statistics.overhead_bits]
             .map(|bits| statistics.kbps(bits));
+    let cut_short = statistics.is_cut_short().then(|| "the file is cut short".to_owned());
+    let damage: Vec<_> = statistics.damage_text().into_iter().chain(cut_short).collect();
     let rows = [
-        ("Length", format!("{:.2} s at {} Hz", statistics.seconds(), statistics.rate)),
+        ("Length", format!("{:.2} s at {} Hz", statistics.recording_seconds(), statistics.rate)),
         ("Channels", statistics.channels.to_string()),
         (
             "Blocks",
@@ -164,7 +169,7 @@ fn summary_text(statistics: &Statistics) -> String {
         ("Sines", format!("{:.2} on average", mean_sines(statistics))),
         ("PlusV", statistics.bit_rate_text()),
         ("  of which", format!("{noise:.2} noise, {sines:.2} sines, {overhead:.2} overhead")),
-        ("Damage", statistics.damage_text().unwrap_or("none".to_owned())),
+        ("Damage", if damage.is_empty() { "none".to_owned() } else { damage.join("; ") }),
     ];
     let file = file_kbps(statistics).map(|[total, mp3, plusv, unused]| {
         ("MP3+V", format!("{total:.1} kbit/s: {mp3:.2} MP3, {plusv:.2} PlusV, {unused:.2} unused"))

@@ -8,31 +8,35 @@ use clap::Args;
 use plusv_dsp::tune::{Material, Tuned, tune};
 use plusv_dsp::{Engine, Setting, Settings};
 
-use crate::args::SettingsArguments;
+use crate::args::{SettingsArguments, expect_extension};
 use crate::audio::AudioReader;
 use crate::output::OutputFile;
-use crate::progress;
+use crate::{batch, progress};
 
 const PROGRESS_STEPS: u64 = 1000;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// Audio files. Past 144 seconds in all, evenly spread passages are used
+    /// Audio files, or folders of them. Past 144 seconds in all, evenly spread passages are used
     #[arg(required = true, value_name = "IN")]
     inputs: Vec<PathBuf>,
     /// The settings file to write. Keys given with --set keep their values
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "OUT.toml")]
     out: PathBuf,
     #[command(flatten)]
     settings: SettingsArguments,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
+    expect_extension(&arguments.out, "toml")?;
     let (start, fixed) = arguments.settings.load_with_keys()?;
     let mut out = OutputFile::create(&arguments.out, &arguments.inputs)?;
     let mut material = Material::default();
-    for path in &arguments.inputs {
-        read(path, &mut material).with_context(|| path.display().to_string())?;
+    for input in &arguments.inputs {
+        let files = if input.is_dir() { batch::visible_files(input)? } else { vec![input.clone()] };
+        for path in files {
+            read(&path, &mut material).with_context(|| path.display().to_string())?;
+        }
     }
 
     let bar = progress::bar(&arguments.out, Some(PROGRESS_STEPS));

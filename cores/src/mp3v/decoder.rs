@@ -6,7 +6,7 @@ use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
 use plusv_dsp::Combiner;
 use plusv_dsp::format::{Block, StreamItem};
 
-use super::{DECODER_DELAY, Demuxer, FRAME_SAMPLES, Mp3vFrame};
+use super::{DECODER_DELAY, Demuxer, FRAME_SAMPLES, MAX_PADDING, Mp3vFrame};
 
 pub struct Mp3vDecoder {
     channels: usize,
@@ -18,6 +18,8 @@ pub struct Mp3vDecoder {
     covered: i64,
     samples: Option<u64>,
     played: u64,
+    /// What lies past those: padding, unless more and more comes.
+    held: Vec<Vec<f32>>,
 }
 
 impl Mp3vDecoder {
@@ -35,6 +37,7 @@ impl Mp3vDecoder {
             covered: first_block,
             samples: demuxer.announced_samples(),
             played: 0,
+            held: vec![Vec::new(); demuxer.channels()],
         }
     }
 
@@ -54,6 +57,8 @@ impl Mp3vDecoder {
             }
         }
         self.covered += 2 * FRAME_SAMPLES as i64;
+        // Files that were joined end to end state the first one's length.
+        self.samples.take_if(|samples| self.covered > (*samples + MAX_PADDING) as i64);
         self.add_lower(&pcm, out);
     }
 
@@ -76,10 +81,12 @@ impl Mp3vDecoder {
             let samples = pcm.chunks_exact(self.channels).skip(skipped);
             lower.iter_mut().zip(samples).for_each(|(lower, samples)| *lower = samples[channel]);
         });
-        out.iter_mut().for_each(Vec::clear);
-        self.combiner.take(out);
+        self.combiner.take(&mut self.held);
         let left = self.samples.map_or(u64::MAX, |samples| samples.saturating_sub(self.played));
-        out.iter_mut().for_each(|channel| channel.truncate(left.try_into().unwrap_or(usize::MAX)));
+        for (out, held) in out.iter_mut().zip(&mut self.held) {
+            out.clear();
+            out.extend(held.drain(..left.min(held.len() as u64) as usize));
+        }
         self.played += out[0].len() as u64;
     }
 }

@@ -12,6 +12,8 @@ pub use decoder::Mp3vDecoder;
 pub use demuxer::{Demuxer, Mp3vFrame, Probe};
 pub use writer::{Mp3vWriter, id3_tag};
 
+/// Full-rate samples. A file that outlasts its stated length by more has had audio added to it.
+pub const MAX_PADDING: u64 = 6 * plusv_dsp::format::FRAME_SAMPLES as u64;
 /// Half-rate samples in a frame.
 const FRAME_SAMPLES: usize = 576;
 /// LAME's delay.

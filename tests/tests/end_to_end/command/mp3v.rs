@@ -81,6 +81,7 @@ fn a_cut_file_and_an_ordinary_mp3_decode_with_a_warning() {
     let file = scratch.read("out.mp3");
     scratch.write("start.mp3", &file[..9001]);
     scratch.plusv("decode start.mp3 start.wav").warns(&["cut short"]);
+    assert!(scratch.plusv("inspect start.mp3").succeeds().contains("cut short"));
     scratch.write("end.mp3", &file[3001..]);
     scratch.plusv("decode end.mp3 end.wav").warns(&["silent"]);
 
@@ -96,6 +97,24 @@ fn a_cut_file_and_an_ordinary_mp3_decode_with_a_warning() {
 }
 
 #[test]
+fn files_that_were_joined_end_to_end_decode_whole() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    scratch.ffmpeg("-i in.wav plain.mp3");
+    for name in ["out.mp3", "plain.mp3"] {
+        scratch.write("joined.mp3", scratch.read(name).repeat(2));
+        scratch.plusv("decode joined.mp3 joined.wav").succeeds();
+        let seconds = scratch.wav("joined.wav").seconds();
+        assert!((3.95..4.2).contains(&seconds), "{name}: {seconds} s");
+    }
+}
+
+#[test]
+fn as_input_it_is_only_its_lower_band_and_the_user_is_told() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    scratch.plusv("render out.mp3 again.wav").warns(&["lower band", "plusv decode"]);
+}
+
+#[test]
 fn inspect_shows_where_the_bits_went() {
     let Some(scratch) = encoded(44_100, 2, "") else { return };
     let report: Value =
@@ -104,6 +123,7 @@ fn inspect_shows_where_the_bits_went() {
     let [total, mp3, plusv, unused] =
         ["total", "mp3", "plusv", "unused"].map(|part| report["mp3v_kbps"][part].as_f64().unwrap());
     assert!((total - 64.0).abs() < 0.1 && (mp3 + plusv + unused - total).abs() < 0.01, "{report}");
+    assert_eq!(report["seconds"], 2.0);
     // The core takes what PlusV leaves, but for the silence at the two ends.
     assert!((4.0..=8.0).contains(&plusv) && unused < 4.0, "{report}");
     assert!(String::from_utf8(scratch.read("out.svg")).unwrap().contains("<svg"));

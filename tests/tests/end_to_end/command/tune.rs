@@ -20,6 +20,18 @@ fn the_result_keeps_what_was_set_and_stays_under_the_ceiling() {
 }
 
 #[test]
+fn a_forgotten_output_name_does_not_cost_the_first_input() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.5));
+    let audio = scratch.read("in.wav");
+    scratch.write("album/1.wav", &audio);
+    scratch.plusv("tune --out in.wav album/1.wav").fails(2, &["in.wav", ".toml"]);
+    scratch.plusv("encode in.wav in.pv").succeeds();
+    scratch.plusv("inspect --plot in.wav in.pv").fails(2, &["in.wav", ".svg"]);
+    assert_eq!(scratch.read("in.wav"), audio);
+    scratch.plusv("tune album --out album.toml").succeeds();
+}
+
+#[test]
 fn a_file_that_is_not_audio_is_named_and_nothing_is_written() {
     let scratch = Scratch::new();
     scratch.write("notes.wav", "not audio");
