@@ -67,7 +67,7 @@ impl OutputFile {
             file.set_permissions(existing.permissions()).context(name.clone())?;
         }
         let output = Self {
-            file: BufWriter::with_capacity(1 << 16, file),
+            file: BufWriter::with_capacity(1 << 19, file),
             temporary: temporary.to_path_buf(),
             destination,
             name,
