@@ -70,9 +70,12 @@ impl StreamReader {
             None if window.len() >= Self::WINDOW_BYTES => window.len() - MAX_BLOCK_BYTES,
             None => window.len(),
         };
-        let blocks = self
-            .count_by_lengths(&window[..bytes], layout, cause)
-            .unwrap_or_else(|| self.estimate(bytes, layout));
+        let gap = &window[..bytes];
+        let counted = match self.blocks_read {
+            0 => count_after_late_start(gap, layout),
+            _ => self.count_by_lengths(gap, layout, cause),
+        };
+        let blocks = counted.unwrap_or_else(|| self.estimate(bytes, layout));
         self.blocks_since_fat = 0;
         Ok(StreamItem::Gap { cause, bytes, blocks, layout })
     }
@@ -116,4 +119,27 @@ impl StreamReader {
             by_size
         }
     }
+}
+
+/// A stream that has lost its start opens with part of a block, and then with whole lean ones.
+fn count_after_late_start(gap: &[u8], layout: Layout) -> Option<usize> {
+    let starts = 0..=announced_bytes(MAX_LENGTH, layout.channels).min(gap.len());
+    let count = |start| Some(count_lean(&gap[start..], layout)? + usize::from(start > 0));
+    // A false start can land on a later block by chance, but then it passes over some.
+    starts.filter_map(count).max()
+}
+
+/// The lean blocks in `bytes`, if their counters run on and their lengths lead exactly to its end.
+fn count_lean(mut bytes: &[u8], layout: Layout) -> Option<usize> {
+    let counter = |opening: u8| u32::from(opening) >> LENGTH_BITS;
+    let (first, mut blocks) = (bytes.first().copied().map_or(0, counter), 0);
+    while let Some(&opening) = bytes.first() {
+        let length = announced_bytes(usize::from(opening) & MAX_LENGTH, layout.channels);
+        if counter(opening) != (first + blocks) % COUNTER_MODULUS || length < MIN_LENGTH {
+            return None;
+        }
+        bytes = bytes.get(length..)?;
+        blocks += 1;
+    }
+    Some(blocks as usize)
 }

@@ -241,6 +241,22 @@ fn a_missing_block_a_late_start_and_an_early_end_lose_only_their_own_stretch() {
 }
 
 #[test]
+fn a_stream_that_starts_at_any_byte_keeps_time() {
+    let mut random = fastrand::Rng::with_seed(3);
+    let surplus_blocks = |_| {
+        let bytes = write_all(&random_stream(&mut random, 21, 20));
+        let first = random.usize(..20);
+        let cut = random.usize(..bytes[first].len());
+        let read = read_all(&bytes[first..].concat()[cut..]).0.len();
+        read.checked_sub(21 - first).expect("no block is overlooked")
+    };
+    let surplus: Vec<_> = (0..500).map(surplus_blocks).collect();
+    // The rest of the block that was cut can look like a whole one.
+    assert!(surplus.iter().filter(|&&blocks| blocks == 0).count() > 400, "{surplus:?}");
+    assert!(surplus.iter().all(|&blocks| blocks <= 2), "{surplus:?}");
+}
+
+#[test]
 fn any_damage_is_recovered_from_at_the_next_fat_block() {
     let mut random = fastrand::Rng::with_seed(2);
     for _ in 0..500 {
