@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use symphonia::core::codecs::audio::AudioDecoder;
-use symphonia::core::codecs::audio::well_known::CODEC_ID_AAC;
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_AAC, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, Track, TrackType, well_known};
@@ -21,6 +21,8 @@ use super::guard::guarded;
 use super::mp4_edit;
 use super::pcm::{HEADER_TOO_LARGE, MAX_HEADER_BYTES};
 use super::reader::Tags;
+use super::speakers::Speakers;
+use super::vorbis::Vorbis;
 
 /// A damaged packet is replaced by silence, but no more than this whatever it claims.
 const MAX_PACKET_FRAMES: u64 = 1 << 16;
@@ -37,6 +39,7 @@ pub struct Decoded {
     position: u64,
     pub announced_frames: Option<u64>,
     pub tags: Tags,
+    pub speakers: Speakers,
     /// The file ended where its format promised more.
     pub ended_early: bool,
     pub damaged_packets: u64,
@@ -74,13 +77,19 @@ impl Decoded {
     }
 
     fn follow_edit_list(&mut self, file: &mut File) {
+        let Stream { decoder, track, rate, .. } = &self.stream;
         if self.music == (0..u64::MAX)
-            && self.stream.decoder.codec_params().codec == CODEC_ID_AAC
-            // Only then is the track's time counted in samples.
-            && let Some(frames) = self.stream.track.num_frames.filter(|&frames| frames > 0)
+            && decoder.codec_params().codec == CODEC_ID_AAC
+            && let Some(unit) = track.time_base
+            && let Some(duration) = track.duration.map(Duration::get).filter(|&units| units > 0)
         {
-            let delay = mp4_edit::delay(file, self.stream.track.id).unwrap_or(0).min(frames);
-            (self.music, self.announced_frames) = (delay..frames, Some(frames - delay));
+            // The track's own frame count is missing above 65,535 Hz, which MP4 cannot state.
+            let samples_per_unit =
+                f64::from(*rate) * f64::from(unit.numer.get()) / f64::from(unit.denom.get());
+            let delay = mp4_edit::delay(file, track.id).unwrap_or(0).min(duration);
+            let [start, end] =
+                [delay, duration].map(|units| (units as f64 * samples_per_unit).round() as u64);
+            (self.music, self.announced_frames) = (start..end, Some(end - start));
         }
     }
 
@@ -110,6 +119,7 @@ impl Decoded {
                 .or(stream.track.num_frames),
             music: music.unwrap_or(0..u64::MAX),
             tags: standard_tags(&tags),
+            speakers: Speakers::of_codec(&*stream.decoder, &tags),
             format,
             bytes_read,
             stream,
@@ -212,7 +222,10 @@ impl Stream {
         let parameters = parameters.context("the audio's codec is not supported")?;
         let codecs = symphonia::default::get_codecs();
         let decoder = guarded(|| codecs.make_audio_decoder(parameters, &Default::default()));
-        let decoder = decoder.map_err(explain)?;
+        let mut decoder = decoder.map_err(explain)?;
+        if parameters.codec == CODEC_ID_VORBIS {
+            decoder = Box::new(guarded(|| Vorbis::replacing(&*decoder)).map_err(explain)?);
+        }
         // A codec's own header knows better than the container.
         let spec = decoder.last_decoded().spec().clone();
         let (rate, channels) = match spec.channels().count() {
@@ -233,6 +246,9 @@ fn explain(error: Error) -> anyhow::Error {
             anyhow!("the file ends before its audio starts")
         }
         Error::IoError(error) => error.into(),
+        Error::Unsupported(why) if why.starts_with("aac:") || why.contains("(mp4a)") => {
+            anyhow!("of AAC, only mono or stereo AAC-LC can be read; convert it to WAV first")
+        }
         Error::Unsupported(why) => anyhow!("this kind of audio is not supported ({why})"),
         Error::DecodeError(why) | Error::LimitError(why) => anyhow!("the file is damaged ({why})"),
         other => anyhow!("the file cannot be read ({other})"),

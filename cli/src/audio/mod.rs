@@ -5,6 +5,8 @@ mod guard;
 mod mp4_edit;
 mod pcm;
 mod reader;
+mod speakers;
+mod vorbis;
 mod wav_writer;
 
 pub use reader::AudioReader;

@@ -7,6 +7,8 @@ use std::io::{self, Chain, Cursor, Read, Take};
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::speakers::Speakers;
+
 /// How many of a file's first bytes it takes to choose a reader.
 pub const START_BYTES: u64 = 44;
 const SIGNATURE_BYTES: usize = 12;
@@ -121,6 +123,10 @@ impl<R: Read> PcmReader<R> {
         self.format.channels
     }
 
+    pub fn speakers(&self) -> Speakers {
+        self.format.speakers
+    }
+
     pub fn announced_frames(&self) -> Option<u64> {
         self.announced_frames
     }
@@ -185,6 +191,7 @@ pub fn info_tags(input: impl Read) -> Result<Vec<([u8; 4], String)>> {
 struct Format {
     rate: u32,
     channels: usize,
+    speakers: Speakers,
     /// Bytes in a sample. Fewer bits than that lie at the top.
     width: usize,
     is_big_endian: bool,
@@ -206,13 +213,18 @@ impl Format {
             |at: usize, bytes| Ok::<_, anyhow::Error>(container.number(field(chunk, at, bytes)?));
         let (channels, rate, bits) = (field(2, 2)?, field(4, 4)?, field(14, 2)?);
         let width = field(12, 2)?.checked_div(channels).unwrap_or(0).max(bits.div_ceil(8));
-        let sample = match if field(0, 2)? == EXTENSIBLE { field(24, 4)? } else { field(0, 2)? } {
+        let (tag, mask) = match field(0, 2)? {
+            EXTENSIBLE => (field(24, 4)?, field(20, 4)?),
+            tag => (tag, 0),
+        };
+        let sample = match tag {
             1 if width == 1 => Sample::Unsigned,
             1 => Sample::Signed,
             3 => Sample::Float,
             tag => bail!("WAV format {tag:#06x} is not supported"),
         };
-        Self::new(rate as u32, channels, width, sample, container.is_big_endian())
+        let format = Self::new(rate as u32, channels, width, sample, container.is_big_endian())?;
+        Ok(Self { speakers: Speakers(mask as u32), ..format })
     }
 
     fn of_aiff(chunk: &[u8]) -> Result<Self> {
@@ -267,7 +279,8 @@ impl Format {
             }
             _ => bail!("samples of {} bits are not supported", 8 * width),
         };
-        Ok(Self { rate, channels: channels as usize, width: width as usize, is_big_endian, decode })
+        let (channels, width) = (channels as usize, width as usize);
+        Ok(Self { rate, channels, speakers: Speakers::UNKNOWN, width, is_big_endian, decode })
     }
 
     fn frame_bytes(&self) -> usize {

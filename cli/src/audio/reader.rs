@@ -9,6 +9,7 @@ use plusv_cores::mp3v::{Demuxer, Probe};
 
 use super::decoded::Decoded;
 use super::pcm::{self, Container, PcmReader};
+use super::speakers::Speakers;
 
 /// What a file says about its music.
 #[derive(Clone, Debug, Default)]
@@ -20,20 +21,19 @@ pub struct Tags {
 
 pub struct AudioReader {
     source: Source,
-    /// Set for a WAV file that can be read a second time, for its tags.
+    /// Set for a WAV file that can be read a second time, for its tags and speakers.
     wav_path: Option<PathBuf>,
     is_mp3v: bool,
     frames: u64,
 }
 
+/// A file with the bytes that were taken to recognise it put back, since a pipe cannot seek.
+type Rejoined = Chain<Cursor<Vec<u8>>, BufReader<File>>;
+
 enum Source {
     Decoded(Box<Decoded>),
-    /// With the bytes that were taken to recognise it put back in front, since a pipe cannot seek.
-    Pcm(PcmReader<Chain<Cursor<Vec<u8>>, BufReader<File>>>),
-    Empty {
-        rate: u32,
-        channels: usize,
-    },
+    Pcm(Box<PcmReader<Rejoined>>),
+    Empty { rate: u32, channels: usize },
 }
 
 impl AudioReader {
@@ -48,7 +48,7 @@ impl AudioReader {
         let container = Container::of(&start);
         let input = Cursor::new(start.clone()).chain(file);
         let symphonia = || Decoded::open(path).map(Box::new).map(Source::Decoded);
-        let own = |input| PcmReader::new(input).map(Source::Pcm);
+        let own = |input| PcmReader::new(input).map(Box::new).map(Source::Pcm);
         let source = match (container, file_bytes) {
             (None, Some(_)) => symphonia().or_else(|error| {
                 let (rate, channels) = pcm::empty_flac(input).ok_or(error)?;
@@ -87,6 +87,19 @@ impl AudioReader {
         }
     }
 
+    pub fn speakers(&self) -> Speakers {
+        match (&self.source, self.wav_again()) {
+            (Source::Pcm(pcm), _) => pcm.speakers(),
+            (_, Some(wav)) => PcmReader::new(wav).map_or(Speakers::UNKNOWN, |pcm| pcm.speakers()),
+            (Source::Decoded(decoded), None) => decoded.speakers,
+            (Source::Empty { .. }, None) => Speakers::UNKNOWN,
+        }
+    }
+
+    fn wav_again(&self) -> Option<impl Read> {
+        File::open(self.wav_path.as_ref()?).ok().map(BufReader::new)
+    }
+
     /// The length that the header claims, which may be wrong.
     pub fn announced_frames(&self) -> Option<u64> {
         match &self.source {
@@ -102,10 +115,7 @@ impl AudioReader {
             _ => Tags::default(),
         };
         // Symphonia stops looking at the audio. A damaged list is no reason to refuse the music.
-        let info = self
-            .wav_path
-            .as_ref()
-            .and_then(|path| pcm::info_tags(BufReader::new(File::open(path).ok()?)).ok());
+        let info = self.wav_again().and_then(|wav| pcm::info_tags(wav).ok());
         let listed = |wanted| Some(info.iter().flatten().find(|(id, _)| id == wanted)?.1.clone());
         Tags {
             title: listed(b"INAM").or(known.title),

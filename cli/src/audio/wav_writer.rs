@@ -5,6 +5,7 @@ use std::path::Path;
 use anyhow::Result;
 use clap::ValueEnum;
 
+use super::speakers::Speakers;
 use crate::output::OutputFile;
 use crate::progress;
 
@@ -27,6 +28,7 @@ pub struct WavWriter {
     name: Box<Path>,
     rate: u32,
     channels: usize,
+    speakers: Speakers,
     bits: Bits,
     frames: u64,
     clipped: u64,
@@ -49,6 +51,7 @@ impl WavWriter {
             name: path.into(),
             rate,
             channels,
+            speakers: Speakers::UNKNOWN,
             bits,
             frames: 0,
             clipped: 0,
@@ -57,6 +60,11 @@ impl WavWriter {
         };
         writer.output.write(&writer.header())?;
         Ok(writer)
+    }
+
+    /// Names the speakers of a file with more than two channels.
+    pub fn with_speakers(self, speakers: Speakers) -> Self {
+        Self { speakers, ..self }
     }
 
     /// Appends one equally long buffer for each channel.
@@ -144,10 +152,16 @@ impl WavWriter {
         const GUID_TAIL: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
         let (tag, bits): (u16, u16) =
             (if self.bits == Bits::Float { 3 } else { 1 }, self.bits as u16);
-        // More than two channels need the long form. Its speaker mask is left open.
+        // More than two channels need the long form.
         let extension = match self.channels {
             ..=2 => Vec::new(),
-            _ => [&bits.to_le_bytes()[..], &[0; 4], &tag.to_le_bytes(), GUID_TAIL].concat(),
+            _ => [
+                &bits.to_le_bytes()[..],
+                &self.speakers.0.to_le_bytes(),
+                &tag.to_le_bytes(),
+                GUID_TAIL,
+            ]
+            .concat(),
         };
         [
             &(if extension.is_empty() { tag } else { EXTENSIBLE }).to_le_bytes()[..],

@@ -42,13 +42,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     batch::convert(&arguments.input, &arguments.output, "wav", |input, output| {
         expect_wav(output)?;
         let mut player = Player::open(input)?;
-        let mut wav = WavWriter::create(
-            output,
-            input,
-            player.reader.rate(),
-            player.reader.channels(),
-            arguments.bits,
-        )?;
+        let (rate, channels) = (player.reader.rate(), player.reader.channels());
+        let mut wav = WavWriter::create(output, input, rate, channels, arguments.bits)?
+            .with_speakers(player.reader.speakers());
         player.play(&settings, |played| wav.write(played.audio))?;
         wav.finish()
     })

@@ -2,10 +2,10 @@
 
 use std::fs;
 use std::io::Write;
-use std::process::Stdio;
+use std::process::{Command, Stdio};
 
 use fastrand::Rng;
-use plusv_tests::{Audio, built, music};
+use plusv_tests::{Audio, built, music, white_noise};
 
 use crate::support::{Ran, Scratch, read_with_ffmpeg, test_data};
 
@@ -112,6 +112,24 @@ fn lossy_files_are_in_time_with_what_ffmpeg_decodes() {
 }
 
 #[test]
+fn aac_is_in_time_at_any_rate() {
+    for rate in [22_050, 48_000, 88_200, 96_000] {
+        let input = music(rate, 2, 0.5);
+        let scratch = Scratch::with_input(&input);
+        let audio = read(&scratch, convert(&scratch, "-c:a aac aac.m4a"));
+        assert_eq!((audio.shape(), audio.lag_behind(&input, 1100)), (input.shape(), 0));
+    }
+}
+
+#[test]
+fn surround_aac_is_refused_with_what_to_do() {
+    for (layout, channels) in [("5.1", 6), ("quad", 4)] {
+        let (scratch, name) = surround(layout, channels, "-c:a aac aac.m4a");
+        copy_to_wav(&scratch, name).fails(1, &[name, "mono or stereo", "WAV"]);
+    }
+}
+
+#[test]
 fn apple_s_tag_for_the_delay_and_length_of_aac_is_followed() {
     let scratch = Scratch::with_input(&music(44_100, 2, 0.5));
     let plain = read(&scratch, convert(&scratch, "-c:a aac a.m4a"));
@@ -181,6 +199,72 @@ fn a_file_that_was_written_to_a_pipe_is_read_to_its_end() {
             scratch.wav("stdin.wav").assert_same(&expected, &format!("pipe {index}"));
         }
     }
+}
+
+#[test]
+fn a_surround_file_keeps_each_channel_on_its_speaker() {
+    for (layout, channels, kind) in [
+        ("5.1", 6, "back.wav"),
+        ("5.1(side)", 6, "side.wav"),
+        ("7.1", 8, "-rf64 always rf64.wav"),
+        ("3.1", 4, "a.w64"),
+        ("5.1(side)", 6, "standard.flac"),
+        ("5.0(side)", 5, "five.flac"),
+        ("7.1", 8, "eight.flac"),
+        ("3.1", 4, "tagged.flac"),
+        ("3.0", 3, "-c:a libvorbis three.ogg"),
+        ("quad", 4, "-c:a libvorbis four.ogg"),
+        ("5.0", 5, "-c:a libvorbis five.mka"),
+        ("5.1", 6, "-c:a libvorbis six.ogg"),
+        ("6.1", 7, "-c:a libvorbis seven.ogg"),
+        ("7.1", 8, "-c:a libvorbis eight.ogg"),
+        ("5.1", 6, "-c:a alac alac.m4a"),
+    ] {
+        let (scratch, name) = surround(layout, channels, kind);
+        let (ours, theirs) = (read(&scratch, name), read_with_ffmpeg(&scratch.path(name), None));
+        let [ours, theirs] = [ours, theirs].map(|audio| audio.excerpt(0..20_000));
+        assert!(ours.minus(&theirs).peak() < 1e-3, "{name}");
+        assert_eq!(layout_of(&scratch, "read.wav"), layout, "{name}");
+    }
+}
+
+#[test]
+fn wide_alac_mixes_down_as_its_source_does() {
+    // ffmpeg puts their surround channels at the rear, and so in another order.
+    for (layout, channels) in [("6.1(back)", 7), ("7.1(wide)", 8)] {
+        let (scratch, name) = surround(layout, channels, "-c:a alac alac.m4a");
+        read(&scratch, name);
+        let [ours, theirs] = ["read.wav", name].map(|name| {
+            scratch.ffmpeg(&format!("-y -i {name} -ac 2 -c:a pcm_f32le stereo.wav"));
+            scratch.wav("stereo.wav")
+        });
+        assert!(ours.minus(&theirs).peak() < 1e-3, "{layout}");
+    }
+}
+
+#[test]
+fn six_stems_do_not_become_5_1() {
+    let scratch = Scratch::with_input(&white_noise(48_000, 6, 0.1, 1));
+    scratch.ffmpeg("-guess_layout_max 0 -i in.wav stems.aiff");
+    let mut wav = scratch.read("in.wav");
+    wav[40..44].fill(0);
+    scratch.write("stems.wav", wav);
+    for name in ["stems.wav", "stems.aiff"] {
+        read(&scratch, name);
+        assert_eq!(layout_of(&scratch, "read.wav"), "unknown", "{name}");
+    }
+}
+
+/// Different noise on each speaker, in a file that ffmpeg has written.
+fn surround<'a>(layout: &str, channels: usize, kind: &'a str) -> (Scratch, &'a str) {
+    let scratch = Scratch::with_input(&white_noise(48_000, channels, 0.5, 1));
+    scratch.ffmpeg(&format!("-i in.wav -af channelmap=channel_layout={layout} {kind}"));
+    (scratch, kind.rsplit(' ').next().unwrap())
+}
+
+fn layout_of(scratch: &Scratch, name: &str) -> String {
+    let options = "-v error -show_entries stream=channel_layout -of default=nk=1:nw=1".split(' ');
+    scratch.run(Command::new("ffprobe").args(options).arg(name)).succeeds().trim().to_owned()
 }
 
 #[test]
