@@ -26,7 +26,10 @@ pub fn run(audio_at: impl Fn(u32) -> Result<Audio>) -> Result<()> {
     );
 
     let plain = [44_100, 48_000, 96_000, 192_000].map(|rate| ("none".to_owned(), rate, 64));
-    let with_cores = built::cores().into_iter().skip(1).map(|core| (core, 48_000, 128));
+    let with_cores = built::cores()
+        .into_iter()
+        .skip(1)
+        .flat_map(|core| [(core.clone(), 48_000, 128), (core, 96_000, 64)]);
     for (core, rate, buffer) in plain.into_iter().chain(with_cores) {
         let audio = audio_at(rate)?;
         let mut host = ClapHost::new()?;
@@ -43,7 +46,7 @@ pub fn run(audio_at: impl Fn(u32) -> Result<Audio>) -> Result<()> {
             [990, 999, 1000].map(|share| loads[(loads.len() * share).div_ceil(1000) - 1]);
         let aim = match (core.as_str(), rate) {
             ("none", 48_000 | 96_000) => format!("under 25, {}", verdict(rare < 25.0)),
-            ("none", _) => String::new(),
+            ("none", _) | (_, 96_000) => String::new(),
             _ => format!("under 50, {}", verdict(rare < 50.0)),
         };
         let heap_calls = host.active().heap_calls.map_or("?".to_owned(), |calls| calls.to_string());
