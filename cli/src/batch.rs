@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 
 use crate::progress;
@@ -33,11 +33,15 @@ pub fn convert(
         .zip(destinations)
         .with_max_len(1)
         .filter(failed)
-        .map(|(file, _)| name(file))
+        .map(|(file, _)| file)
         .collect();
-    if !failures.is_empty() {
-        bail!("{} of {} files failed: {}", failures.len(), files.len(), failures.join(", "));
-    }
+    ensure_none_failed(&failures, files.len())
+}
+
+/// Lists the files that failed, whose causes have been reported.
+pub fn ensure_none_failed(failures: &[&PathBuf], files: usize) -> Result<()> {
+    let names: Vec<_> = failures.iter().map(|file| name(file)).collect();
+    ensure!(names.is_empty(), "{} of {files} files failed: {}", names.len(), names.join(", "));
     Ok(())
 }
 

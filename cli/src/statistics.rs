@@ -28,6 +28,7 @@ pub struct Statistics {
     pub core_bits: u64,
     /// The length that an MP3+V file states.
     pub announced_samples: Option<u64>,
+    ends_inside_a_block: bool,
     peak_bits: u64,
     /// The start and bits of each block that began within the last second.
     last_second: VecDeque<(u64, u64)>,
@@ -41,6 +42,7 @@ impl Statistics {
 
     pub fn add(&mut self, block: &Block, cost: BitCost) {
         self.blocks += 1;
+        self.ends_inside_a_block = false;
         self.fat_blocks += u64::from(block.fat);
         self.transition_blocks += u64::from(block.shape != Shape::Ramp);
         self.sines += block.sines().count() as u64;
@@ -80,6 +82,7 @@ impl Statistics {
 
     fn add_gap(&mut self, cause: Damage, blocks: usize, layout: Layout) {
         self.first_damage.get_or_insert((self.seconds(), cause));
+        self.ends_inside_a_block = cause == Damage::Truncated;
         self.lost_blocks += blocks as u64;
         self.samples += (blocks * layout.length.samples()) as u64;
     }
@@ -109,7 +112,8 @@ impl Statistics {
     }
 
     pub fn is_cut_short(&self) -> bool {
-        self.announced_samples.is_some_and(|announced| announced > self.samples)
+        self.ends_inside_a_block
+            || self.announced_samples.is_some_and(|announced| announced > self.samples)
     }
 
     pub fn bit_rate_text(&self) -> String {

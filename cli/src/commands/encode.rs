@@ -28,7 +28,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let settings = arguments.settings.load()?;
-    let core = Setting::Core.word(settings.get(Setting::Core));
+    let core = core(&settings);
     let kind = if core == "mp3" { "mp3" } else { "pv" };
     batch::convert(&arguments.input, &arguments.output, kind, |input, output| {
         let refuse = |reason: String| bail!(WrongCall(format!("{}: {reason}", output.display())));
@@ -44,6 +44,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     })
 }
 
+fn core(settings: &Settings) -> String {
+    Setting::Core.word(settings.get(Setting::Core))
+}
+
 fn write_pv(input: &Path, output: &Path, settings: &Settings) -> Result<()> {
     let mut player = Player::open(input)?;
     let (mut file, mut statistics) = (OutputFile::create(output, &[input])?, Statistics::default());
@@ -52,6 +56,9 @@ fn write_pv(input: &Path, output: &Path, settings: &Settings) -> Result<()> {
         played.blocks.iter().try_for_each(|report| file.write(report.bytes()))
     })?;
     file.finish()?;
+    if core(settings) != "none" {
+        progress::warn(output, "a .pv file holds the upper band alone, so the core is left out");
+    }
     let advice = match statistics.rate {
         0 | super::decode::DEFAULT_RATE => String::new(),
         rate => format!("; decode it with --sample-rate {rate}"),
@@ -81,9 +88,10 @@ fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()>
     };
     file.output.write(&tag)?;
     let coded = |samples: u64| (samples * u64::from(rate)).div_ceil(input_rate.into());
-    let (mut samples, mut statistics) = (0, Statistics::default());
+    let (mut samples, mut peak, mut statistics) = (0, 0.0, Statistics::default());
     player.play(&settings, |played| {
         samples += played.audio[0].len() as u64;
+        peak = played.audio.iter().copied().flatten().map(|x| x.abs()).fold(peak, f32::max);
         statistics.add_reports(played.blocks);
         file.add(played.packets, coded(samples)).map(drop)
     })?;
@@ -96,6 +104,11 @@ fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()>
     let writer = file.writer.context("the MP3 encoder made no frame")?;
     file.output.rewrite(tag.len() as u64, &writer.info_frame(coded(samples)))?;
     file.output.finish()?;
+    if peak > 1.0 {
+        let over_db = (200.0 * peak.log10()).ceil() / 10.0;
+        let advice = "which a player would clip; lower trim_db by at least that";
+        progress::warn(output, format!("its peak is {over_db:.1} dB over full scale, {advice}"));
+    }
     let (name, kbps) = (output.display(), writer.kbps());
     progress::say(format_args!(
         "{name}: {kbps} kbit/s, of which PlusV takes {}",

@@ -131,6 +131,8 @@ fn summary_json(arguments: &Arguments, statistics: &Statistics) -> Value {
         "sample_rate": statistics.rate, "channels": statistics.channels, "seconds": rounded(statistics.recording_seconds()),
         "blocks": statistics.blocks, "fat_blocks": statistics.fat_blocks,
         "transition_blocks": statistics.transition_blocks, "lost_blocks": statistics.lost_blocks,
+        "first_damage": statistics.first_damage.map(|(seconds, cause)| json!({"seconds": rounded(seconds), "cause": cause.to_string()})),
+        "cut_short": statistics.is_cut_short(),
         "bands": statistics.bands, "rmult": statistics.rmults, "block_length": statistics.block_lengths,
         "mean_sines": rounded(mean_sines(statistics)),
         "mp3v_kbps": file_kbps(statistics).map(|kbps| {

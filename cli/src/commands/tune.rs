@@ -31,12 +31,22 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     expect_extension(&arguments.out, "toml")?;
     let (start, fixed) = arguments.settings.load_with_keys()?;
     let mut out = OutputFile::create(&arguments.out, &arguments.inputs)?;
-    let mut material = Material::default();
+    let (mut material, mut found) = (Material::default(), Vec::new());
+    let mut add =
+        |path: &Path| read(path, &mut material).with_context(|| path.display().to_string());
     for input in &arguments.inputs {
-        let files = if input.is_dir() { batch::visible_files(input)? } else { vec![input.clone()] };
-        for path in files {
-            read(&path, &mut material).with_context(|| path.display().to_string())?;
+        if input.is_dir() {
+            found.extend(batch::visible_files(input)?);
+        } else {
+            add(input)?;
         }
+    }
+    // An album's folder often holds a picture or notes too.
+    let failures: Vec<_> =
+        found.iter().filter(|file| add(file).inspect_err(progress::error).is_err()).collect();
+    let all_read = batch::ensure_none_failed(&failures, found.len());
+    if all_read.is_err() && material.seconds() == 0.0 {
+        return all_read;
     }
 
     let bar = progress::bar(&arguments.out, Some(PROGRESS_STEPS));
@@ -53,7 +63,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     out.write(tuned.settings.to_toml().as_bytes())?;
     out.finish()?;
     report(&arguments.out, &start, &tuned, material.seconds());
-    Ok(())
+    all_read
 }
 
 fn read(path: &Path, material: &mut Material) -> Result<()> {
@@ -61,12 +71,12 @@ fn read(path: &Path, material: &mut Material) -> Result<()> {
     // The tuner would refuse the same audio, but could not name the file.
     Engine::new(reader.rate(), reader.channels())?;
     let bar = progress::bar(path, reader.announced_frames());
+    material.end_recording();
     let mut buffers = vec![Vec::new(); reader.channels()];
     while reader.read(&mut buffers)? {
         material.add(reader.rate(), &buffers);
         bar.inc(buffers[0].len() as u64);
     }
-    material.end_recording();
     reader.warnings().iter().for_each(|warning| progress::warn(path, warning));
     Ok(())
 }

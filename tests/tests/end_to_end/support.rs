@@ -7,6 +7,7 @@ use std::{env, fs, io, thread};
 
 use plusv_dsp::{Setting, Settings};
 use plusv_tests::{Audio, built, ffmpeg};
+use serde_json::Value;
 use tempfile::TempDir;
 
 /// Every exported setting but the core, away from its default. The fixtures hold these values.
@@ -57,6 +58,11 @@ impl Scratch {
     /// Runs `plusv` with these words.
     pub fn plusv(&self, words: &str) -> Ran {
         self.run(built::plusv().args(words.split_whitespace()))
+    }
+
+    /// What `plusv inspect --json` says, given these words.
+    pub fn inspect(&self, words: &str) -> Value {
+        serde_json::from_str(&self.plusv(&format!("inspect --json {words}")).succeeds()).unwrap()
     }
 
     /// Runs ffmpeg with these words. It must succeed.

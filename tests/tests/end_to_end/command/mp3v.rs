@@ -3,7 +3,6 @@
 use std::process::Command;
 
 use plusv_tests::{built, music};
-use serde_json::Value;
 
 use crate::support::{Scratch, say_skipped};
 
@@ -82,6 +81,8 @@ fn a_cut_file_and_an_ordinary_mp3_decode_with_a_warning() {
     scratch.write("start.mp3", &file[..9001]);
     scratch.plusv("decode start.mp3 start.wav").warns(&["cut short"]);
     assert!(scratch.plusv("inspect start.mp3").succeeds().contains("cut short"));
+    assert_eq!(scratch.inspect("start.mp3")["cut_short"], true);
+    assert_eq!(scratch.inspect("out.mp3")["cut_short"], false);
     scratch.write("end.mp3", &file[3001..]);
     scratch.plusv("decode end.mp3 end.wav").warns(&["silent"]);
 
@@ -109,6 +110,20 @@ fn files_that_were_joined_end_to_end_decode_whole() {
 }
 
 #[test]
+fn a_file_that_would_clip_is_reported_with_its_peak() {
+    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    scratch.ffmpeg("-i in.wav -af lowpass=4000,volume=9dB -c:a pcm_s16le loud.wav");
+    let told = scratch.plusv("encode loud.wav loud.mp3");
+    scratch.plusv("decode loud.mp3 decoded.wav").succeeds();
+    let over_db = (200.0 * scratch.wav("decoded.wav").peak().log10()).ceil() / 10.0;
+    told.warns(&["loud.mp3", &format!("{over_db:.1} dB over full scale"), "trim_db"]);
+
+    let cured =
+        scratch.plusv(&format!("encode loud.wav loud.mp3 --set trim_db={}", -over_db - 1.0));
+    assert!(cured.code == Some(0) && !cured.stderr.contains("full scale"), "{cured:?}");
+}
+
+#[test]
 fn as_input_it_is_only_its_lower_band_and_the_user_is_told() {
     let Some(scratch) = encoded(44_100, 2, "") else { return };
     scratch.plusv("render out.mp3 again.wav").warns(&["lower band", "plusv decode"]);
@@ -117,9 +132,7 @@ fn as_input_it_is_only_its_lower_band_and_the_user_is_told() {
 #[test]
 fn inspect_shows_where_the_bits_went() {
     let Some(scratch) = encoded(44_100, 2, "") else { return };
-    let report: Value =
-        serde_json::from_str(&scratch.plusv("inspect out.mp3 --json --plot out.svg").succeeds())
-            .unwrap();
+    let report = scratch.inspect("out.mp3 --plot out.svg");
     let [total, mp3, plusv, unused] =
         ["total", "mp3", "plusv", "unused"].map(|part| report["mp3v_kbps"][part].as_f64().unwrap());
     assert!((total - 64.0).abs() < 0.1 && (mp3 + plusv + unused - total).abs() < 0.01, "{report}");

@@ -1,7 +1,7 @@
 //! `.pv` files: `encode`, `decode` and `inspect`.
 
 use plusv_tests::{Audio, music};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::support::{Scratch, corpus, read_with_ffmpeg};
 
@@ -44,8 +44,15 @@ fn decode_of_encode_is_the_preview_for_every_corpus_clip() {
 fn encoded() -> (Scratch, Value) {
     let scratch = Scratch::with_input(&music(44_100, 2, 3.0));
     scratch.plusv("encode in.wav out.pv").succeeds();
-    let report = serde_json::from_str(&scratch.plusv("inspect out.pv --json --blocks").succeeds());
-    (scratch, report.unwrap())
+    let report = scratch.inspect("out.pv --blocks");
+    (scratch, report)
+}
+
+#[test]
+fn the_user_is_told_that_the_core_is_left_out() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.5));
+    scratch.plusv("encode in.wav out.pv --set core=vorbis").warns(&["out.pv", "core is left out"]);
+    assert!(!scratch.plusv("encode in.wav out.pv").stderr.contains("left out"));
 }
 
 #[test]
@@ -71,6 +78,9 @@ fn damage_is_silent_until_the_next_fat_block_and_time_goes_on() {
     bytes[report["block_list"][80]["offset"].as_u64().unwrap() as usize] ^= 0x40;
     scratch.write("damaged.pv", bytes);
     scratch.plusv("decode damaged.pv damaged.wav").warns(&["damaged.pv", "52 blocks", "1.04 s"]);
+    let first = json!({"seconds": 1.045, "cause": "the block counter is wrong"});
+    assert_eq!(scratch.inspect("damaged.pv")["first_damage"], first);
+    assert_eq!(report.get("first_damage"), Some(&Value::Null));
 
     let damaged = scratch.wav("damaged.wav");
     assert_eq!(damaged.shape(), whole.shape());
@@ -91,9 +101,11 @@ fn a_file_cut_at_either_end_gives_what_it_holds() {
     scratch.write("start.pv", &bytes[..cut]);
     scratch.plusv("decode start.pv start.wav").warns(&["start.pv"]);
     scratch.wav("start.wav").excerpt(0..57_600).assert_same(&whole.excerpt(0..57_600), "the start");
+    assert_eq!(scratch.inspect("start.pv")["cut_short"], true);
 
     scratch.write("end.pv", &bytes[cut..]);
     scratch.plusv("decode end.pv end.wav").warns(&["end.pv"]);
+    assert_eq!(scratch.inspect("end.pv")["lost_blocks"], 132 - 100);
     let last_second =
         |audio: &Audio| audio.excerpt(audio.frames() - 44_100..audio.frames()).level_db();
     assert!((last_second(&scratch.wav("end.wav")) - last_second(&whole)).abs() < 0.5);

@@ -2,7 +2,6 @@
 
 use plusv_dsp::{Setting, Settings};
 use plusv_tests::music;
-use serde_json::Value;
 
 use crate::support::Scratch;
 
@@ -14,9 +13,7 @@ fn the_result_keeps_what_was_set_and_stays_under_the_ceiling() {
     assert_eq!([Setting::MaxSines, Setting::UpperKbps].map(|key| tuned.get(key)), [1.0, 6.5]);
 
     scratch.plusv("encode in.wav out.pv --settings tuned.toml").succeeds();
-    let report: Value =
-        serde_json::from_str(&scratch.plusv("inspect out.pv --json").succeeds()).unwrap();
-    assert!(report["plusv_kbps"]["peak"].as_f64().unwrap() <= 6.5);
+    assert!(scratch.inspect("out.pv")["plusv_kbps"]["peak"].as_f64().unwrap() <= 6.5);
 }
 
 #[test]
@@ -37,4 +34,19 @@ fn a_file_that_is_not_audio_is_named_and_nothing_is_written() {
     scratch.write("notes.wav", "not audio");
     scratch.plusv("tune notes.wav --out tuned.toml").fails(1, &["notes.wav"]);
     assert_eq!(scratch.list("."), ["notes.wav"]);
+}
+
+#[test]
+fn a_folder_goes_on_past_a_file_that_is_not_audio() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.5));
+    scratch.write("album/cover.jpg", "not audio");
+    assert_eq!(scratch.plusv("tune album --out album.toml").code, Some(1));
+    assert_eq!(scratch.list("."), ["album", "in.wav"]);
+
+    scratch.write("album/song.wav", scratch.read("in.wav"));
+    let ran = scratch.plusv("tune album --out album.toml");
+    assert_eq!(ran.code, Some(1));
+    assert!(ran.stderr.ends_with("error: 1 of 2 files failed: cover.jpg\n"), "{ran:?}");
+    scratch.plusv("tune in.wav --out song.toml").succeeds();
+    assert_eq!(scratch.read("album.toml"), scratch.read("song.toml"));
 }
