@@ -23,6 +23,7 @@ struct Vorbis {
     core_kbps: f32,
     encoder: Half,
     decoder: Half,
+    input_gain: f32,
     headers: Vec<Vec<u8>>,
     position: i64,
 }
@@ -114,7 +115,21 @@ impl Half {
         unsafe { vorbis_info_blocksize(&raw mut (*self.0).info, 1) }
     }
 
-    fn write(&mut self, input: &[&[f32]]) -> Result<(), Failure> {
+    /// aoTuV turns its input down at low bit rates, by a factor that it does not tell. That would
+    /// leave a step at the crossover, and flatter whichever signal is louder.
+    fn measure_attenuation(self) -> Result<f32, Failure> {
+        // SAFETY: the library returns a buffer for each channel, and scales it in place. It moves
+        // them only when more are asked for.
+        unsafe {
+            let dsp = &raw mut (*self.0).dsp;
+            let sample = *vorbis_analysis_buffer(dsp, 1);
+            *sample = 1.0;
+            ok(vorbis_analysis_wrote(dsp, 1))?;
+            Ok(*sample)
+        }
+    }
+
+    fn write(&mut self, input: &[&[f32]], gain: f32) -> Result<(), Failure> {
         let len = input[0].len();
         // SAFETY: the library returns one buffer of at least `len` samples for each channel.
         unsafe {
@@ -124,7 +139,7 @@ impl Half {
                 buffer
                     .iter_mut()
                     .zip(*input)
-                    .for_each(|(out, sample)| *out = sample.clamp(-4.0, 4.0));
+                    .for_each(|(out, sample)| *out = gain * sample.clamp(-4.0, 4.0));
             }
             ok(vorbis_analysis_wrote(&raw mut (*self.0).dsp, len as c_int))
         }
@@ -217,7 +232,9 @@ impl Vorbis {
             .find(|(_, encoder)| encoder.long_block_samples() <= max_block_samples)
             .ok_or("Vorbis has no mode for this sample rate")?;
         let (decoder, headers) = encoder.decoder()?;
-        Ok(Self { setup, rate, core_kbps, encoder, decoder, headers, position: 0 })
+        let twin = Half::encoder(&setup, rate, core_kbps).ok_or(FAILED)?;
+        let input_gain = twin.measure_attenuation()?.recip();
+        Ok(Self { setup, rate, core_kbps, encoder, decoder, input_gain, headers, position: 0 })
     }
 }
 
@@ -233,7 +250,7 @@ impl Core for Vorbis {
         output: &mut Output,
     ) -> Result<(), Failure> {
         output.packets.append(&mut self.headers);
-        self.encoder.write(&input[..self.setup.channels])?;
+        self.encoder.write(&input[..self.setup.channels], self.input_gain)?;
         while let Some((packet, is_long)) = self.encoder.next_packet()? {
             let mut received = packet.clone();
             if loss.drops(self.setup.frame_at(self.position, self.rate)) {

@@ -105,6 +105,17 @@ fn every_core_is_at_unity_gain() {
 }
 
 #[test]
+fn vorbis_is_not_turned_down_at_low_bit_rates() {
+    let tone: Vec<_> = (0..30_000).map(|index| 0.25 * (0.1 * index as f32).sin()).collect();
+    for kbps in [40, 64] {
+        let assignments = format!("core=vorbis total_kbps={kbps}");
+        let output = offline(44_100, &[tone.clone(), tone.clone()], &assignments).0.remove(0);
+        let gain = (energy(&output[5000..25_000]) / energy(&tone[5000..25_000])).sqrt();
+        assert!((gain - 1.0).abs() < 0.025, "{assignments}: gain {gain}");
+    }
+}
+
+#[test]
 fn every_core_reaches_the_crossover() {
     let input = [hiss(1, 44_100, 0.2), hiss(2, 44_100, 0.2)];
     for core in CORES {
