@@ -18,7 +18,7 @@ pub use material::Material;
 use crate::engine::UnsupportedAudio;
 use crate::settings::{Setting, Settings};
 use bench::Bench;
-use moves::PLAN;
+use moves::{Move, PLAN};
 
 /// A smaller gain than this share of the error may be the luck of the noise.
 const CLEAR_GAIN: f32 = 0.003;
@@ -70,7 +70,10 @@ pub fn tune(
     }
 
     let (mut settings, mut best, mut tried) = (*start, first, vec![*start]);
-    for (index, step) in PLAN.iter().enumerate() {
+    // Levelling the bands would cancel a Noise Gain that was asked for.
+    let keeps_gain = fixed.contains(&Setting::NoiseGain) && start.get(Setting::NoiseGain) != 0.0;
+    let is_wanted = |(_, step): &(usize, &Move)| !(keeps_gain && matches!(step, Move::LevelBands));
+    for (index, step) in PLAN.iter().enumerate().filter(is_wanted) {
         let layout = best.layout.ok_or(TuneError::TooShort)?;
         let mut candidates = step.candidates(&settings, layout, &best.verdict);
         candidates.retain_mut(|candidate| {

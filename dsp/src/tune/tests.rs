@@ -62,6 +62,7 @@ fn fixed_settings_and_a_tight_ceiling_hold() {
     for setting in kept.map(|(key, _)| Setting::from_key(key).unwrap()) {
         assert_eq!(tuned.settings.get(setting), start.get(setting));
     }
+    assert_eq!(Setting::BAND_GAINS.map(|gain| tuned.settings.get(gain)), [0.0; 7]);
 
     let mut blocks = Blocks(Vec::new());
     tuned.settings.set(Setting::Core, 0.0);
