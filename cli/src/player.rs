@@ -6,12 +6,13 @@ use std::sync::mpsc::Receiver;
 use anyhow::{Context, Result, bail};
 use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
-use crate::audio::AudioReader;
+use crate::audio::{AudioReader, Converted};
 use crate::progress;
 
 pub struct Player {
     path: PathBuf,
     pub reader: AudioReader,
+    converted: Option<Converted>,
     engine: Engine,
     packets: Receiver<Vec<u8>>,
 }
@@ -40,25 +41,41 @@ impl Player {
         let reader = AudioReader::open(path).with_context(name)?;
         let (engine, packets) =
             plusv_cores::offline_engine(reader.rate(), reader.channels()).with_context(name)?;
-        Ok(Self { path: path.to_owned(), reader, engine, packets })
+        Ok(Self { path: path.to_owned(), reader, converted: None, engine, packets })
     }
 
-    /// Plays the whole file, and returns its length in samples.
+    /// Makes sure that the stream has exactly this rate, as a file must. Returns the rate of the
+    /// audio that is played.
+    pub fn deliver_exactly(&mut self, rate: u32) -> Result<u32> {
+        self.converted = Converted::where_needed(&self.reader, rate);
+        if self.converted.is_none() {
+            return Ok(self.reader.rate());
+        }
+        (self.engine, self.packets) = plusv_cores::offline_engine(rate, self.reader.channels())?;
+        Ok(rate)
+    }
+
+    fn read(&mut self, buffers: &mut Vec<Vec<f32>>) -> Result<bool> {
+        let more = match &mut self.converted {
+            Some(converted) => converted.read(&mut self.reader, buffers),
+            None => self.reader.read(buffers),
+        };
+        more.with_context(|| self.path.display().to_string())
+    }
+
+    /// Plays the whole file.
     pub fn play(
         &mut self,
         settings: &Settings,
         mut take: impl FnMut(Played) -> Result<()>,
-    ) -> Result<u64> {
+    ) -> Result<()> {
         let bar = progress::bar(&self.path, self.reader.announced_frames());
         let mut buffers = vec![Vec::new(); self.reader.channels()];
         let (mut blocks, mut notices) = (Blocks::default(), Notices::default());
-        let (mut early, mut frames, mut more) = (self.engine.latency_samples(), 0, true);
+        let (mut early, mut more) = (self.engine.latency_samples(), true);
         while more {
-            more =
-                self.reader.read(&mut buffers).with_context(|| self.path.display().to_string())?;
-            if more {
-                frames += buffers[0].len() as u64;
-            } else {
+            more = self.read(&mut buffers)?;
+            if !more {
                 buffers.fill(vec![0.0; self.engine.latency_samples()]);
             }
             blocks.0.clear();
@@ -75,14 +92,14 @@ impl Player {
                 packets: self.packets.try_iter().collect(),
             })?;
             blocks.0.iter().for_each(|report| notices.add(report));
-            bar.set_position(frames);
+            bar.set_position(self.reader.frames_read());
         }
         for warning in
             self.reader.warnings().into_iter().chain(notices.messages(self.reader.rate(), settings))
         {
             progress::warn(&self.path, warning);
         }
-        Ok(frames)
+        Ok(())
     }
 
     /// Plays a little silence after the end, for the packets that the core still holds.
@@ -98,6 +115,7 @@ impl Player {
 struct Notices {
     saturated_blocks: u64,
     ceiling_too_low: bool,
+    no_room_for_changes: bool,
     no_room_for_sines: bool,
     coded_rate: Option<u32>,
     core: Option<CoreStatus>,
@@ -107,6 +125,7 @@ impl Notices {
     fn add(&mut self, report: &BlockReport) {
         self.saturated_blocks += u64::from(report.warnings.saturated);
         self.ceiling_too_low |= report.warnings.ceiling_too_low;
+        self.no_room_for_changes |= report.warnings.no_room_for_changes;
         self.no_room_for_sines |= report.warnings.no_room_for_sines;
         self.coded_rate = Some(report.rate);
         self.core = report.core;
@@ -121,11 +140,16 @@ impl Notices {
             let blocks = self.saturated_blocks;
             format!("a band or tone was too loud for the format and was sent quieter, in {blocks} of the blocks; lower trim_db")
         });
-        let ceiling = match (self.ceiling_too_low, self.no_room_for_sines) {
-            (true, _) => Some("cannot be met, even in silence"),
-            (_, true) => Some("has no room for all the sines, so tones were sent as noise"),
-            _ => None,
-        };
+        let problems = [
+            (self.ceiling_too_low, "cannot be met, even in silence"),
+            (self.no_room_for_changes, "has no room for the bands' levels to follow the music"),
+            (
+                self.no_room_for_sines,
+                "has no room for all the sines, so some tones were merged or sent as noise",
+            ),
+        ];
+        let ceiling =
+            problems.into_iter().find_map(|(is_raised, problem)| is_raised.then_some(problem));
         let ceiling = ceiling.map(|problem| {
             format!("upper_kbps {problem}; raise it, or use fewer bands, a higher rmult or a longer fat_interval")
         });

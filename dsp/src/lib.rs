@@ -35,7 +35,7 @@ pub use combiner::Combiner;
 pub use core::Status as CoreStatus;
 pub use encoder::Warnings;
 pub use engine::{BlockReport, Engine, Observer, UnsupportedAudio};
-pub use resample::RoundTrip;
+pub use resample::{Converter, RoundTrip};
 pub use settings::{Declaration, Setting, Settings, SettingsError, Values};
 pub use synthesis::Synthesizer;
 

@@ -88,11 +88,12 @@ impl Resampler {
 /// Takes a signal down to a lower rate and back up, for a codec that would do so by itself. The
 /// filters are short and the ratio is only near: the round trip is exact all the same.
 pub struct RoundTrip {
-    down: Stage,
-    up: Stage,
+    down: Converter,
+    up: Converter,
 }
 
-struct Stage {
+/// Converts a stream as it comes, in step with it from the first sample.
+pub struct Converter {
     resampler: Resampler,
     input: Tape,
     output: Tape,
@@ -104,7 +105,10 @@ impl RoundTrip {
         const MIN_CHUNK: usize = 112;
         let Chunks { host, coded } =
             Chunks::nearest(ratio, MIN_CHUNK, (1.3 * MIN_CHUNK as f64 / ratio) as usize);
-        Self { down: Stage::new(channels, host, coded), up: Stage::new(channels, coded, host) }
+        Self {
+            down: Converter::new(channels, host, coded),
+            up: Converter::new(channels, coded, host),
+        }
     }
 
     /// Appends to `out` what `input` completes at the lower rate.
@@ -118,7 +122,16 @@ impl RoundTrip {
     }
 }
 
-impl Stage {
+impl Converter {
+    /// For an unusual rate the engine takes a near ratio, which its way back undoes. A file has no
+    /// way back, and would play at the wrong speed. `None` if the engine's ratio is exact.
+    pub fn where_needed(channels: usize, from_rate: u32, to_rate: u32) -> Option<Self> {
+        let (from, to) = (u64::from(from_rate), u64::from(to_rate));
+        let near = Chunks::between(from_rate, to_rate.into()).host as u64;
+        let exact = (near..).step_by(2).find(|host| (host * to).is_multiple_of(2 * from))?;
+        (exact != near).then(|| Self::new(channels, exact as usize, (exact * to / from) as usize))
+    }
+
     fn new(channels: usize, from: usize, to: usize) -> Self {
         let (mut resampler, mut output) =
             (Resampler::new(channels, from, to), Tape::new(channels, to));
@@ -126,7 +139,8 @@ impl Stage {
         Self { resampler, input: Tape::new(channels, from), output }
     }
 
-    fn convert(&mut self, input: &[&[f32]], out: &mut [Vec<f32>]) {
+    /// Appends to `out` what `input` completes.
+    pub fn convert(&mut self, input: &[&[f32]], out: &mut [Vec<f32>]) {
         let mut done = 0;
         while done < input[0].len() {
             let len = (input[0].len() - done)

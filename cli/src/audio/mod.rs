@@ -1,5 +1,6 @@
 //! Audio files in and out, a buffer at a time.
 
+mod converted;
 mod decoded;
 mod guard;
 mod mp4_edit;
@@ -9,5 +10,6 @@ mod speakers;
 mod vorbis;
 mod wav_writer;
 
+pub use converted::Converted;
 pub use reader::AudioReader;
 pub use wav_writer::{Bits, WavWriter};

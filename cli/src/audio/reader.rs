@@ -109,6 +109,10 @@ impl AudioReader {
         }
     }
 
+    pub fn frames_read(&self) -> u64 {
+        self.frames
+    }
+
     pub fn tags(&mut self) -> Tags {
         let known = match &self.source {
             Source::Decoded(decoded) => decoded.tags.clone(),

@@ -48,8 +48,15 @@ fn core(settings: &Settings) -> String {
     Setting::Core.word(settings.get(Setting::Core))
 }
 
+fn named_rate(settings: &Settings) -> Option<u32> {
+    Setting::SampleRate.word(settings.get(Setting::SampleRate)).parse().ok()
+}
+
 fn write_pv(input: &Path, output: &Path, settings: &Settings) -> Result<()> {
     let mut player = Player::open(input)?;
+    if let Some(rate) = named_rate(settings) {
+        player.deliver_exactly(rate)?;
+    }
     let (mut file, mut statistics) = (OutputFile::create(output, &[input])?, Statistics::default());
     player.play(settings, |played| {
         statistics.add_reports(played.blocks);
@@ -76,8 +83,10 @@ fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()>
         "{}: MP3 holds mono or stereo, and this has {channels} channels",
         input.display()
     );
+    let advice = if core(&settings) == "none" { "; preview it with core=mp3" } else { "" };
     settings.assign("core", "mp3")?;
     let rate = choose_rate(&mut settings, input_rate)?;
+    let played_rate = player.deliver_exactly(rate)?;
 
     let tags = player.reader.tags();
     let tag = id3_tag(tags.title.as_deref(), tags.artist.as_deref(), tags.album.as_deref());
@@ -87,7 +96,7 @@ fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()>
         waiting: Vec::new(),
     };
     file.output.write(&tag)?;
-    let coded = |samples: u64| (samples * u64::from(rate)).div_ceil(input_rate.into());
+    let coded = |samples: u64| (samples * u64::from(rate)).div_ceil(played_rate.into());
     let (mut samples, mut peak, mut statistics) = (0, 0.0, Statistics::default());
     player.play(&settings, |played| {
         samples += played.audio[0].len() as u64;
@@ -111,7 +120,7 @@ fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()>
     }
     let (name, kbps) = (output.display(), writer.kbps());
     progress::say(format_args!(
-        "{name}: {kbps} kbit/s, of which PlusV takes {}",
+        "{name}: {kbps} kbit/s, of which PlusV takes {}{advice}",
         statistics.bit_rate_text()
     ));
     Ok(())
@@ -120,7 +129,7 @@ fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()>
 /// MP3+V has three rates. Unless the settings name one, the track's own is halved until it fits,
 /// as in the plugin, and then goes up to the next of them.
 fn choose_rate(settings: &mut Settings, input_rate: u32) -> Result<u32> {
-    if let Ok(named) = Setting::SampleRate.word(settings.get(Setting::SampleRate)).parse() {
+    if let Some(named) = named_rate(settings) {
         return Ok(named);
     }
     let halved = (0..)

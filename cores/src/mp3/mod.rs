@@ -7,10 +7,10 @@ use std::collections::VecDeque;
 
 use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
 use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
-use plusv_dsp::format::{Block, BlockReader, BlockWriter};
+use plusv_dsp::format::{Block, BlockReader, BlockWriter, EMPTY_FRAMES};
 
+use crate::mp3v::CODEC_DELAY;
 use crate::mp3v::frame::{Frame, Header};
-use crate::mp3v::{CODEC_DELAY, EMPTY_FRAMES};
 use crate::resampled::resampled;
 use lame::Lame;
 use packer::Packer;

@@ -21,6 +21,3 @@ const ENCODER_DELAY: usize = 576;
 /// The delay of every real decoder. The specification assumes 576 [7.3.3].
 const DECODER_DELAY: usize = 529;
 pub(crate) const CODEC_DELAY: usize = ENCODER_DELAY + DECODER_DELAY;
-/// Frames of empty blocks that a file opens with, to cover both delays.
-#[cfg_attr(not(feature = "mp3"), expect(dead_code))]
-pub(crate) const EMPTY_FRAMES: usize = 2;

@@ -101,6 +101,7 @@ impl ToneTracker {
             let track = self.tracks[generator].take();
             self.tracks[generator] = track.and_then(|track| self.continued(track, &scene));
         }
+        self.merge_shared_codes();
         while self.running() > rules.max_tones {
             self.drop_weakest(|_, _| true);
         }
@@ -144,6 +145,17 @@ impl ToneTracker {
         (stands_out && scene.power[track.bin] >= scene.min_power).then_some(track)
     }
 
+    /// Two generators on one code would add or cancel by the luck of their phases. The weaker tone
+    /// goes on as a guest.
+    fn merge_shared_codes(&mut self) {
+        let codes = self.frequency_codes();
+        for (index, code) in codes.iter().enumerate() {
+            if code.is_some() && codes[..index].contains(code) {
+                self.drop_weakest(|track, _| Some(track.code) == *code);
+            }
+        }
+    }
+
     /// Returns whether a tone was turned away because all generators are taken.
     fn admit_newcomers(
         &mut self,
@@ -173,6 +185,7 @@ impl ToneTracker {
             self.prominence.best_db(bin) >= prominence_db
                 && scene.has_peak(bin)
                 && !self.is_taken(bin)
+                && !self.frequency_codes().contains(&Some(scene.exact_code(bin).round() as u8))
         };
         let claims = scene
             .bins

@@ -1,6 +1,7 @@
 //! Rate control: a hard limit on every second, and a price on bits that keeps clear of it.
 
 use super::schedule::{Frame, Place};
+use crate::format::EMPTY_FRAMES;
 
 /// Both block lengths are whole numbers of ticks.
 const TICK_SAMPLES: usize = 192;
@@ -29,6 +30,14 @@ pub(super) struct Budget {
 impl Budget {
     pub fn new() -> Self {
         Self { history: [0.0; _], ceiling_bytes: 0, pace: 0.0, demand: 0.0, pressure: 0.0 }
+    }
+
+    /// The empty blocks that open an MP3+V file belong to its first second.
+    pub fn count_lead_in(&mut self, frame: Frame) {
+        for blocks_since_fat in 0..EMPTY_FRAMES * frame.layout.length.per_frame() {
+            let place = Place { frame, blocks_since_fat };
+            self.record(frame, frame.layout.steady_bytes(place.is_fat(), 0));
+        }
     }
 
     /// What a bit is worth, in the units of the error measure.
@@ -78,15 +87,7 @@ impl Budget {
 
     pub fn spend(&mut self, place: Place, sines: usize, bytes: usize) {
         let (frame, left) = (place.frame, self.left_under_ceiling(place, sines));
-        if frame.ceiling_bytes < self.ceiling_bytes {
-            let scale = frame.ceiling_bytes as f32 / self.ceiling_bytes as f32;
-            self.history.iter_mut().for_each(|bytes| *bytes *= scale);
-        }
-        self.ceiling_bytes = frame.ceiling_bytes;
-        let ticks = frame.layout.length.samples() / TICK_SAMPLES;
-        self.history.rotate_right(ticks);
-        self.history[..ticks].fill(0.0);
-        self.history[ticks - 1] = bytes as f32;
+        self.record(frame, bytes);
 
         let spare =
             frame.ceiling_bytes.saturating_sub(frame.steady_second_bytes(sines)).max(1) as f32;
@@ -96,5 +97,17 @@ impl Budget {
         self.demand += (pace + 1e-6 - self.demand) / DEMAND_BLOCKS;
         let used = 1.0 - left.saturating_sub(bytes) as f32 / spare;
         self.pressure = used.max(self.pace / spare).clamp(0.0, 1.3);
+    }
+
+    fn record(&mut self, frame: Frame, bytes: usize) {
+        if frame.ceiling_bytes < self.ceiling_bytes {
+            let scale = frame.ceiling_bytes as f32 / self.ceiling_bytes as f32;
+            self.history.iter_mut().for_each(|bytes| *bytes *= scale);
+        }
+        self.ceiling_bytes = frame.ceiling_bytes;
+        let ticks = frame.layout.length.samples() / TICK_SAMPLES;
+        self.history.rotate_right(ticks);
+        self.history[..ticks].fill(0.0);
+        self.history[ticks - 1] = bytes as f32;
     }
 }

@@ -11,8 +11,6 @@ use crate::simd::{Vector, log2};
 
 /// Errors grow with their square up to this many steps of 3 dB.
 const KNEE: f32 = 4.0;
-/// How much of a masked surplus is forgiven, past the knee.
-const MASKED_RELIEF: f32 = 0.9;
 /// For each 3 dB past a quarter's limit.
 const PRE_ECHO_ERROR: f32 = 200.0;
 
@@ -54,10 +52,9 @@ pub(super) struct Reference<S: Simd> {
     pub quarters: [Vector<S>; 4],
     pub floor: Vector<S>,
     pub energy_weights: Vector<S>,
-    weights: Vector<S>,
+    weights: [Vector<S>; 4],
+    pre_echo_weights: Vector<S>,
     levels: [Vector<S>; 4],
-    /// How far past the knee the masked range reaches.
-    masked: [Vector<S>; 4],
     limits: [Vector<S>; 4],
 }
 
@@ -65,21 +62,20 @@ impl<S: Simd> Reference<S> {
     #[inline(always)]
     pub fn new(simd: S, target: &ChannelTarget) -> Self {
         let floor = Vector::load_array(simd, target.floor);
-        let [mut quarters, mut levels, mut masked, mut limits] = [[floor; 4]; 4];
+        let [mut quarters, mut weights, mut levels, mut limits] = [[floor; 4]; 4];
         for index in 0..4 {
             quarters[index] = Vector::load_array(simd, target.quarters[index]);
             limits[index] = log2(Vector::load_array(simd, target.limits[index]) + floor);
             levels[index] = log2(quarters[index] + floor);
-            let masked_level = log2(Vector::load_array(simd, target.masked[index]) + floor);
-            masked[index] = (masked_level - levels[index] - KNEE).max(0.0);
+            weights[index] = Vector::load_array(simd, target.weights[index]);
         }
         Self {
             quarters,
             floor,
             energy_weights: Vector::load_array(simd, target.energy_weights),
-            weights: Vector::load_array(simd, target.weights),
+            weights,
+            pre_echo_weights: Vector::load_array(simd, target.audibility) * PRE_ECHO_ERROR,
             levels,
-            masked,
             limits,
         }
     }
@@ -93,13 +89,11 @@ impl<S: Simd> Reference<S> {
     /// Squared while small and linear beyond, so that one wild quarter does not decide a block.
     #[inline(always)]
     pub fn level_error(&self, quarter: usize, level: Vector<S>) -> Vector<S> {
-        let surplus = level - self.levels[quarter];
-        let difference =
-            (surplus - KNEE).max(0.0).min(self.masked[quarter]).mul_add(-MASKED_RELIEF, surplus);
+        let difference = level - self.levels[quarter];
         let limited = difference.max(-KNEE).min(KNEE);
         let early = (level - self.limits[quarter]).max(0.0);
         (limited * (difference + difference - limited))
-            .mul_add(self.weights, early * self.weights * PRE_ECHO_ERROR)
+            .mul_add(self.weights[quarter], early * self.pre_echo_weights)
     }
 
     #[inline(always)]

@@ -14,9 +14,15 @@ const FLOOR_RATIO: f32 = 0.004;
 const PRE_ECHO_RATIO: f32 = 8.0;
 /// An attack masks what comes just before it at this share of its block's energy.
 const BACKWARD_MASKING: f32 = 1e-3;
-/// And what follows it, at this share of its fading peak. A click cannot end before its block
-/// does, so without this it would be cheaper to leave it out.
+/// And what follows it: a quarter below this share of the fading attack counts for less, down to
+/// `MASKED_WEIGHT`. A click cannot end before its block does, so it would else be cheaper to leave
+/// it out, and with it the buzz of a low sawtooth.
 const FORWARD_MASKING: f32 = 0.1;
+const MASKED_WEIGHT: f32 = 0.2;
+/// A quarter this much louder than the last is an attack. A sound that has lasted can end on time.
+const ATTACK_RATIO: f32 = 10.0;
+/// How much of a peak is left a quarter later.
+const FADE: f32 = 0.7;
 /// A component's usual level is its mean over about this many blocks.
 const USUAL_BLOCKS: f32 = 64.0;
 /// Keeps decaying values clear of denormals.
@@ -48,6 +54,8 @@ impl Thresholds {
 pub(super) struct Importance {
     block_peak: Lanes,
     quarter_peak: Lanes,
+    last_quarter: Lanes,
+    attack: Lanes,
     usual: Lanes,
 }
 
@@ -63,13 +71,18 @@ impl Importance {
 
             let weight = (peak / thresholds.now(lane)).sqrt().clamp(LEAST_WEIGHT, 1.0);
             let above_usual = (peak / self.usual[lane]).min(USUAL_BLOCKS);
-            target.weights[lane] = weight;
+            target.audibility[lane] = weight;
             target.energy_weights[lane] = weight * (0.3 + 0.7 * above_usual);
             target.floor[lane] = gate + FLOOR_RATIO * thresholds.settled(lane);
             for quarter in 0..4 {
-                let peak = &mut self.quarter_peak[lane];
-                *peak = target.quarters[quarter][lane].max(0.7 * *peak).max(TINY);
-                target.masked[quarter][lane] = FORWARD_MASKING * *peak;
+                let energy = target.quarters[quarter][lane];
+                let last = std::mem::replace(&mut self.last_quarter[lane], energy);
+                let rise = if energy > ATTACK_RATIO * last { energy } else { 0.0 };
+                let (peak, attack) = (&mut self.quarter_peak[lane], &mut self.attack[lane]);
+                *peak = energy.max(FADE * *peak).max(TINY);
+                *attack = rise.max(FADE * *attack).max(TINY);
+                let unmasked = (energy + target.floor[lane]) / (FORWARD_MASKING * *attack);
+                target.weights[quarter][lane] = weight * unmasked.clamp(MASKED_WEIGHT, 1.0);
                 target.limits[quarter][lane] =
                     PRE_ECHO_RATIO * *peak + BACKWARD_MASKING * mean + gate;
             }

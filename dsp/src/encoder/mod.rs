@@ -44,7 +44,9 @@ pub struct Warnings {
     pub saturated: bool,
     /// Even silence costs more than `upper_kbps` with these settings.
     pub ceiling_too_low: bool,
-    /// A clear tone was sent as noise, for want of a generator.
+    /// The bands take so much of `upper_kbps` that their levels can hardly move.
+    pub no_room_for_changes: bool,
+    /// A clear tone was merged or sent as noise, for want of a generator.
     pub too_many_tones: bool,
     /// That was only because `upper_kbps` has no room for another sine beside the bands.
     pub no_room_for_sines: bool,
@@ -142,6 +144,9 @@ impl Encoder {
         self.targets.rotate_left(1);
         let [.., current, next] = &mut self.targets;
         self.builder.build(self.schedule.advance(settings), settings, next);
+        if self.targets_built == 0 && settings.core_name() == Some("MP3") {
+            self.budget.count_lead_in(next.place.frame);
+        }
         self.targets_built += 1;
         if self.targets_built >= 2 {
             let price = self.budget.bit_price();

@@ -113,6 +113,7 @@ impl Quantiser {
         let warnings = Warnings {
             saturated: target.saturated,
             ceiling_too_low: !target.place.frame.fits(),
+            no_room_for_changes: !target.place.frame.has_room_for_changes(),
             too_many_tones: target.tones_left_over,
             no_room_for_sines: target.no_room_for_sines,
         };

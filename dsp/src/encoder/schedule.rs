@@ -54,6 +54,12 @@ impl Frame {
         self.steady_second_bytes(0) <= self.ceiling_bytes
     }
 
+    /// Whether a bit is to spare for each band of each block.
+    pub fn has_room_for_changes(&self) -> bool {
+        let bands = self.blocks_per_second * self.layout.channels * self.layout.bands;
+        self.steady_second_bytes(0) + bands / 8 <= self.ceiling_bytes
+    }
+
     /// The most sines that leave `spare_bytes` a second for changes.
     pub fn affordable_sines(&self, spare_bytes: usize) -> usize {
         let fits =

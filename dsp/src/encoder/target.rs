@@ -36,12 +36,12 @@ pub(super) struct ChannelTarget {
     pub quarters: [Lanes; 4],
     /// What is left of the loudest quarter before the block.
     pub earlier: Lanes,
-    /// Up to this, too much in a quarter is partly masked by what came before.
-    pub masked: [Lanes; 4],
     /// More than this in a quarter would be pre-echo: nothing so loud has sounded yet.
     pub limits: [Lanes; 4],
     /// How much an error in each component matters.
-    pub weights: Lanes,
+    pub audibility: Lanes,
+    /// The same for each quarter, less what the sound before it masks.
+    pub weights: [Lanes; 4],
     /// How much lost or added energy matters, beside that. Peaks carry most of a band's loudness.
     pub energy_weights: Lanes,
     /// Differences far below this mean square do not count.

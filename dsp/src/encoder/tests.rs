@@ -189,6 +189,39 @@ fn a_click_in_silence_keeps_its_energy_wherever_it_falls_in_a_block() {
 }
 
 #[test]
+fn a_click_over_faint_noise_is_never_left_out() {
+    for start in (4000..4576).step_by(23) {
+        let input = mix([padded(start, &[0.5], 8191 - start), noise(1, 8192, 3e-4)]);
+        let output = mean_square(&play(std::slice::from_ref(&input), "solo=upper").audio[0]);
+        assert_level(output, mean_square(&input) * 6.0 / 16.0, 5.0);
+    }
+}
+
+#[test]
+fn a_low_sawtooth_keeps_its_buzz() {
+    for pitch in [41.2, 55.0, 82.4, 110.0, 146.8] {
+        let saw: Vec<_> =
+            (0..2 * SECOND).map(|at| ((hz(pitch) * at as f64).fract() - 0.5) as f32).collect();
+        let upper = |samples: &[f32]| (0..6).map(|band| band_power(samples, band)).sum::<f64>();
+        assert_level(upper(&play(&[saw.clone(), saw.clone()], "").audio[0]), upper(&saw), 2.0);
+    }
+}
+
+#[test]
+fn two_tones_on_one_code_share_a_generator_and_keep_their_energy() {
+    for step in 0..30 {
+        let (centre, apart) = (10.0 + 2.0 * f64::from(step), 0.35 + 0.02 * f64::from(step));
+        let input = [mix([-0.5, 0.5].map(|side| tone(code(centre + side * apart), 0.05, SECOND)))];
+        let played = play(&input, "");
+        for block in blocks(&played) {
+            let codes: HashSet<_> = block.sines().map(|(_, code)| code).collect();
+            assert_eq!(codes.len(), block.sines().count(), "{apart} codes apart");
+        }
+        assert_level(mean_square(&played.audio[0][5000..40_000]), 0.0025, 1.5);
+    }
+}
+
+#[test]
 fn silence_gives_digital_silence() {
     let burst = padded(5000, &music(1, 10_000), 10_000);
     for assignments in ["", "rmult=1", "rmult=4 block_length=384", "gate_db=-120 noise_gain_db=12"]

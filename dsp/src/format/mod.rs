@@ -31,3 +31,5 @@ pub const GENERATORS: usize = 4;
 pub const MAX_CHANNELS: usize = 15;
 /// Full-rate samples in an MP3 frame. Only the first block of a frame may be fat [7.4].
 pub const FRAME_SAMPLES: usize = 1152;
+/// Frames of empty blocks that an MP3+V file opens with, to cover MP3's delay [7.3.3].
+pub const EMPTY_FRAMES: usize = 2;

@@ -110,7 +110,7 @@ declare! {
         Band6Gain("band6_gain_db", "Band 6 Gain", GAIN, 0.0, "dB", band_help!(6, "17.9 to 19.3"))
         Band7Gain("band7_gain_db", "Band 7 Gain", GAIN, 0.0, "dB", band_help!(7, "19.3 to 20.7"))
         Gate("gate_db", "Gate", tenths(-120.0, -40.0), -110.0, "dBFS",
-            "A band or a sine that is quieter than this is sent as silence.")
+            "A band or a sine whose RMS level is below this is sent as silence.")
         Trim("trim_db", "Trim", tenths(-12.0, 0.0), 0.0, "dB",
             "Turns the whole signal down ahead of the encoder, so that the decoded file does not \
              clip. The original is not trimmed.")

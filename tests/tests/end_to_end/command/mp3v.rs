@@ -52,6 +52,30 @@ fn input_at_another_rate_is_resampled_and_the_user_is_told() {
 }
 
 #[test]
+fn a_file_from_a_video_rate_keeps_its_speed_to_the_end() {
+    for (rate, coded) in [(48_048, 48_000u32), (47_952, 48_000), (44_056, 44_100), (88_201, 44_100)]
+    {
+        let Some(scratch) = encoded(rate, 2, "") else { return };
+        scratch.plusv("decode out.mp3 decoded.wav").succeeds();
+        scratch.ffmpeg(&format!("-i in.wav -ar {coded} -c:a pcm_f32le resampled.wav"));
+        let frames = 2 * coded as usize + coded.div_ceil(rate) as usize;
+        assert_eq!(scratch.wav("decoded.wav").shape(), (coded, 2, frames));
+        let [ours, theirs] = ["decoded.wav", "resampled.wav"]
+            .map(|name| scratch.wav(name).excerpt(frames - 20_000..frames - 2));
+        assert_eq!(ours.lag_behind(&theirs, 120), 0, "{rate} Hz");
+    }
+}
+
+#[test]
+fn the_ceiling_holds_from_the_file_s_first_empty_block() {
+    for (rate, kbps) in [(44_100, 5.0), (44_100, 6.0), (48_000, 5.5), (32_000, 6.5)] {
+        let Some(scratch) = encoded(rate, 2, &format!("--set upper_kbps={kbps}")) else { return };
+        let peak = scratch.inspect("out.mp3")["plusv_kbps"]["peak"].as_f64().unwrap();
+        assert!(peak <= kbps, "{rate} Hz: {peak}");
+    }
+}
+
+#[test]
 fn the_source_s_tags_are_kept_and_editing_them_changes_no_sample() {
     let Some(scratch) = encoded(44_100, 2, "") else { return };
     scratch.ffmpeg(

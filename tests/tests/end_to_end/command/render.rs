@@ -53,8 +53,17 @@ fn the_user_is_told_what_could_not_be_done() {
     scratch.plusv("render in.wav out.wav --set bands=7 --set upper_kbps=2").warns(&["upper_kbps"]);
     scratch.plusv("render in.wav out.wav --set sample_rate=32000").warns(&["resampled", "32000"]);
     scratch.plusv("render in.wav out.wav --set upper_kbps=5").warns(&["no room", "fewer bands"]);
+    scratch
+        .plusv("render in.wav out.wav --set upper_kbps=4.6 --set max_sines=0")
+        .warns(&["levels"]);
     let cured = scratch.plusv("render in.wav out.wav --set upper_kbps=5 --set bands=4");
     assert!(cured.code == Some(0) && !cured.stderr.contains("no room"), "{cured:?}");
+
+    let chord = |_, frame| {
+        [1.8, 2.0, 2.3, 2.65].map(|step| 0.03 * (step * frame as f32).sin()).iter().sum()
+    };
+    let scratch = Scratch::with_input(&Audio::from_fn(32_000, 2, 20_000, chord));
+    scratch.plusv("render in.wav out.wav").warns(&["no room for all the sines"]);
 }
 
 #[test]
