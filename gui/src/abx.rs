@@ -2,10 +2,11 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use egui::{Align, Align2, Layout, Rect, RichText, Ui, UiBuilder, vec2};
+use egui::{Align, Align2, Layout, Rect, Response, RichText, Ui, UiBuilder, vec2};
+use plusv_dsp::{Setting, Settings};
 
 use crate::theme::{GAP, HUGE, LARGE, MUTED, ORIGINAL, PLUSV, SMALL, TEXT, WARNING};
-use crate::widgets::{Segment, card, cut_left, paragraph, text};
+use crate::widgets::{Segment, card, cut_left, paragraph, text, with_unit};
 
 /// Fixed beforehand: stopping at a lucky moment would flatter the score.
 const TRIALS: usize = 16;
@@ -56,14 +57,25 @@ impl Abx {
     }
 
     /// Returns whether the page stays open.
-    pub fn show(&mut self, ui: &mut Ui, window: Rect, has_audio: bool) -> bool {
-        let height = if self.has_ended { 300.0 } else { 410.0 };
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        window: Rect,
+        settings: &Settings,
+        has_audio: bool,
+    ) -> bool {
+        let conditions = conditions(settings);
+        let height = if self.has_ended { 300.0 } else { 410.0 }
+            + if conditions.is_some() { 32.0 } else { 0.0 };
         let place = Rect::from_center_size(window.center(), vec2(WIDTH + 64.0, height));
         let inside = card(ui, place).shrink(20.0);
         let layout = Layout::top_down(Align::Center);
         let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside).layout(layout));
         ui.spacing_mut().item_spacing.y = 14.0;
         ui.heading("Blind Test");
+        if let Some(conditions) = conditions {
+            ui.colored_label(WARNING, conditions);
+        }
         if self.has_ended { self.show_score(ui) } else { self.show_trial(ui, has_audio) }
     }
 
@@ -99,8 +111,7 @@ impl Abx {
         {
             let answer = Segment { font: LARGE, ..Segment::new("", label, false) }.show(ui, cell);
             let answer = answer.on_hover_text("Gives your answer, and starts the next trial.");
-            // The second click of a double-click would answer a trial unheard.
-            if answer.clicked() && !answer.double_clicked() {
+            if is_first_click(&answer) {
                 self.answer(is_plusv);
             }
         }
@@ -150,14 +161,27 @@ impl Abx {
         ui.add_space(2.0 * GAP);
         let [again, close] = cells(ui, 36.0);
         let again = Segment::new("", "Test Again", false).show(ui, again);
-        if again.on_hover_text("Starts a new test.").clicked() {
+        if is_first_click(&again.on_hover_text("Starts a new test.")) {
             *self = Self::new();
         }
-        !Segment::new("", "Close", false)
-            .show(ui, close)
-            .on_hover_text("Back to the editor.")
-            .clicked()
+        let close = Segment::new("", "Close", false).show(ui, close);
+        !is_first_click(&close.on_hover_text("Back to the editor."))
     }
+}
+
+/// The rest of a double-click would answer a trial unheard, or dismiss the score unread.
+fn is_first_click(response: &Response) -> bool {
+    response.clicked() && !response.double_clicked() && !response.triple_clicked()
+}
+
+/// Monitoring that stays on, and so changes what the score means.
+fn conditions(settings: &Settings) -> Option<String> {
+    let describe = |setting: Setting| {
+        format!("{} {}", setting.declaration().name, with_unit(setting, settings.get(setting)))
+    };
+    let all = [Setting::Solo, Setting::Channels, Setting::LossPercent].into_iter();
+    let on: Vec<_> = all.filter(|&setting| settings.get(setting) != 0.0).map(describe).collect();
+    (!on.is_empty()).then(|| format!("Tested with {}", on.join(", ")))
 }
 
 /// A row of equal rectangles.

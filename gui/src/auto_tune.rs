@@ -116,10 +116,13 @@ fn offer(
         return close_button(ui, "Close");
     }
     ui.label(format!("Error {before:.2} dB before, {after:.2} dB after")).on_hover_text(help);
+    // What was edited since the search began stays, unless the search has changed it too.
+    let mut result = *controls.settings();
     Grid::new("changes").spacing(vec2(18.0, 0.0)).min_row_height(18.0).show(ui, |ui| {
         for &setting in Setting::EXPORTED {
             let (old, new) = (start.get(setting), tuned.settings.get(setting));
             if old != new {
+                result.set(setting, new);
                 ui.colored_label(MUTED, setting.declaration().name);
                 ui.colored_label(MUTED, with_unit(setting, old));
                 ui.colored_label(PLUSV, with_unit(setting, new));
@@ -138,7 +141,7 @@ fn offer(
                 false => button(ui, name, "Replaces this snapshot with the result, and plays it."),
             };
             if response.accessible_name(format!("Keep in {name}")).clicked() {
-                controls.replace_snapshot(slot, &tuned.settings);
+                controls.replace_snapshot(slot, &result);
                 return Some(AutoTune::Closed);
             }
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use egui::{Context, Event, Key, Rect, Ui};
+use egui::{Context, Event, Key, Rect, SurrenderFocusOn, Ui};
 use plusv_dsp::Settings;
 
 use crate::about;
@@ -43,6 +43,10 @@ impl Editor {
     /// Call this once for a new window, before its first frame.
     pub fn prepare(context: &Context) {
         theme::install(context);
+        // A text field is done with before the click that left it takes effect.
+        context.options_mut(|options| {
+            options.input_options.surrender_focus_on = SurrenderFocusOn::Presses
+        });
     }
 
     pub fn new(folders: Folders) -> Self {
@@ -76,7 +80,7 @@ impl Editor {
             Controls::new(*settings, project, &mut memory, ui.input(|input| input.time));
         match &mut self.abx {
             Some(abx) => {
-                if !abx.show(ui, window, scope.track.is_some()) {
+                if !abx.show(ui, window, settings, scope.track.is_some()) {
                     self.abx = None;
                 }
             }
@@ -101,12 +105,7 @@ impl Editor {
         controls: &mut Controls,
         scope: &mut Scope,
     ) {
-        match header::show(ui, cut_top(&mut rest, 46.0), controls, &mut self.files) {
-            Some(Request::AutoTune) => self.auto_tune.start(scope),
-            Some(Request::BlindTest) => self.abx = Some(Abx::new()),
-            Some(Request::About) => self.shows_about = true,
-            None => {}
-        }
+        let header = cut_top(&mut rest, 46.0);
         let status = cut_bottom(&mut rest, 26.0);
         monitor::show(ui, cut_bottom(&mut rest, 70.0), controls);
         rest = rest.shrink(GAP);
@@ -123,6 +122,13 @@ impl Editor {
         ui.painter().rect_filled(rest, theme::RADIUS + 2, theme::WELL);
         bands::show(ui, cut_bottom(&mut rest, 58.0), controls, scope);
         self.plot.show(ui, rest, controls, scope);
+        // After the controls, so that a click here finds a half-typed value already taken.
+        match header::show(ui, header, controls, &mut self.files) {
+            Some(Request::AutoTune) => self.auto_tune.start(scope),
+            Some(Request::BlindTest) => self.abx = Some(Abx::new()),
+            Some(Request::About) => self.shows_about = true,
+            None => {}
+        }
         self.auto_tune.show(ui, rest, controls, scope);
         status::show(ui, status, controls, scope);
         self.files.show(ui, controls);

@@ -114,6 +114,8 @@ impl Files {
             .default_size([560.0, 400.0])
             .resizable(false)
             .show_rename(false)
+            // It would give the folder the file's name, and so block the export.
+            .show_new_folder(false)
             .show_files_filter(Box::new(is_toml));
         dialog.open();
         self.step = Some(Step::Choosing(Box::new(dialog)));

@@ -32,9 +32,17 @@ struct Packet {
     rate: u32,
     channels: usize,
     frames: usize,
+    /// Audio was missed ahead of this.
+    follows_cut: bool,
     original: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
     plusv: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
     block: Option<BlockReport>,
+}
+
+impl Packet {
+    fn restart(&mut self, follows_cut: bool) {
+        (self.frames, self.block, self.follows_cut) = (0, None, follows_cut);
+    }
 }
 
 impl Meters {
@@ -54,6 +62,9 @@ impl Meters {
         let Some(packet) = self.packets.get().and_then(ArrayQueue::pop) else { return false };
         let [original, plusv] = [&packet.original, &packet.plusv]
             .map(|signal| signal.each_ref().map(|samples| &samples[..packet.frames]));
+        if packet.follows_cut {
+            scope.cut();
+        }
         scope.audio(packet.rate, &original[..packet.channels], &plusv[..packet.channels]);
         packet.block.iter().for_each(|report| scope.block(report));
         true
@@ -96,12 +107,23 @@ impl Sender {
     pub fn new(rate: u32, channels: usize) -> Self {
         let (original, plusv, channels) =
             ([[0.0; _]; _], [[0.0; _]; _], channels.min(MAX_CHANNELS));
-        Self(Box::new(Packet { rate, channels, frames: 0, original, plusv, block: None }))
+        Self(Box::new(Packet {
+            rate,
+            channels,
+            frames: 0,
+            follows_cut: true,
+            original,
+            plusv,
+            block: None,
+        }))
     }
 
     /// `None` while no editor is open.
     pub fn to<'a>(&'a mut self, meters: &'a Meters) -> Option<Sending<'a>> {
-        let queue = meters.packets.get().filter(|_| meters.is_watched())?;
+        let Some(queue) = meters.packets.get().filter(|_| meters.is_watched()) else {
+            self.0.restart(true);
+            return None;
+        };
         Some(Sending { packet: &mut self.0, queue, meters })
     }
 }
@@ -123,8 +145,8 @@ impl Sending<'_> {
 
     fn flush(&mut self) {
         // A full queue loses the packet: sound never waits for a meter.
-        let _ = self.queue.push(*self.packet);
-        (self.packet.frames, self.packet.block) = (0, None);
+        let is_lost = self.queue.push(*self.packet).is_err();
+        self.packet.restart(is_lost);
     }
 }
 
@@ -186,6 +208,20 @@ mod tests {
                 [(); 2].map(|()| (0..frames).map(|_| random.f32()).collect());
             engine.process(&mut buffers, &Settings::default(), observer);
         }
+    }
+
+    #[test]
+    fn a_packet_says_if_audio_was_missed_ahead_of_it() {
+        let (meters, mut sender) = (Meters::default(), Sender::new(44_100, 2));
+        let mut cuts = |was_hidden: bool| {
+            meters.set_watched(!was_hidden);
+            sender.to(&meters);
+            meters.set_watched(true);
+            let mut sending = sender.to(&meters).unwrap();
+            play(&mut sending);
+            std::iter::from_fn(|| sending.queue.pop()).filter(|packet| packet.follows_cut).count()
+        };
+        assert_eq!([false, false, true].map(&mut cuts), [1, 0, 1]);
     }
 
     #[test]

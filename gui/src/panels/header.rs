@@ -127,16 +127,26 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         }
         let command = command_line(controls.settings());
         if button(ui, "Copy Command Line", &command).clicked() {
-            controls.tell(format!("Copied: {command}"));
+            controls.tell(match is_mp3(controls.settings()) {
+                true => format!("Copied: {command}"),
+                false => {
+                    "Copied. It writes the upper band alone: only Core MP3 makes a whole file."
+                        .into()
+                }
+            });
             ui.ctx().copy_text(command);
         }
     });
 }
 
+fn is_mp3(settings: &Settings) -> bool {
+    Setting::Core.word(settings.get(Setting::Core)) == "mp3"
+}
+
 /// Keys and values hold nothing that a shell would read, so nothing is quoted.
 fn command_line(settings: &Settings) -> String {
     let word = |setting: Setting| setting.word(settings.get(setting));
-    let extension = if word(Setting::Core) == "mp3" { "mp3" } else { "pv" };
+    let extension = if is_mp3(settings) { "mp3" } else { "pv" };
     let is_changed = |setting: &&Setting| settings.get(**setting) != setting.declaration().default;
     let changes = Setting::EXPORTED.iter().filter(is_changed);
     changes.fold(format!("plusv encode input.wav output.{extension}"), |command, &setting| {

@@ -76,13 +76,18 @@ fn warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
              RMult or a longer Fat Interval.",
         ),
         (
+            report.warnings.no_room_for_changes && !report.warnings.ceiling_too_low,
+            "Upper Bitrate leaves the bands too few bits to follow the music. Raise it, or use \
+             fewer bands.",
+        ),
+        (
             track.was_saturated(),
             "A band or a tone is too loud for the format, and is sent quieter. Lower Trim or its gain.",
         ),
         (
             track.had_too_many_tones(),
             "There are more tones than sine generators, or than the bits allow. The others are \
-             sent as noise.",
+             merged or sent as noise.",
         ),
     ];
     let raised = stream.into_iter().filter(|&(is_raised, _)| is_raised);

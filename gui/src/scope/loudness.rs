@@ -21,6 +21,13 @@ impl Loudness {
         self.plusv.audio(plusv, counts);
     }
 
+    /// The joint would ring as a peak that nobody has played.
+    pub fn cut(&mut self) {
+        for meter in [&mut self.original, &mut self.plusv] {
+            meter.rings_until = meter.samples + Meter::PIECE_SAMPLES;
+        }
+    }
+
     pub fn restart(&mut self) {
         self.original.restart();
         self.plusv.restart();
@@ -41,6 +48,7 @@ pub struct Meter {
     running: EbuR128,
     integrating: EbuR128,
     samples: usize,
+    rings_until: usize,
     is_counting: bool,
     last_over: Option<usize>,
 }
@@ -55,6 +63,8 @@ impl Meter {
             running: EbuR128::new(channels as u32, rate, Mode::S | Mode::TRUE_PEAK)?,
             integrating: EbuR128::new(channels as u32, rate, Mode::I | Mode::HISTOGRAM)?,
             samples: 0,
+            // The audio starts with a cut.
+            rings_until: Self::PIECE_SAMPLES,
             is_counting: false,
             last_over: None,
         })
@@ -75,8 +85,10 @@ impl Meter {
         for start in (0..len).step_by(Self::PIECE_SAMPLES) {
             let range = start..len.min(start + Self::PIECE_SAMPLES);
             let piece: Vec<_> = channels.iter().map(|samples| &samples[range.clone()]).collect();
-            // The very first piece does start with a cut.
-            if self.running.add_frames_planar_f32(&piece).is_ok() && counts && self.samples > 0 {
+            if self.running.add_frames_planar_f32(&piece).is_ok()
+                && counts
+                && self.samples >= self.rings_until
+            {
                 self.read_peak();
             }
             self.samples += range.len();

@@ -23,6 +23,7 @@ pub(crate) const CAPTURE_SECONDS: f32 = 30.0;
 #[derive(Default)]
 pub struct Scope {
     settings: Settings,
+    loss_percent: f32,
     /// `None` until audio arrives.
     pub(crate) track: Option<Track>,
     /// What Auto-tune is recording.
@@ -49,10 +50,16 @@ pub(crate) struct Track {
 
 impl Scope {
     pub fn follow(&mut self, settings: &Settings) {
-        let settings = exported(settings);
-        if std::mem::replace(&mut self.settings, settings) != settings {
+        let new = (exported(settings), settings.get(Setting::LossPercent));
+        if (self.settings, self.loss_percent) != new {
+            (self.settings, self.loss_percent) = new;
             self.restart_counting_in(SETTLING_SECONDS);
         }
+    }
+
+    /// The next audio does not follow on from the last.
+    pub fn cut(&mut self) {
+        self.track.iter_mut().for_each(|track| track.loudness.cut());
     }
 
     /// The next samples of both signals, by channel, all equally long.

@@ -34,6 +34,17 @@ fn snapshots_keep_their_settings_through_a_save_and_leave_monitoring_alone() {
 }
 
 #[test]
+fn a_value_that_is_still_being_typed_stays_with_its_snapshot() {
+    let mut user = User::new();
+    ["Snapshot B", "Snapshot A"].into_iter().for_each(|name| user.click(name));
+    user.type_value(Setting::SineGain, "-9", Key::End);
+    user.click("Snapshot B");
+    assert_eq!(user.word(Setting::SineGain), "0.0");
+    user.click("Snapshot A");
+    assert_eq!(user.word(Setting::SineGain), "-9.0");
+}
+
+#[test]
 fn undo_and_redo_walk_through_drags_presets_and_snapshots() {
     let mut user = User::new();
     let steps: [fn(&mut User); 4] = [
@@ -101,6 +112,28 @@ fn a_blind_test_ends_with_its_score_and_exact_probability() {
     assert!(user.sees("3 of 3 right") && user.sees("0.1250") && user.sees("stopped early"));
     user.click("Close");
     assert!(user.sees("Listen PlusV") && user.host().edits.is_empty());
+}
+
+#[test]
+fn the_score_names_the_monitoring_and_outlasts_a_double_click() {
+    for name in ["X is A", "X is B"] {
+        let mut user = User::new();
+        user.automate(Setting::Channels, "mono");
+        user.automate(Setting::LossPercent, "10");
+        user.click("Blind Test");
+        assert!(user.sees("Tested with Channels Mono, Packet Loss 10"));
+        (0..15).for_each(|_| answer(&mut user, false));
+        // Here the next page has a button too.
+        let pos = user.harness.get_by_label(name).rect().center_top() + vec2(0.0, 8.0);
+        user.harness.hover_at(pos);
+        for pressed in [true, false].repeat(2) {
+            user.button(pos, PointerButton::Primary, pressed);
+        }
+        user.wait();
+        assert!(user.sees("of 16 right") && user.sees("Tested with Channels Mono"));
+        let covers = |name| user.harness.get_by_label(name).rect().contains(pos);
+        assert!(covers("Test Again") || covers("Close"), "{pos:?}");
+    }
 }
 
 #[test]

@@ -37,6 +37,19 @@ fn an_export_holds_the_settings_and_an_import_brings_them_back() {
 }
 
 #[test]
+fn a_folder_that_is_typed_counts_without_enter() {
+    let mut user = User::new();
+    fs::create_dir(user.folder.path().join("mixes")).unwrap();
+    ["Export", "Settings File…"].into_iter().for_each(|name| user.click(name));
+    let shown = user.folder.path().to_str().unwrap().to_owned();
+    user.harness.get_all_by_value(&shown).next().unwrap().focus();
+    user.harness.key_press(Key::End);
+    user.harness.event(Event::Text("/mixes".to_owned()));
+    user.click("Save");
+    assert!(user.folder.path().join("mixes/plusv-settings.toml").is_file());
+}
+
+#[test]
 fn export_asks_before_it_replaces_a_file() {
     let mut user = User::new();
     let path = user.folder.path().join("plusv-settings.toml");
@@ -99,6 +112,7 @@ fn the_command_line_names_what_differs_from_the_defaults() {
     };
     user.click("Solo Noise");
     assert_eq!(copy(&mut user), "plusv encode input.wav output.pv");
+    assert!(user.sees("upper band alone"));
     user.automate(Setting::Core, "mp3");
     user.automate(Setting::Trim, "-1.5");
     assert_eq!(

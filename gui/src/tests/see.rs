@@ -141,6 +141,35 @@ fn overs_are_counted_and_one_click_trims_them_away() {
 }
 
 #[test]
+fn packet_loss_restarts_the_meters_and_a_cut_makes_no_over() {
+    let mut user = User::new();
+    user.play(1.0, tone(1000.0, 1.2));
+    user.automate(Setting::LossPercent, "5");
+    user.play(1.0, tone(1000.0, 0.95));
+    assert_eq!(user.reading("Original Overs"), 0.0);
+
+    for level in [0.95, -0.95] {
+        user.host().scope.cut();
+        let samples = [level; 512];
+        let audio = [samples.as_slice(); 2];
+        user.host().scope.audio(RATE, &audio, &audio);
+    }
+    user.wait();
+    assert_eq!(user.reading("Original Overs"), 0.0);
+}
+
+#[test]
+fn bands_that_take_all_the_bits_are_pointed_out() {
+    let mut user = User::new();
+    user.automate(Setting::UpperKbps, "4.6");
+    user.play(1.0, hats());
+    assert!(user.sees("too few bits"));
+    user.automate(Setting::Bands, "3");
+    user.play(1.0, hats());
+    assert!(!user.sees("too few bits"));
+}
+
+#[test]
 fn warnings_come_with_their_causes_and_go_with_them() {
     let mut user = User::new();
     user.play(1.0, tone(15_000.0, 0.9));

@@ -30,7 +30,9 @@ fn auto_tune_offers_better_settings_as_a_snapshot() {
     let errors: Vec<f32> = result.split(' ').filter_map(|word| word.parse().ok()).collect();
     assert!(errors[1] < errors[0] - 1.0, "{result}");
     assert_eq!(user.word(Setting::NoiseGain), "-9.0");
+    user.automate(Setting::Trim, "-3");
     user.click("Keep in B");
+    assert_eq!(user.word(Setting::Trim), "-3.0");
     let settings = user.host().settings;
     assert!((settings.get(Setting::NoiseGain) + settings.get(Setting::Band2Gain)).abs() < 2.0);
     user.click("Snapshot A");

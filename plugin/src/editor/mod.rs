@@ -75,11 +75,13 @@ impl nice_plug::editor::Editor for Editor {
             .with_resize_hint(self.resize_hint());
         let editor =
             create_egui_editor(state.clone(), repaint, settings, app).ok_or("no editor")?;
-        self.window.replace(Some(state));
+        self.window.replace(Some(state.clone()));
         let SpawnedEditor { handle, window } =
             editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
         meters.set_watched(true);
-        Ok(SpawnedEditor { handle: Handle { inner: handle, meters: meters.clone() }, window })
+        let handle =
+            Handle { inner: handle, meters: meters.clone(), state, limits: self.resize_hint() };
+        Ok(SpawnedEditor { handle, window })
     }
 
     fn size(&self) -> NativeSize<u32> {
@@ -102,6 +104,8 @@ impl nice_plug::editor::Editor for Editor {
 pub struct Handle {
     inner: EguiEditorHandle,
     meters: Arc<Meters>,
+    state: Arc<EguiEditorState>,
+    limits: ResizeHint,
 }
 
 impl Drop for Handle {
@@ -136,8 +140,10 @@ impl EditorHandle for Handle {
         self.inner.set_size(size, window)
     }
 
-    fn adjust_size(&self, size: NativeSize<u32>, window: &Window) -> Option<NativeSize<u32>> {
-        self.inner.adjust_size(size, window)
+    /// The framework's own limits ignore a scale that the host has suggested.
+    fn adjust_size(&self, size: NativeSize<u32>, _: &Window) -> Option<NativeSize<u32>> {
+        let (pixels, points) = (self.state.physical_size().width, self.state.logical_size().width);
+        Some(self.limits.adjust_size(size, size, f64::from(pixels) / f64::from(points)))
     }
 
     fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Self::Error> {
