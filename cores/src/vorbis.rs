@@ -116,7 +116,7 @@ impl Half {
     }
 
     /// aoTuV turns its input down at low bit rates, by a factor that it does not tell. That would
-    /// leave a step at the crossover, and flatter whichever signal is louder.
+    /// bias every comparison: the louder signal wins.
     fn measure_attenuation(self) -> Result<f32, Failure> {
         // SAFETY: the library returns a buffer for each channel, and scales it in place. It moves
         // them only when more are asked for.
