@@ -1,4 +1,4 @@
-//! Symphonia panics on some damaged files. This makes that an error like its others.
+//! Symphonia and lewton may panic on a damaged file. This makes that an error like the others.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
