@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
+use plusv_dsp::core::Setup;
 use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
 use crate::audio::{AudioReader, Converted};
@@ -95,7 +96,7 @@ impl Player {
             bar.set_position(self.reader.frames_read());
         }
         for warning in
-            self.reader.warnings().into_iter().chain(notices.messages(self.reader.rate(), settings))
+            self.reader.warnings().into_iter().chain(notices.messages(&self.reader, settings))
         {
             progress::warn(&self.path, warning);
         }
@@ -133,9 +134,10 @@ impl Notices {
 
     fn messages(
         &self,
-        input_rate: u32,
+        input: &AudioReader,
         settings: &Settings,
     ) -> impl Iterator<Item = String> + use<> {
+        let input_rate = input.rate();
         let saturated = (self.saturated_blocks > 0).then(|| {
             let blocks = self.saturated_blocks;
             format!("a band or tone was too loud for the format and was sent quieter, in {blocks} of the blocks; lower trim_db")
@@ -163,6 +165,11 @@ impl Notices {
                 core.total_kbps
             )
         });
-        [saturated, ceiling, resampled, moved].into_iter().flatten()
+        let lowered = Setup::new(settings, input_rate.into(), input.channels())
+            .filter(|setup| setup.upper_kbps < settings.get(Setting::UpperKbps))
+            .map(|Setup { upper_kbps, .. }| {
+                format!("upper_kbps is held to {upper_kbps} to leave the core enough of the total; raise total_kbps for more")
+            });
+        [saturated, lowered, ceiling, resampled, moved].into_iter().flatten()
     }
 }

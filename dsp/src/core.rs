@@ -53,7 +53,8 @@ pub struct Setup {
     /// Whether it carries the lower band at half the rate, or everything by itself.
     pub under_plusv: bool,
     pub total_kbps: f32,
-    /// The most that PlusV takes of the total.
+    /// The most that PlusV takes of the total. It is less than the setting where that would
+    /// starve the core.
     pub upper_kbps: f32,
     pub lc3_frame_ms: f32,
 }
@@ -63,17 +64,21 @@ impl Setup {
     pub(crate) const MAX_DELAY: usize = 3840;
     /// A core that works alone has no band split to wait for.
     const MAX_DELAY_ALONE: usize = Self::MAX_DELAY + 2 * crate::split::REACH + 192;
+    /// What PlusV always leaves to the core.
+    const FLOOR_KBPS: f32 = 16.0;
 
     /// `None` if the settings choose no core.
     pub fn new(settings: &crate::Settings, full_rate: f64, channels: usize) -> Option<Self> {
         use crate::Setting;
+        let total_kbps = settings.get(Setting::TotalKbps);
+        let spare_kbps = rounded_down(total_kbps) - Self::FLOOR_KBPS;
         Some(Self {
             name: settings.core_name()?,
             full_rate,
             channels,
             under_plusv: true,
-            total_kbps: settings.get(Setting::TotalKbps),
-            upper_kbps: settings.get(Setting::UpperKbps),
+            total_kbps,
+            upper_kbps: settings.get(Setting::UpperKbps).min(spare_kbps),
             lc3_frame_ms: 2.5 * (settings.get(Setting::Lc3FrameMs) + 1.0),
         })
     }
@@ -100,10 +105,15 @@ impl Setup {
     /// The most that PlusV may put in one frame: an MP3 frame, at the bit rate that `total_kbps`
     /// may be rounded down to, less its header and side information.
     pub(crate) fn max_frame_bytes(&self) -> usize {
-        let frame_bytes =
-            f64::from(self.total_kbps) * 125.0 * FRAME_SAMPLES as f64 / self.full_rate;
+        let bytes_per_second = f64::from(rounded_down(self.total_kbps)) * 125.0;
+        let frame_bytes = bytes_per_second * FRAME_SAMPLES as f64 / self.full_rate;
         ((0.88 * frame_bytes) as usize).saturating_sub(22)
     }
+}
+
+/// MP3's low bit rates lie 8 kbit/s apart, and a total between two may become the lower one.
+fn rounded_down(total_kbps: f32) -> f32 {
+    (total_kbps / 8.0).floor() * 8.0
 }
 
 /// Which frames a bad line drops: always the same ones, and at a higher rate also the others.

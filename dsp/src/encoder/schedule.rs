@@ -28,8 +28,9 @@ impl Frame {
         let length = settings.block_length().unwrap_or(recommended_length);
         let frames_per_fat =
             (settings.get(Setting::FatInterval) as usize / length.per_frame()).max(1);
-        let tenths_of_kbps = (settings.get(Setting::UpperKbps) * 10.0).round() as usize;
         let core = Setup::new(settings, rate.into(), channels);
+        let upper_kbps = core.map_or(settings.get(Setting::UpperKbps), |core| core.upper_kbps);
+        let tenths_of_kbps = (upper_kbps * 10.0).round() as usize;
         let with_bands = |bands| Self {
             layout: Layout { channels, bands, rmult: settings.rmult(), length },
             fat_interval: frames_per_fat * length.per_frame(),

@@ -2,6 +2,7 @@
 
 use egui::{Align2, Rect, Ui, vec2};
 use plusv_dsp::Setting;
+use plusv_dsp::core::Setup;
 use plusv_dsp::format::RMult;
 
 use crate::controls::Controls;
@@ -17,10 +18,18 @@ const PARTS: [(&str, egui::Color32, &str); 3] = [
     ("Overhead", OVERHEAD, "What block headers and padding cost."),
 ];
 
+/// Upper Bitrate, or what a core leaves of it.
+pub fn ceiling_kbps(controls: &Controls, track: &Track) -> f32 {
+    let core = Setup::new(controls.settings(), track.rate.into(), track.channels);
+    core.map_or(controls.get(Setting::UpperKbps), |core| core.upper_kbps)
+}
+
 pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
     let (mut rest, track) = (card(ui, rect), scope.track.as_ref());
     let pairs = track.map_or(1, |track| track.channels.div_ceil(2));
-    let ceiling = controls.get(Setting::UpperKbps) * pairs as f32;
+    let for_each_pair =
+        track.map_or(controls.get(Setting::UpperKbps), |track| ceiling_kbps(controls, track));
+    let ceiling = for_each_pair * pairs as f32;
 
     let title = cut_top(&mut rest, 16.0);
     caption(ui, title.left_center(), "Upper band bit rate");

@@ -3,6 +3,7 @@
 use egui::{Color32, Label, Rect, RichText, Ui, remap_clamp, vec2};
 use plusv_dsp::Setting;
 
+use super::bit_rate::ceiling_kbps;
 use crate::controls::Controls;
 use crate::scope::Scope;
 use crate::theme::{CONTROL, FAINT, MUTED, SMALL, TEXT, WARNING};
@@ -69,6 +70,10 @@ fn warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
     let moved = report.core.filter(|core| core.misses(wanted)).map(|core| {
         format!("The total is {:.0} kbit/s: the nearest that this core can do.", core.total_kbps)
     });
+    let ceiling = ceiling_kbps(controls, track);
+    let lowered = (ceiling < controls.get(Setting::UpperKbps)).then(|| {
+        format!("Upper Bitrate is held to {ceiling} kbit/s, to leave the core enough bits.")
+    });
     let stream = [
         (
             report.warnings.ceiling_too_low,
@@ -91,7 +96,8 @@ fn warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
         ),
     ];
     let raised = stream.into_iter().filter(|&(is_raised, _)| is_raised);
-    core.into_iter().chain(moved).chain(raised.map(|(_, warning)| warning.to_owned())).collect()
+    let raised = raised.map(|(_, warning)| warning.to_owned());
+    [core, moved, lowered].into_iter().flatten().chain(raised).collect()
 }
 
 fn output_meter(ui: &Ui, rect: Rect, scope: &Scope) {

@@ -226,3 +226,16 @@ fn any_track_can_be_drawn_in_every_view() {
         assert_near(user.reading("PlusV dBTP"), -6.0, 0.11);
     }
 }
+
+#[test]
+fn a_ceiling_that_would_starve_the_core_is_shown_as_lowered() {
+    let mut user = User::new();
+    user.play(1.0, hats());
+    user.automate(Setting::UpperKbps, "24");
+    user.automate(Setting::TotalKbps, "36");
+    assert!(!user.sees("is held to"));
+    user.automate(Setting::Core, "mp3");
+    assert!(user.sees("Upper Bitrate is held to 16 kbit/s"));
+    user.automate(Setting::TotalKbps, "40");
+    assert!(!user.sees("is held to"));
+}
