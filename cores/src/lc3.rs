@@ -5,6 +5,8 @@
 use lc3_sys::*;
 use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
 
+use crate::HEADROOM;
+
 const RATES: [i32; 5] = [8_000, 16_000, 24_000, 32_000, 48_000];
 const FORMAT: lc3_pcm_format = lc3_pcm_format_LC3_PCM_FORMAT_FLOAT;
 
@@ -68,8 +70,11 @@ impl Channel {
 
     /// Takes one frame of input through `bytes` to `decoded`. The decoder conceals a lost frame.
     fn round_trip(&mut self, bytes: &mut [u8], is_lost: bool, decoded: &mut [f32]) -> bool {
-        let input: Vec<f32> =
-            self.input.drain(..decoded.len()).map(|sample| sample.clamp(-4.0, 4.0)).collect();
+        let input: Vec<f32> = self
+            .input
+            .drain(..decoded.len())
+            .map(|sample| sample.clamp(-4.0, 4.0) / HEADROOM)
+            .collect();
         let len = bytes.len() as i32;
         // SAFETY: a state's handle is the start of its memory, `input` and `decoded` hold one
         // frame, and `bytes` holds `len`. A null packet is how the library is told of a loss.
@@ -130,7 +135,7 @@ impl Core for Lc3 {
                 if !channel.round_trip(bytes, is_lost, &mut decoded) {
                     return Err("LC3 refused a frame");
                 }
-                out.extend(&decoded[early..]);
+                out.extend(decoded[early..].iter().map(|sample| sample * HEADROOM));
             }
             self.position += self.frame_samples as i64;
             output.bits += 8 * packet.len() as u64;

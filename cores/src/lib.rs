@@ -3,12 +3,14 @@
 //! A new core is one file that implements [`Core`], one line in `build`, and its label in the
 //! declaration of the `core` setting.
 
+mod hearing;
 mod inline;
 mod lc3;
-#[cfg(feature = "mp3")]
+mod maths;
 mod mp3;
 pub mod mp3v;
 mod musepack;
+mod polyphase;
 mod resampled;
 mod runner;
 mod vorbis;
@@ -22,14 +24,17 @@ use std::sync::mpsc::{Receiver, channel};
 use plusv_dsp::core::{Core, Failure, Setup};
 use plusv_dsp::{Engine, UnsupportedAudio};
 
+/// LC3 and Musepack stop at or near full scale, which would hide overs. So they code the signal
+/// this many times smaller.
+const HEADROOM: f32 = 2.0;
+
 fn build(setup: Setup) -> Result<Box<dyn Core>, Failure> {
     Ok(match setup.name {
-        #[cfg(feature = "mp3")]
         "MP3" => mp3::new(setup)?,
         "Vorbis" => vorbis::new(setup)?,
         "Musepack" => Box::new(musepack::Musepack::new(setup)),
         "LC3" => Box::new(lc3::Lc3::new(setup)?),
-        _ => return Err("this build was made without that core"),
+        _ => return Err("there is no such core"),
     })
 }
 

@@ -33,10 +33,9 @@ pub fn python() -> Command {
     Command::new(existing(target_folder().join(python)))
 }
 
-/// The word for each value of `core` in this build, `none` first.
+/// The word for each value of `core`, `none` first.
 pub fn cores() -> Vec<String> {
-    let words = (0..=Setting::Core.range().1 as u8).map(|index| Setting::Core.word(index.into()));
-    words.filter(|word| word != "mp3" || cfg!(feature = "mp3")).collect()
+    (0..=Setting::Core.range().1 as u8).map(|index| Setting::Core.word(index.into())).collect()
 }
 
 /// Runs a program that must succeed, and returns its standard output.

@@ -24,7 +24,7 @@ use workspace::{Workspace, run};
 struct Arguments {
     #[command(subcommand)]
     task: Task,
-    /// Leave out the MP3 core and MP3+V encoding, and with them LAME (LGPL)
+    /// Leave out LAME (LGPL), and with it Core Only for MP3. MP3+V does not need it
     #[arg(long, global = true)]
     without_mp3: bool,
 }

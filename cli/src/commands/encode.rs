@@ -75,7 +75,6 @@ fn write_pv(input: &Path, output: &Path, settings: &Settings) -> Result<()> {
 }
 
 fn write_mp3v(input: &Path, output: &Path, mut settings: Settings) -> Result<()> {
-    ensure!(cfg!(feature = "mp3"), "{}: this build has no MP3 encoder", output.display());
     let mut player = Player::open(input)?;
     let (input_rate, channels) = (player.reader.rate(), player.reader.channels());
     ensure!(

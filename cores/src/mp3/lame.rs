@@ -1,4 +1,4 @@
-//! The LAME encoder.
+//! The LAME encoder, through its public interface.
 
 #![expect(unsafe_code, reason = "FFI")]
 
@@ -7,15 +7,11 @@ use std::ffi::c_int;
 use mp3lame_sys::*;
 use plusv_dsp::core::Failure;
 
-use crate::mp3v::frame::{Frame, Header};
+use crate::mp3v::frame::Header;
 
 const REFUSED: Failure = "LAME refused its settings";
-
-unsafe extern "C" {
-    fn plusv_lame_take_control(lame: lame_t, keep_last_band: c_int) -> c_int;
-    fn plusv_lame_set_budget(lame: lame_t, kbps: c_int, reservoir: c_int);
-    fn plusv_lame_last_header(lame: lame_t) -> *const u8;
-}
+/// Far over full scale, and short of what overflows LAME's quantiser.
+const LOUDEST: f32 = 2.0;
 
 pub struct Lame(lame_t);
 
@@ -31,34 +27,14 @@ impl Lame {
     }
 
     /// As `lame -b` sets it up, but at unity gain.
-    pub fn alone(header: Header) -> Result<Self, Failure> {
-        Self::unstarted_for(header)?.start()?.take_control(false)
-    }
-
-    /// With nothing cut off below PlusV.
-    pub fn under_plusv(header: Header) -> Result<Self, Failure> {
-        let lame = Self::unstarted_for(header)?;
-        // SAFETY: the pointer is a live encoder's.
-        unsafe {
-            lame_set_lowpassfreq(lame.0, -1);
-            // The higher qualities refine only the worst bands, and empty the others.
-            lame_set_quality(lame.0, 4);
-        }
-        lame.start()?.take_control(true)
-    }
-
-    /// From here on, [`Self::encode_frame`] says what each frame may cost.
-    fn take_control(self, keep_last_band: bool) -> Result<Self, Failure> {
-        // SAFETY: the encoder is live, and the shim checks its structures before it writes to them.
-        let is_ours = unsafe { plusv_lame_take_control(self.0, keep_last_band.into()) } == 1;
-        is_ours.then_some(self).ok_or("LAME is not the version that this was built for")
-    }
-
-    fn unstarted_for(header: Header) -> Result<Self, Failure> {
+    pub fn new(header: Header, has_reservoir: bool) -> Result<Self, Failure> {
         let lame = Self::unstarted(header.rate(), header.channels(), header.kbps())?;
         // SAFETY: the pointer is a live encoder's.
-        unsafe { lame_set_out_samplerate(lame.0, header.rate() as c_int) };
-        Ok(lame)
+        unsafe {
+            lame_set_out_samplerate(lame.0, header.rate() as c_int);
+            lame_set_disable_reservoir(lame.0, (!has_reservoir).into());
+        }
+        lame.start()
     }
 
     fn unstarted(rate: u32, channels: usize, kbps: u32) -> Result<Self, Failure> {
@@ -84,51 +60,29 @@ impl Lame {
         started.then_some(self).ok_or(REFUSED)
     }
 
-    /// Takes the samples that complete exactly one frame, whose main data may fill `bytes` and
-    /// `reservoir` more.
-    pub fn encode_frame(
-        &mut self,
-        input: &[&[f32]],
-        header: Header,
-        bytes: usize,
-        reservoir: usize,
-    ) -> Result<Frame, Failure> {
-        let whole = |kbps: usize| header.granules() * 72_000 * kbps / header.rate() as usize;
-        let kbps =
-            (1..=400).rev().find(|&kbps| whole(kbps) <= header.head_bytes() + bytes).unwrap_or(1);
-        let kbps = (kbps..).find(|&kbps| whole(kbps) >= header.head_bytes()).unwrap_or(kbps);
-        let reservoir = (reservoir + header.head_bytes() + bytes)
-            .saturating_sub(whole(kbps))
-            .min(header.max_reservoir());
-
-        let [left, right] = [0, input.len() - 1]
-            .map(|channel| input[channel].iter().map(|x| x.clamp(-2.0, 2.0)).collect::<Vec<_>>());
-        let mut stream = vec![0; 4096];
+    /// Takes one slice for each channel, and appends to `stream` all that LAME has written.
+    pub fn encode(&mut self, input: &[&[f32]], stream: &mut Vec<u8>) -> Result<(), Failure> {
+        let limited = |samples: &[f32]| -> Vec<f32> {
+            samples.iter().map(|sample| sample.clamp(-LOUDEST, LOUDEST)).collect()
+        };
+        let (left, right) = (limited(input[0]), limited(input[input.len() - 1]));
+        // The worst case, by LAME's manual.
+        let mut bytes = vec![0; left.len() * 5 / 4 + 7200];
         // SAFETY: the encoder is live, both inputs hold the samples that are announced, and
-        // `stream` holds more than any frame. The header is copied before the next call.
-        let (written, head) = unsafe {
-            plusv_lame_set_budget(self.0, kbps as c_int, reservoir as c_int);
-            let len = left.len() as c_int;
-            let written = lame_encode_buffer_ieee_float(
+        // `bytes` is as long as it is said to be.
+        let written = unsafe {
+            lame_encode_buffer_ieee_float(
                 self.0,
                 left.as_ptr(),
                 right.as_ptr(),
-                len,
-                stream.as_mut_ptr(),
-                stream.len() as c_int,
-            );
-            (
-                written,
-                std::slice::from_raw_parts(plusv_lame_last_header(self.0), header.head_bytes())
-                    .to_vec(),
+                left.len().min(right.len()) as c_int,
+                bytes.as_mut_ptr(),
+                bytes.len() as c_int,
             )
         };
-        const FAILED: Failure = "LAME refused a frame";
-        stream.truncate(usize::try_from(written).map_err(|_| FAILED)?);
-        // LAME writes the header where the reservoir ends, in the middle of the main data.
-        stream.drain(reservoir.min(stream.len())..(reservoir + head.len()).min(stream.len()));
-        Frame::from_parts(header.with_stereo_mode_of(&head), &head[4..], &stream, reservoir)
-            .ok_or(FAILED)
+        let written = usize::try_from(written).map_err(|_| "LAME refused a frame")?;
+        stream.extend(&bytes[..written]);
+        Ok(())
     }
 }
 

@@ -5,6 +5,7 @@ use std::io::{self, Read};
 
 use plusv_dsp::format::{BlockLength, BlockReader, Damage, Layout, RMult, StreamItem};
 
+use super::checksum;
 use super::frame::Header;
 use super::info_frame::{self, Info};
 use super::sync::{FrameSync, RawFrame};
@@ -20,7 +21,7 @@ const MAX_GAP_FRAMES: u64 = 40;
 pub struct Mp3vFrame {
     /// Where in the file the frame starts.
     pub offset: u64,
-    /// Empty if the frame was destroyed.
+    /// Empty if the frame was destroyed. If its data is damaged or missing, it is made silent.
     pub bytes: Vec<u8>,
     /// Its blocks, or what stands in for them.
     pub items: Vec<StreamItem>,
@@ -43,6 +44,8 @@ pub struct Demuxer<R> {
     reader: BlockReader,
     /// The end of the main-data stream.
     data: Vec<u8>,
+    /// The bytes of `data` after the last frame's blocks. `None` if those could not be read.
+    unused_bytes: Option<usize>,
 }
 
 impl<R: Read> Demuxer<R> {
@@ -61,6 +64,7 @@ impl<R: Read> Demuxer<R> {
             ready: VecDeque::new(),
             reader: BlockReader::default(),
             data: Vec::new(),
+            unused_bytes: None,
         };
         if info.is_none() {
             demuxer.add(RawFrame { junk_bytes: 0, ..first });
@@ -98,35 +102,78 @@ impl<R: Read> Demuxer<R> {
     }
 
     fn add(&mut self, frame: RawFrame) {
-        let RawFrame { header, bytes, offset, junk_bytes } = frame;
-        if junk_bytes > 0 {
-            self.data.clear();
-            self.reader.lose_sync();
+        if frame.junk_bytes > 0 {
+            self.add_destroyed_frames(&frame);
         }
-        let frame_bytes = bytes.len() as u64;
-        for _ in 0..((junk_bytes + frame_bytes / 2) / frame_bytes).min(MAX_GAP_FRAMES) {
+        let RawFrame { header, mut bytes, offset, .. } = frame;
+        let (head, slot) = bytes.split_at(header.head_bytes());
+        let side_info = &head[header.side_info_start()..];
+        let main_bytes = header.main_data_bytes(side_info);
+        let main_data_begin = header.main_data_begin(side_info);
+
+        self.data.drain(..self.data.len().saturating_sub(header.max_reservoir()));
+        let main_start = self.data.len().checked_sub(main_data_begin);
+        // The blocks may have arrived even where the start of the main data has not.
+        let blocks_start = (self.data.len() + main_bytes).checked_sub(main_data_begin);
+        self.data.extend(slot);
+        let mut items = self.read_blocks(blocks_start.unwrap_or(usize::MAX));
+        let has_blocks = matches!(items.last(), Some(StreamItem::Block(..)));
+
+        let mut is_playable = main_start.is_some();
+        if let Some(start) = main_start.filter(|_| header.private_bit()) {
+            if !self.matches_checksum(head, start, main_bytes) {
+                self.reader.lose_sync();
+                items = vec![self.gap(Damage::Checksum, 0)];
+                is_playable = false;
+            }
+        } else if self.breaks_the_stream(has_blocks, main_data_begin) {
+            self.data.clear();
+            is_playable = false;
+        }
+        let blocks_bytes: usize = items.iter().map(StreamItem::bytes).sum();
+        let blocks_end = blocks_start.filter(|_| has_blocks).map(|start| start + blocks_bytes);
+        self.unused_bytes = blocks_end.and_then(|end| self.data.len().checked_sub(end));
+
+        if !is_playable {
+            header.silence(&mut bytes);
+        }
+        let core_bytes = header.head_bytes() + main_bytes;
+        self.ready.push_back(Mp3vFrame { offset, bytes, items, core_bytes });
+    }
+
+    /// The signs of harm in a frame with no checksum: its blocks break off, or it does not begin
+    /// where our encoder would have begun it.
+    fn breaks_the_stream(&self, has_blocks: bool, main_data_begin: usize) -> bool {
+        let Some(unused_bytes) = self.unused_bytes else { return false };
+        let is_ours = self.info.is_some_and(|info| info.is_marked);
+        !has_blocks || (is_ours && main_data_begin != unused_bytes.min(self.header.max_reservoir()))
+    }
+
+    /// As many as would fill the junk ahead of `frame`.
+    fn add_destroyed_frames(&mut self, frame: &RawFrame) {
+        self.data.clear();
+        self.reader.lose_sync();
+        self.unused_bytes = None;
+        let frame_bytes = frame.bytes.len() as u64;
+        for _ in 0..((frame.junk_bytes + frame_bytes / 2) / frame_bytes).min(MAX_GAP_FRAMES) {
             let items = vec![self.gap(Damage::Truncated, 0)];
             self.ready.push_back(Mp3vFrame {
-                offset: offset - junk_bytes,
+                offset: frame.offset - frame.junk_bytes,
                 bytes: Vec::new(),
                 items,
                 core_bytes: 0,
             });
         }
+    }
 
-        let side_info = &bytes[header.side_info_start()..header.head_bytes()];
-        let main_bytes = header.main_data_bytes(side_info);
-        self.data.drain(..self.data.len().saturating_sub(header.max_reservoir()));
-        // The blocks may have arrived even where the start of the main data has not.
-        let start = (self.data.len() + main_bytes).checked_sub(header.main_data_begin(side_info));
-        self.data.extend(&bytes[header.head_bytes()..]);
-        let items = self.read_blocks(start.unwrap_or(usize::MAX));
-        self.ready.push_back(Mp3vFrame {
-            offset,
-            bytes,
-            items,
-            core_bytes: header.head_bytes() + main_bytes,
-        });
+    fn matches_checksum(&self, head: &[u8], main_start: usize, main_bytes: usize) -> bool {
+        let known = self.reader.layout().map(|layout| layout.length);
+        [BlockLength::Long, BlockLength::Short]
+            .into_iter()
+            .filter(|&length| known.is_none_or(|known| known == length))
+            .any(|length| {
+                checksum::holds(head, &self.data[main_start..], main_bytes, length.per_frame())
+            })
     }
 
     fn read_blocks(&mut self, mut start: usize) -> Vec<StreamItem> {

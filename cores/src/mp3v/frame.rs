@@ -1,7 +1,5 @@
 //! The parts of an MP3 frame that say where things are.
 
-#![cfg_attr(not(feature = "mp3"), expect(dead_code, reason = "only the encoder builds frames"))]
-
 /// The four bytes that open a layer III frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Header([u8; 4]);
@@ -11,6 +9,8 @@ const MPEG2_KBPS: [u32; 14] = [8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 
 const MPEG1_RATES_BY_INDEX: [u32; 3] = [44_100, 48_000, 32_000];
 const MONO: u8 = 0xc0;
 const JOINT_STEREO: u8 = 0x40;
+const MID_SIDE: u8 = 0x20;
+const PRIVATE_BIT: u8 = 0x01;
 
 impl Header {
     pub const HALF_RATES: [u32; 3] = [16_000, 22_050, 24_000];
@@ -104,8 +104,19 @@ impl Header {
         Self([self.0[0], self.0[1], self.0[2] & !2 | u8::from(is_padded) << 1, self.0[3]])
     }
 
-    pub fn with_stereo_mode_of(self, other: &[u8]) -> Self {
-        Self([self.0[0], self.0[1], self.0[2], self.0[3] & 0x0f | other[3] & 0xf0])
+    pub fn with_mid_side(mut self) -> Self {
+        self.0[3] |= MID_SIDE;
+        self
+    }
+
+    /// The one bit that the standard leaves to the encoder.
+    pub fn private_bit(self) -> bool {
+        self.0[2] & PRIVATE_BIT != 0
+    }
+
+    pub fn with_private_bit(mut self) -> Self {
+        self.0[2] |= PRIVATE_BIT;
+        self
     }
 
     pub fn largest(self) -> Self {
@@ -136,6 +147,13 @@ impl Header {
         parts.map(|part| field(side_info, first + part * stride, 12)).sum::<usize>().div_ceil(8)
     }
 
+    /// Makes a frame play nothing. It keeps `main_data_begin`, and the data of later frames.
+    pub fn silence(self, frame: &mut [u8]) {
+        let side_info = &mut frame[self.side_info_start()..self.head_bytes()];
+        side_info[1] &= if self.is_mpeg1() { 0x80 } else { 0 };
+        side_info[2..].fill(0);
+    }
+
     fn reservoir_bits(self) -> usize {
         7 + self.granules()
     }
@@ -161,23 +179,11 @@ fn field(bytes: &[u8], first_bit: usize, bits: usize) -> usize {
 /// A frame's own bytes, wherever a stream puts them.
 pub struct Frame {
     pub header: Header,
-    side_info: Vec<u8>,
+    pub side_info: Vec<u8>,
     pub main_data: Vec<u8>,
 }
 
 impl Frame {
-    /// Finds the main data in `data`, where this frame's slot starts at `slot_start`.
-    pub fn from_parts(
-        header: Header,
-        side_info: &[u8],
-        data: &[u8],
-        slot_start: usize,
-    ) -> Option<Self> {
-        let start = slot_start.checked_sub(header.main_data_begin(side_info))?;
-        let main_data = data.get(start..start + header.main_data_bytes(side_info))?.to_vec();
-        Some(Self { header, side_info: side_info.to_vec(), main_data })
-    }
-
     pub fn silent(header: Header) -> Self {
         Self {
             header,

@@ -8,6 +8,8 @@ use super::{CODEC_DELAY, FRAME_SAMPLES};
 
 /// Half-rate samples past the end that the upsampler reads.
 const UPSAMPLER_REACH: u64 = 192;
+/// With fewer, ffmpeg doubts that a file is MP3. The tag marks the rest as padding.
+const LEAST_FRAMES: u64 = 6;
 
 /// Counts a file's frames for the information frame that goes ahead of them.
 pub struct Mp3vWriter {
@@ -25,7 +27,8 @@ impl Mp3vWriter {
 
     /// The frames that a recording of so many full-rate samples takes.
     pub fn frames_for(samples: u64) -> u64 {
-        (samples.div_ceil(2) + CODEC_DELAY as u64 + UPSAMPLER_REACH).div_ceil(FRAME_SAMPLES as u64)
+        let half_rate_samples = samples.div_ceil(2) + CODEC_DELAY as u64 + UPSAMPLER_REACH;
+        half_rate_samples.div_ceil(FRAME_SAMPLES as u64).max(LEAST_FRAMES)
     }
 
     pub fn frames(&self) -> u64 {

@@ -4,6 +4,8 @@
 //! scaled to the step that it should get, and its scale factors are moved back afterwards.
 
 mod filterbank;
+mod holes;
+mod weights;
 
 use oxideav_musepack::analysis::ANALYSIS_SYNTHESIS_DELAY;
 use oxideav_musepack::cns::CnsPrng;
@@ -21,10 +23,12 @@ use oxideav_musepack::sv7_stereo_frame::{Sv7ScfMemory, decode_sv7_stereo_frame};
 use oxideav_musepack::sv7_stereo_frame_encode::encode_sv7_stereo_frame;
 use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
 
+use crate::HEADROOM;
 use filterbank::{Analysis, Synthesis};
+use weights::{SubbandWeights, Weigher};
 
 const FRAME_SAMPLES: usize = 1152;
-const FULL_SCALE: f64 = 32_768.0;
+const FULL_SCALE: f64 = 32_768.0 / HEADROOM as f64;
 const FAILED: Failure = "Musepack refused a frame";
 /// The step that the crate is told, in the middle of what its scale factors reach.
 const NOMINAL_STEP: f64 = 64.0;
@@ -32,6 +36,8 @@ const NOMINAL_STEP: f64 = 64.0;
 const NOISE_PEAK_STEPS: f64 = 0.75;
 /// Finer than this, a scaled subband would outgrow the scale factors.
 const MAX_PEAK_STEPS: f64 = 256.0;
+/// Puts the usual coarseness near 2.
+const STEP_AT_UNIT_WEIGHT: f64 = 32.0;
 /// Frames over which bits that were overspent or saved are made good.
 const PAYBACK_FRAMES: f64 = 8.0;
 
@@ -40,7 +46,10 @@ pub struct Musepack {
     top_subband: u8,
     input: [Vec<f64>; 2],
     analysis: [Analysis; 2],
-    /// The logarithm of every step, before each subband's level is counted in.
+    weigher: Weigher,
+    /// Of the frame that is being coded.
+    weights: SubbandWeights,
+    /// The logarithm of every step, before each subband's weight is counted in.
     coarseness: f64,
     saved_bits: f64,
     encoder_scale_factors: Sv7ScfMemory,
@@ -64,6 +73,8 @@ impl Musepack {
             top_subband: (64.0 * top_hz / setup.rate()).clamp(4.0, 31.0) as u8,
             input: Default::default(),
             analysis: Default::default(),
+            weigher: Weigher::new(setup.rate(), setup.channels),
+            weights: [1.0; _],
             coarseness: 2.0,
             saved_bits: 0.0,
             encoder_scale_factors: Sv7ScfMemory::new(),
@@ -76,6 +87,7 @@ impl Musepack {
 
     /// SV7 is always stereo. Mono goes in both channels, whose difference then costs nothing.
     fn analyse(&mut self) -> [SubbandMatrix; 2] {
+        self.weights = self.weigher.weigh(&self.input);
         let mut subbands = (0..self.setup.channels).map(|channel| {
             let samples = std::array::from_fn(|index| self.input[channel][index]);
             self.input[channel].drain(..FRAME_SAMPLES);
@@ -113,26 +125,23 @@ impl Musepack {
                 self.encoder_scale_factors = scale_factors;
                 return Ok(body);
             }
-            self.coarseness = (self.coarseness + gain * excess.clamp(-1.0, 1.0)).clamp(-3.0, 6.0);
+            self.coarseness = (self.coarseness + gain * excess.clamp(-1.0, 1.0)).clamp(-4.0, 8.0);
             gain *= 0.85;
         }
         unreachable!("the last attempt is always taken")
     }
 
-    /// The noise follows the square root of each subband's power: halfway between the least
-    /// noise overall and an equal ratio of signal to noise everywhere.
+    /// Every subband gets the same weighted noise: `step = coarseness / sqrt(weight)`.
     fn quantise(
         &self,
         subbands: &[SubbandMatrix; 2],
     ) -> oxideav_musepack::Result<Sv7EncStereoFrame> {
         let mut scaled = *subbands;
         let shifts: [i32; 32] = std::array::from_fn(|band| {
-            let samples = || subbands.iter().flat_map(|channel| channel[band]);
-            let (power, peak) = (
-                samples().map(|x| x * x).sum::<f64>() / 72.0,
-                samples().map(f64::abs).fold(0.0, f64::max),
-            );
-            let step = (self.coarseness.exp() * power.sqrt().sqrt())
+            let samples = subbands.iter().flat_map(|channel| channel[band]);
+            let peak = samples.map(f64::abs).fold(0.0, f64::max);
+            let usual_step = STEP_AT_UNIT_WEIGHT / f64::from(self.weights[band]).sqrt();
+            let step = (self.coarseness.exp() * usual_step)
                 .min(peak / (0.85 * NOISE_PEAK_STEPS))
                 .max(peak / MAX_PEAK_STEPS)
                 .max(0.1);
@@ -151,6 +160,7 @@ impl Musepack {
         };
         let mut frame =
             build_sv7_stereo_frame(&scaled[0], &scaled[1], self.top_subband, &settings)?;
+        holes::fill(&mut frame, &scaled);
         for (band, shift) in
             frame.left.iter_mut().zip(shifts).chain(frame.right.iter_mut().zip(shifts))
         {
@@ -201,7 +211,7 @@ impl Core for Musepack {
     ) -> Result<(), Failure> {
         for (waiting, input) in self.input.iter_mut().zip(input).take(self.setup.channels) {
             waiting.extend(
-                input.iter().map(|&sample| f64::from(sample.clamp(-1.5, 1.5)) * FULL_SCALE),
+                input.iter().map(|&sample| f64::from(sample.clamp(-4.0, 4.0)) * FULL_SCALE),
             );
         }
         while self.input[0].len() >= FRAME_SAMPLES {

@@ -7,10 +7,8 @@ use super::*;
 use crate::mp3v::frame::Header;
 use crate::mp3v::{Demuxer, Mp3vDecoder, Mp3vWriter, Probe, id3_tag};
 
-type Sound = Vec<Vec<f32>>;
-
 /// A file, and what the engine played while making it.
-fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<u8>, Vec<Vec<f32>>) {
+pub fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<u8>, Vec<Vec<f32>>) {
     let ((mut engine, frames), settings) = (
         crate::offline_engine(rate, input.len()).unwrap(),
         settings(&format!("core=mp3 {assignments}")),
@@ -25,7 +23,7 @@ fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<u8>, Vec<Vec
 }
 
 /// The sound, and the blocks and gaps of each frame.
-fn decode(file: &[u8]) -> Option<(Sound, Vec<Vec<StreamItem>>)> {
+pub fn decode(file: &[u8]) -> Option<(Sound, Vec<Vec<StreamItem>>)> {
     let Probe::PlusV(mut demuxer) = Demuxer::open(file).unwrap() else { return None };
     let (mut decoder, mut items) = (Mp3vDecoder::new(&demuxer), Vec::new());
     let [mut sound, mut buffers] = [(); 2].map(|()| vec![Vec::new(); demuxer.channels()]);
@@ -49,7 +47,7 @@ fn low_passed(samples: &[f32]) -> Vec<f32> {
     (0..3).fold(samples.to_vec(), smooth)
 }
 
-fn stereo(len: usize) -> Vec<Vec<f32>> {
+pub fn stereo(len: usize) -> Vec<Vec<f32>> {
     vec![music(1, len), music(2, len)]
 }
 

@@ -1,19 +1,25 @@
 //! Every core under the engine's promises, against outside decoders, and in files.
 
-#[cfg(feature = "mp3")]
+mod damage;
 mod files;
+mod harm;
+mod mp3_sound;
+mod mp3_streams;
 mod outside;
 mod promises;
 
 use std::f32::consts::TAU;
 
-use plusv_dsp::{Engine, Observer, Setting, Settings};
+use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
-const CORES: &[&str] = if cfg!(feature = "mp3") {
-    &["mp3", "vorbis", "musepack", "lc3"]
-} else {
-    &["vorbis", "musepack", "lc3"]
-};
+const CORES: &[&str] = &["mp3", "vorbis", "musepack", "lc3"];
+
+type Sound = Vec<Vec<f32>>;
+
+/// Whether this build can play `core` with these settings. Plain MP3 needs LAME.
+fn is_built(core: &str, assignments: &str) -> bool {
+    cfg!(feature = "mp3") || core != "mp3" || !assignments.contains("core-only")
+}
 
 pub fn hiss(seed: u64, len: usize, peak: f32) -> Vec<f32> {
     let mut random = fastrand::Rng::with_seed(seed);
@@ -60,6 +66,26 @@ pub fn play(
     audio.into_iter().map(|channel| channel[latency..].to_vec()).collect()
 }
 
+#[derive(Default)]
+struct Watch {
+    status: CoreStatus,
+    plusv_bits: u32,
+}
+
+impl Observer for Watch {
+    fn block(&mut self, report: &BlockReport) {
+        self.status = report.core.unwrap_or_default();
+        self.plusv_bits += report.cost.total();
+        assert_eq!(self.status.failure, None);
+    }
+}
+
+fn offline(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<Vec<f32>>, Watch) {
+    let (mut engine, mut watch) =
+        (crate::offline_engine(rate, input.len()).unwrap().0, Watch::default());
+    (play(&mut engine, input, |_| settings(assignments), &mut watch), watch)
+}
+
 fn energy(samples: &[f32]) -> f64 {
     samples.iter().map(|&sample| f64::from(sample).powi(2)).sum()
 }
@@ -69,4 +95,12 @@ fn error_db(signal: &[f32], reference: &[f32]) -> f64 {
     let error: Vec<_> =
         signal.iter().zip(reference).map(|(signal, reference)| signal - reference).collect();
     10.0 * (energy(&error) / energy(reference)).log10()
+}
+
+fn level_change_db(signal: &[f32], reference: &[f32]) -> f64 {
+    10.0 * (energy(signal) / energy(reference)).log10()
+}
+
+fn peak(samples: &[f32]) -> f32 {
+    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
 }

@@ -43,11 +43,11 @@ pub fn decode_with(command: &str, extension: &str, file: &[u8]) -> Vec<Vec<f32>>
     // Not all of these tools get their header's lengths right.
     let wav = fs::read(output).unwrap();
     let data = wav.windows(4).position(|id| id == b"data").unwrap() + 8;
-    let samples = wav[data..]
-        .as_chunks()
-        .0
-        .iter()
-        .map(|&bytes| f32::from(i16::from_le_bytes(bytes)) / 32_768.0);
+    let (data, bytes_per_sample) = (&wav[data..], usize::from(wav[34]) / 8);
+    let samples = data.chunks_exact(bytes_per_sample).map(|bytes| match *bytes {
+        [low, high] => f32::from(i16::from_le_bytes([low, high])) / 32_768.0,
+        _ => f32::from_le_bytes(bytes.try_into().unwrap()),
+    });
     let channels = usize::from(wav[22]);
     (0..channels).map(|channel| samples.clone().skip(channel).step_by(channels).collect()).collect()
 }
@@ -58,6 +58,13 @@ pub fn assert_same(theirs: &[Vec<f32>], ours: &[Vec<f32>]) {
         let error = error_db(&theirs[..20_000], &ours[..20_000]);
         assert!(error < -70.0, "{error:.1} dB");
     }
+}
+
+/// For the cores whose streams hold the sound smaller than it is.
+fn at_full_size(sound: Sound) -> Sound {
+    let scaled =
+        |channel: Vec<f32>| channel.iter().map(|sample| sample * crate::HEADROOM).collect();
+    sound.into_iter().map(scaled).collect()
 }
 
 fn inputs() -> [Vec<Vec<f32>>; 2] {
@@ -92,6 +99,8 @@ fn oggdec_plays_our_vorbis() {
 #[cfg_attr(not(target_os = "linux"), ignore = "needs Debian's decoders")]
 fn mpcdec_plays_our_musepack() {
     for input in inputs() {
+        // mpcdec writes 16 bits, so the stream should be at full size.
+        let input = at_full_size(input);
         let (output, mut stream) = (code("core=musepack", &input), Sv7BitWriter::new());
         // "MP+" 7.1, the frame count, mid/side with 32 subbands at 32 kHz, no gains, and the encoder.
         for word in [0x172b_504d, output.packets.len() as u32, 0x5fa3_0000, 0, 0, 0] {
@@ -107,7 +116,7 @@ fn mpcdec_plays_our_musepack() {
         let mut file = stream.finish();
         file.resize(file.len().next_multiple_of(4) + 16, 0);
         file.chunks_mut(4).for_each(<[u8]>::reverse);
-        assert_same(&decode_with("mpcdec IN OUT", "mpc", &file), &output.samples);
+        assert_same(&at_full_size(decode_with("mpcdec IN OUT", "mpc", &file)), &output.samples);
     }
 }
 
@@ -126,6 +135,27 @@ fn dlc3_plays_our_lc3() {
             .iter()
             .flat_map(|packet| [&(packet.len() as u16).to_le_bytes()[..], packet].concat());
         let file: Vec<u8> = header.into_iter().flat_map(u16::to_le_bytes).chain(frames).collect();
-        assert_same(&decode_with("dlc3 IN OUT", "lc3", &file), &output.samples);
+        assert_same(&at_full_size(decode_with("dlc3 IN OUT", "lc3", &file)), &output.samples);
+    }
+}
+
+/// At the higher bit rates LAME has its reservoir, so frames are taken out of a stream that is
+/// still being written.
+#[test]
+#[cfg(feature = "mp3")]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Debian's decoders")]
+fn mpg123_plays_our_plain_mp3() {
+    for (kbps, input) in [128, 160].into_iter().flat_map(|kbps| inputs().map(|input| (kbps, input)))
+    {
+        let chosen = settings(&format!("core=mp3 total_kbps={kbps}"));
+        let setup = Setup::new(&chosen, 48_000.0, input.len()).unwrap().alone();
+        let (mut core, mut output) = (crate::build(setup).unwrap(), Output::default());
+        for (left, right) in input[0].chunks(48).zip(input[input.len() - 1].chunks(48)) {
+            core.process([left, right], PacketLoss::default(), &mut output).unwrap();
+        }
+        core.process([&[0.0; 5000]; 2], PacketLoss::default(), &mut output).unwrap();
+        let mut theirs = decode_with("mpg123 -q -w OUT IN", "mp3", &output.packets.concat());
+        theirs.iter_mut().for_each(|channel| drop(channel.drain(..crate::mp3v::CODEC_DELAY)));
+        assert_same(&theirs, &output.samples);
     }
 }

@@ -1,31 +1,10 @@
 use std::f64::consts::TAU;
 
-use plusv_dsp::{BlockReport, CoreStatus, Observer};
-
 use super::*;
-use crate::{live_engine, offline_engine};
-
-#[derive(Default)]
-struct Watch {
-    status: CoreStatus,
-    plusv_bits: u32,
-}
-
-impl Observer for Watch {
-    fn block(&mut self, report: &BlockReport) {
-        self.status = report.core.unwrap_or_default();
-        self.plusv_bits += report.cost.total();
-        assert_eq!(self.status.failure, None);
-    }
-}
-
-fn offline(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Vec<Vec<f32>>, Watch) {
-    let (mut engine, mut watch) = (offline_engine(rate, input.len()).unwrap().0, Watch::default());
-    (play(&mut engine, input, |_| settings(assignments), &mut watch), watch)
-}
+use crate::live_engine;
 
 /// Energy between two frequencies, by plain Fourier sums over Hann windows.
-fn energy_between(samples: &[f32], low: f64, high: f64) -> f64 {
+pub fn energy_between(samples: &[f32], low: f64, high: f64) -> f64 {
     let power = |frame: &[f32], frequency: f64| {
         let term = |wave: fn(f64) -> f64| -> f64 {
             let windowed = frame
@@ -51,7 +30,7 @@ fn a_worker_thread_gives_the_same_samples_as_working_in_line() {
         (96_000, "listen=core-only solo=upper"),
     ] {
         let mut engine = live_engine(rate, 2).unwrap();
-        for core in CORES {
+        for core in CORES.iter().filter(|core| is_built(core, extra)) {
             let assignments = format!("core={core} {extra}");
             engine.reset();
             let live = play(&mut engine, &input, |_| settings(&assignments), &mut Watch::default());
@@ -71,6 +50,9 @@ fn every_core_is_in_time_to_the_sample() {
             (32_000, 2, "total_kbps=32 listen=core-only"),
             (48_000, 1, "total_kbps=96 listen=core-only lc3_frame_ms=5"),
         ] {
+            if !is_built(core, extra) {
+                continue;
+            }
             // Low enough for every core at every rate, and with no pitch for LC3's filter to follow.
             let smooth = |noise: Vec<f32>, _| {
                 noise.windows(6).map(|six| six.iter().sum::<f32>() / 6.0).collect()
@@ -94,7 +76,7 @@ fn every_core_is_in_time_to_the_sample() {
 fn every_core_is_at_unity_gain() {
     let input = [music(1, 20_000)];
     for core in CORES {
-        for listen in ["plusv", "core-only"] {
+        for listen in ["plusv", "core-only"].into_iter().filter(|listen| is_built(core, listen)) {
             let assignments = format!("core={core} total_kbps=160 listen={listen} solo=lower");
             let output = offline(44_100, &input, &assignments).0.remove(0);
             let original = offline(44_100, &input, "solo=lower").0.remove(0);
@@ -132,18 +114,15 @@ fn every_core_reaches_the_crossover() {
 #[test]
 fn a_core_spends_the_bit_rate_that_it_reports_which_is_the_nearest_that_it_can_do() {
     let input = [music(1, 3 * 44_100), music(2, 3 * 44_100)];
-    let mut cases = vec![
+    let cases = [
         ("core=vorbis", 64.0),
         ("core=musepack", 64.0),
         ("core=lc3", 64.0),
         ("core=lc3 lc3_frame_ms=2.5", 125.6),
         ("core=musepack total_kbps=120", 120.0),
+        ("core=mp3", 64.0),
+        ("core=mp3 total_kbps=75", 80.0),
     ];
-    cases.extend(
-        [("core=mp3", 64.0), ("core=mp3 total_kbps=75", 80.0)]
-            .into_iter()
-            .filter(|_| cfg!(feature = "mp3")),
-    );
     for (assignments, expected) in cases {
         let (_, Watch { status, plusv_bits }) = offline(44_100, &input, assignments);
         assert!((status.total_kbps - expected).abs() < 1.5, "{assignments}: {status:?}");
@@ -154,7 +133,7 @@ fn a_core_spends_the_bit_rate_that_it_reports_which_is_the_nearest_that_it_can_d
 
 #[test]
 fn every_core_works_at_the_ends_of_every_range() {
-    for core in CORES {
+    for core in CORES.iter().filter(|core| is_built(core, "core-only")) {
         for (rate, len) in [(1_000, 2000), (8_000, 4000), (32_000, 9000), (50_000, 9000)] {
             for extra in [
                 "total_kbps=32 upper_kbps=24 rmult=1 bands=7 block_length=384 fat_interval=2",
@@ -183,11 +162,9 @@ fn changing_the_core_the_bit_rate_or_to_core_only_leaves_no_gap() {
         "core=musepack listen=core-only",
         "core=lc3 total_kbps=96 sample_rate=32000",
         "",
+        "core=mp3",
+        "core=mp3 total_kbps=48",
     ];
-    let changes: Vec<_> = changes
-        .into_iter()
-        .chain(["core=mp3", "core=mp3 total_kbps=48"].into_iter().filter(|_| cfg!(feature = "mp3")))
-        .collect();
     let input = [(0..20_000 * changes.len())
         .map(|index| (0.3 * (TAU * 0.01 * index as f64).sin()) as f32)
         .collect::<Vec<_>>()];

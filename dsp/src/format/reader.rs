@@ -26,6 +26,8 @@ pub enum Damage {
     Table,
     #[error("the channel count is 0 or has changed")]
     Channels,
+    #[error("the MP3 frame does not match its checksum")]
+    Checksum,
 }
 
 /// Reads the blocks of one stream. After damage it accepts nothing until the next fat block.

@@ -96,15 +96,14 @@ fn a_length_that_a_header_claims_costs_nothing() {
 #[test]
 fn a_long_file_needs_no_more_memory_than_a_short_one() {
     let scratch = Scratch::with_input(&music(44_100, 2, 4.0));
-    let mut commands = vec![
+    let commands = [
         "render X.flac out.wav",
         "encode X.w64 X.pv",
         "decode X.pv out.wav",
         "inspect X.pv --blocks --json",
+        "encode X.w64 X.mp3",
+        "decode X.mp3 out.wav",
     ];
-    if cfg!(feature = "mp3") {
-        commands.extend(["encode X.w64 X.mp3", "decode X.mp3 out.wav"]);
-    }
     scratch.ffmpeg("-i in.wav short.flac short.w64");
     scratch.ffmpeg("-stream_loop 44 -i in.wav -compression_level 0 long.flac long.w64");
     for words in commands {
@@ -123,9 +122,7 @@ fn a_long_file_needs_no_more_memory_than_a_short_one() {
 #[test]
 fn a_full_disk_leaves_the_old_file() {
     let scratch = Scratch::with_input(&music(44_100, 2, 4.0));
-    let mut outputs = vec![("render", "out.wav"), ("encode", "out.pv")];
-    outputs.extend(cfg!(feature = "mp3").then_some(("encode", "out.mp3")));
-    for (command, name) in outputs {
+    for (command, name) in [("render", "out.wav"), ("encode", "out.pv"), ("encode", "out.mp3")] {
         scratch.write(name, "precious");
         let before = scratch.list("");
         // Past a limit on file size, writing fails as it does on a full disk.

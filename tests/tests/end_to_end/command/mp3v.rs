@@ -2,20 +2,16 @@
 
 use std::process::Command;
 
-use plusv_tests::{built, music};
+use plusv_tests::music;
 
-use crate::support::{Scratch, say_skipped};
+use crate::support::Scratch;
 
-/// Two seconds and a sample as `in.wav` and `out.mp3`, unless the build has no MP3 encoder.
-fn encoded(rate: u32, channels: usize, options: &str) -> Option<Scratch> {
-    if !built::cores().iter().any(|core| core == "mp3") {
-        say_skipped("this build has no MP3 encoder");
-        return None;
-    }
+/// Two seconds and a sample as `in.wav` and `out.mp3`.
+fn encoded(rate: u32, channels: usize, options: &str) -> Scratch {
     let scratch =
         Scratch::with_input(&music(rate, channels, 2.1).excerpt(0..2 * rate as usize + 1));
     scratch.plusv(&format!("encode in.wav out.mp3 {options}")).succeeds();
-    Some(scratch)
+    scratch
 }
 
 #[test]
@@ -23,7 +19,7 @@ fn decode_of_encode_is_the_preview_at_its_exact_length() {
     for (rate, channels, options) in
         [(44_100, 2, ""), (48_000, 1, "--set total_kbps=32"), (32_000, 2, "--set total_kbps=48")]
     {
-        let Some(scratch) = encoded(rate, channels, options) else { return };
+        let scratch = encoded(rate, channels, options);
         scratch.plusv(&format!("render in.wav preview.wav --set core=mp3 {options}")).succeeds();
         scratch.plusv("decode out.mp3 decoded.wav").succeeds();
         let (decoded, preview) = (scratch.wav("decoded.wav"), scratch.wav("preview.wav"));
@@ -37,7 +33,7 @@ fn input_at_another_rate_is_resampled_and_the_user_is_told() {
     for (rate, options, coded) in
         [(96_000, "", 48_000u32), (22_050, "", 32_000), (48_000, "--set sample_rate=32000", 32_000)]
     {
-        let Some(scratch) = encoded(rate, 2, options) else { return };
+        let scratch = encoded(rate, 2, options);
         let told = scratch.plusv(&format!("encode in.wav out.mp3 {options}"));
         assert!(told.stderr.contains(&format!("resampled from {rate} Hz and coded at {coded} Hz")));
         scratch.plusv("decode out.mp3 decoded.wav").succeeds();
@@ -55,7 +51,7 @@ fn input_at_another_rate_is_resampled_and_the_user_is_told() {
 fn a_file_from_a_video_rate_keeps_its_speed_to_the_end() {
     for (rate, coded) in [(48_048, 48_000u32), (47_952, 48_000), (44_056, 44_100), (88_201, 44_100)]
     {
-        let Some(scratch) = encoded(rate, 2, "") else { return };
+        let scratch = encoded(rate, 2, "");
         scratch.plusv("decode out.mp3 decoded.wav").succeeds();
         scratch.ffmpeg(&format!("-i in.wav -ar {coded} -c:a pcm_f32le resampled.wav"));
         let frames = 2 * coded as usize + coded.div_ceil(rate) as usize;
@@ -69,7 +65,7 @@ fn a_file_from_a_video_rate_keeps_its_speed_to_the_end() {
 #[test]
 fn the_ceiling_holds_from_the_file_s_first_empty_block() {
     for (rate, kbps) in [(44_100, 5.0), (44_100, 6.0), (48_000, 5.5), (32_000, 6.5)] {
-        let Some(scratch) = encoded(rate, 2, &format!("--set upper_kbps={kbps}")) else { return };
+        let scratch = encoded(rate, 2, &format!("--set upper_kbps={kbps}"));
         let peak = scratch.inspect("out.mp3")["plusv_kbps"]["peak"].as_f64().unwrap();
         assert!(peak <= kbps, "{rate} Hz: {peak}");
     }
@@ -77,7 +73,7 @@ fn the_ceiling_holds_from_the_file_s_first_empty_block() {
 
 #[test]
 fn the_source_s_tags_are_kept_and_editing_them_changes_no_sample() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     scratch.ffmpeg(
         "-i in.wav -metadata title=Größe♪ -metadata artist=Us -metadata album=First in.flac",
     );
@@ -100,7 +96,7 @@ fn the_source_s_tags_are_kept_and_editing_them_changes_no_sample() {
 
 #[test]
 fn a_cut_file_and_an_ordinary_mp3_decode_with_a_warning() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     let file = scratch.read("out.mp3");
     scratch.write("start.mp3", &file[..9001]);
     scratch.plusv("decode start.mp3 start.wav").warns(&["cut short"]);
@@ -123,7 +119,7 @@ fn a_cut_file_and_an_ordinary_mp3_decode_with_a_warning() {
 
 #[test]
 fn files_that_were_joined_end_to_end_decode_whole() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     scratch.ffmpeg("-i in.wav plain.mp3");
     for name in ["out.mp3", "plain.mp3"] {
         scratch.write("joined.mp3", scratch.read(name).repeat(2));
@@ -135,7 +131,7 @@ fn files_that_were_joined_end_to_end_decode_whole() {
 
 #[test]
 fn a_file_that_would_clip_is_reported_with_its_peak() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     scratch.ffmpeg("-i in.wav -af lowpass=4000,volume=9dB -c:a pcm_s16le loud.wav");
     let told = scratch.plusv("encode loud.wav loud.mp3");
     scratch.plusv("decode loud.mp3 decoded.wav").succeeds();
@@ -149,13 +145,13 @@ fn a_file_that_would_clip_is_reported_with_its_peak() {
 
 #[test]
 fn as_input_it_is_only_its_lower_band_and_the_user_is_told() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     scratch.plusv("render out.mp3 again.wav").warns(&["lower band", "plusv decode"]);
 }
 
 #[test]
 fn inspect_shows_where_the_bits_went() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     let report = scratch.inspect("out.mp3 --plot out.svg");
     let [total, mp3, plusv, unused] =
         ["total", "mp3", "plusv", "unused"].map(|part| report["mp3v_kbps"][part].as_f64().unwrap());
@@ -168,11 +164,36 @@ fn inspect_shows_where_the_bits_went() {
 
 #[test]
 fn other_cores_have_no_file_and_mp3_has_two_channels_at_most() {
-    let Some(scratch) = encoded(44_100, 2, "") else { return };
+    let scratch = encoded(44_100, 2, "");
     scratch.plusv("encode in.wav out.ogg --set core=vorbis").fails(2, &["out.ogg", "MP3 only"]);
     scratch.plusv("encode in.wav new.mp3 --set core=lc3").fails(2, &["new.mp3", "MP3 only"]);
     scratch.ffmpeg("-i in.wav -ac 6 six.wav");
     scratch.plusv("encode six.wav new.mp3").fails(1, &["six.wav", "6 channels"]);
     scratch.plusv("render six.wav new.wav --set core=lc3").fails(1, &["six.wav", "mono or stereo"]);
     assert_eq!(scratch.list("."), ["in.wav", "out.mp3", "six.wav"]);
+}
+
+#[test]
+fn an_upper_bitrate_that_would_starve_the_core_gives_way_and_the_user_is_told() {
+    let scratch = Scratch::with_input(&music(48_000, 2, 2.1));
+    let greedy = "total_kbps=36 upper_kbps=24 block_length=384 rmult=1 bands=7 fat_interval=2";
+    let options: String = greedy.split(' ').map(|pair| format!(" --set {pair}")).collect();
+    let told = scratch.plusv(&format!("encode in.wav out.mp3{options}"));
+    assert_eq!(told.code, Some(0));
+    assert!(told.stderr.contains("upper_kbps is held to 16"), "{told:?}");
+    let peak = scratch.inspect("out.mp3")["plusv_kbps"]["peak"].as_f64().unwrap();
+    assert!(peak <= 16.0, "{peak}");
+}
+
+#[test]
+fn core_only_plays_mp3_unless_the_build_has_no_lame_and_then_says_so() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 1.0));
+    let ran = scratch.plusv("render in.wav out.wav --set core=mp3 --listen core-only");
+    if cfg!(feature = "mp3") {
+        ran.succeeds();
+        let (input, output) = (scratch.wav("in.wav"), scratch.wav("out.wav"));
+        assert!((-40.0..-6.0).contains(&(output.minus(&input).level_db() - input.level_db())));
+    } else {
+        ran.fails(1, &["in.wav", "LAME"]);
+    }
 }

@@ -27,22 +27,23 @@ pub fn run(audio: &Audio, folder: &Path) -> Result<()> {
         audio.rate
     );
 
-    let [render, encode, decode] = least_seconds([
+    let [render, mp3v, encode, decode] = least_seconds([
         ("plusv render", call(built::plusv(), "render in.wav render.wav")),
+        (
+            "plusv encode, MP3+V at 64",
+            call(built::plusv(), "encode in.wav 64.mp3 --set total_kbps=64"),
+        ),
         ("lame -b 128", lame("--quiet -b 128 in.wav 128.mp3")),
         ("mpg123", mpg123("-q -w mpg123.wav 128.mp3")),
     ])?;
     let ratio = render / (encode + decode);
     println!(
-        "  render takes {ratio:.3} of lame plus mpg123 (aim: at most 0.333, {})\n",
+        "  render takes {ratio:.3} of lame plus mpg123 (aim: at most 0.333, {})",
         verdict(ratio <= 1.0 / 3.0)
     );
+    let ratio = mp3v / encode;
+    println!("  encode takes {ratio:.2} of lame (aim: at most 3.5, {})\n", verdict(ratio <= 3.5));
 
-    if !cfg!(feature = "mp3") {
-        println!("  MP3+V is not measured: this build cannot encode it");
-        return Ok(());
-    }
-    built::run(&mut call(built::plusv(), "encode in.wav 64.mp3 --set total_kbps=64"))?;
     let [plusv, by_ffmpeg, by_mpg123, start_up] = least_seconds([
         ("plusv decode, MP3+V at 64", call(built::plusv(), "decode 64.mp3 decode.wav")),
         ("ffmpeg, MP3 at 128", call(ffmpeg(), "-i 128.mp3 -c:a pcm_f32le ffmpeg.wav")),

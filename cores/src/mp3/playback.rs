@@ -1,0 +1,66 @@
+//! The far end of the line: loses frames as Packet Loss says, and decodes the rest with nanomp3.
+
+use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
+use plusv_dsp::core::{Failure, Output, PacketLoss, Setup};
+use plusv_dsp::format::EMPTY_FRAMES;
+
+use crate::mp3v::frame::{Frame, Header};
+use crate::mp3v::{CODEC_DELAY, FRAME_SAMPLES};
+
+pub struct Playback {
+    setup: Setup,
+    /// The real rate of the samples, which the header may only be near.
+    rate: f64,
+    decoder: Box<Decoder>,
+    decoded_samples: usize,
+    /// The main data that has arrived since the last loss.
+    bytes_since_loss: usize,
+}
+
+impl Playback {
+    pub fn new(setup: Setup, rate: f64) -> Self {
+        Self { setup, rate, decoder: Box::default(), decoded_samples: 0, bytes_since_loss: 0 }
+    }
+
+    /// A stream's bit rate in real time, given what its header says.
+    pub fn real_kbps(&self, header: Header) -> f32 {
+        (f64::from(header.kbps()) * self.rate / f64::from(header.rate())) as f32
+    }
+
+    /// Plays the next frame, whose main data begins `main_data_begin` bytes ahead of its slot.
+    pub fn play(
+        &mut self,
+        frame: &Frame,
+        main_data_begin: usize,
+        loss: PacketLoss,
+        output: &mut Output,
+    ) -> Result<(), Failure> {
+        let start = self.decoded_samples as i64 - (EMPTY_FRAMES * FRAME_SAMPLES) as i64;
+        let is_lost = loss.drops(self.setup.frame_at(start, self.rate));
+        let began_in_a_lost_frame = main_data_begin > self.bytes_since_loss;
+        self.bytes_since_loss = match is_lost {
+            true => 0,
+            false => self.bytes_since_loss.saturating_add(frame.header.slot_bytes()),
+        };
+        if is_lost || began_in_a_lost_frame {
+            self.decode(&Frame::silent(frame.header), output)
+        } else {
+            self.decode(frame, output)
+        }
+    }
+
+    fn decode(&mut self, frame: &Frame, output: &mut Output) -> Result<(), Failure> {
+        let (samples, channels) = (frame.header.samples(), self.setup.channels);
+        let mut pcm = [0.0f32; MAX_SAMPLES_PER_FRAME];
+        let (_, decoded) = self.decoder.decode(&frame.standing_alone(), &mut pcm);
+        decoded.map_err(|_| "the MP3 decoder refused a frame")?;
+
+        let early = CODEC_DELAY.saturating_sub(self.decoded_samples);
+        for (channel, out) in output.samples.iter_mut().enumerate().take(channels) {
+            let in_time = pcm[..samples * channels].chunks_exact(channels).skip(early);
+            out.extend(in_time.map(|samples| samples[channel]));
+        }
+        self.decoded_samples += samples;
+        Ok(())
+    }
+}

@@ -1,0 +1,112 @@
+//! Damage and packet loss take sound away. They never add more than 2 dB.
+
+use std::ops::Range;
+
+use super::files::{decode, encode, stereo};
+use super::*;
+use crate::mp3v::frame::Header;
+
+const RELEASED: &[u8] = include_bytes!("../../../tests/fixtures/0.1/full-band.mp3");
+
+/// How far the peak, or the level of any 26 ms, rises above the clean sound's highest nearby.
+fn added_db(harmed: &Sound, clean: &Sound) -> f64 {
+    const STRETCH: usize = 1152;
+    let mut added_db = f64::MIN;
+    for (harmed, clean) in harmed.iter().zip(clean) {
+        added_db = added_db.max(20.0 * f64::from(peak(harmed) / peak(clean)).log10());
+        let levels: Vec<_> = clean.windows(STRETCH).step_by(STRETCH / 4).map(energy).collect();
+        for (index, stretch) in harmed.chunks_exact(STRETCH).enumerate() {
+            // A frame that went missing shifts all that follows.
+            let nearby = levels.iter().skip((4 * index).saturating_sub(6)).take(13);
+            let loudest = nearby.copied().fold(1e-9, f64::max);
+            added_db = added_db.max(10.0 * (energy(stretch) / loudest).log10());
+        }
+    }
+    added_db
+}
+
+/// The frames with sound.
+fn frames(file: &[u8]) -> Vec<Range<usize>> {
+    let frame_at = |start: usize| Some(start..start + Header::parse(&file[start..])?.frame_bytes());
+    let first = (0..file.len()).find_map(frame_at);
+    std::iter::successors(first, |last| frame_at(last.end)).skip(1).collect()
+}
+
+fn files() -> [Vec<u8>; 3] {
+    let input = stereo(40_000);
+    [
+        encode(44_100, &input, "").0,
+        encode(48_000, &input[..1], "total_kbps=32").0,
+        RELEASED.to_vec(),
+    ]
+}
+
+#[test]
+fn a_frame_that_is_zeroed_or_missing_makes_no_burst() {
+    for (index, file) in files().into_iter().enumerate() {
+        let clean = decode(&file).unwrap().0;
+        for frame in frames(&file).into_iter().skip(3) {
+            let (before, after) = (&file[..frame.start], &file[frame.end..]);
+            let zeros = vec![0; frame.len()];
+            let header = &file[frame.start..][..4];
+            for (harm, in_its_place) in [
+                ("zeroed", &zeros[..]),
+                ("missing", &[]),
+                ("emptied", &[header, &zeros[4..]].concat()),
+            ] {
+                let harmed = decode(&[before, in_its_place, after].concat()).unwrap().0;
+                let added_db = added_db(&harmed, &clean);
+                assert!(added_db < 2.0, "file {index}, {frame:?} {harm}: {added_db:.1} dB");
+            }
+        }
+    }
+}
+
+#[test]
+fn wrong_bits_and_bytes_make_no_burst_in_a_file_with_checksums() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for file in &files()[..2] {
+        let (clean, frames) = (decode(file).unwrap().0, frames(file));
+        for trial in 0..300 {
+            let mut harmed = file.clone();
+            let start = random.usize(frames[3].start..file.len() - 300);
+            match trial % 3 {
+                0 => harmed[start] ^= 1 << random.u8(..8),
+                1 => {
+                    harmed[frames[random.usize(3..frames.len())].start + random.usize(4..13)] ^=
+                        1 << random.u8(..8)
+                }
+                _ => {
+                    let end = start + random.usize(1..300);
+                    random.fill(&mut harmed[start..end]);
+                }
+            }
+            let added_db = added_db(&decode(&harmed).unwrap().0, &clean);
+            assert!(added_db < 2.0, "trial {trial}: {added_db:.1} dB");
+        }
+    }
+}
+
+#[test]
+fn packet_loss_makes_no_burst_in_any_core() {
+    let limited = |seed| music(seed, 90_000).iter().map(|x| (6.0 * x).tanh()).collect();
+    for input in [stereo(90_000), vec![limited(1), limited(2)]] {
+        for (core, listen) in
+            CORES.iter().flat_map(|core| ["plusv", "core-only"].map(|listen| (core, listen)))
+        {
+            if !is_built(core, listen) {
+                continue;
+            }
+            let with_loss = |percent: u8| {
+                offline(
+                    44_100,
+                    &input,
+                    &format!("core={core} listen={listen} loss_percent={percent}"),
+                )
+                .0
+            };
+            let added_db = added_db(&with_loss(20), &with_loss(0));
+            assert!(added_db < 2.0, "{core}, {listen}: {added_db:.1} dB");
+        }
+    }
+}
