@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser};
 use plusv_dsp::{Setting, Settings};
 
@@ -67,6 +68,25 @@ impl SettingsArguments {
         let keys = self.set.iter().map(assign).collect::<Result<_, _>>()?;
         Ok((settings, keys))
     }
+}
+
+#[derive(Args)]
+pub struct NoiseImageArgument {
+    /// Whether the noise follows the stereo image of the lower band, where there is one
+    #[arg(long, value_parser = words(Setting::NoiseImage), ignore_case = true, default_value = "follow")]
+    noise_image: String,
+}
+
+impl NoiseImageArgument {
+    pub fn apply_to(&self, settings: &mut Settings) -> Result<()> {
+        settings.set(Setting::NoiseImage, Setting::NoiseImage.parse(&self.noise_image)?);
+        Ok(())
+    }
+}
+
+/// The choices of a setting, as a flag's values.
+pub fn words(setting: Setting) -> PossibleValuesParser {
+    (0..=setting.range().1 as u8).map(|index| setting.word(index.into())).into()
 }
 
 fn read_settings(path: &Path) -> Result<Settings> {

@@ -1,16 +1,17 @@
 //! The decoder of a file with a core: the upsampled lower band plus the played blocks [3].
 
 use crate::format::{Block, FRAME_SAMPLES};
+use crate::image::NoiseImage;
 use crate::split::{HalfBand, REACH, STEP};
-use crate::synthesis::Synthesizer;
 use crate::tape::Tape;
+use crate::upper_band::UpperBand;
 
 /// Puts the two halves of a stream together, a frame of each at a time.
 pub struct Combiner {
     filter: HalfBand,
-    synthesizer: Synthesizer,
     lower: Tape,
-    upper: Tape,
+    upper: UpperBand,
+    noise_image: NoiseImage,
     position: i64,
 }
 
@@ -18,17 +19,19 @@ impl Combiner {
     /// The first block starts at `first_block`, which is before position 0 if the stream opens
     /// with empty blocks. The lower band starts at 0.
     pub fn new(channels: usize, first_block: i64) -> Self {
-        let (mut synthesizer, mut upper) =
-            (Synthesizer::new(channels), Tape::new(channels, 3 * FRAME_SAMPLES));
-        synthesizer.restart_at(first_block);
+        let mut upper = UpperBand::new(channels, 3 * FRAME_SAMPLES);
         upper.restart_at(first_block);
         Self {
             filter: HalfBand::new(),
-            synthesizer,
             lower: Tape::new(channels, 3 * FRAME_SAMPLES / 2),
             upper,
+            noise_image: NoiseImage::default(),
             position: 0,
         }
+    }
+
+    pub fn set_noise_image(&mut self, noise_image: NoiseImage) {
+        self.noise_image = noise_image;
     }
 
     /// Adds half-rate samples to every channel.
@@ -37,17 +40,12 @@ impl Combiner {
     }
 
     pub fn add_block(&mut self, block: &Block) {
-        self.synthesizer.play(block);
-        self.upper.append(block.layout.length.samples(), |channel, out| {
-            out.iter_mut()
-                .zip(self.synthesizer.upper_band(channel))
-                .for_each(|(out, upper)| *out = upper);
-        });
+        self.upper.add_block(block);
     }
 
     /// Adds silence after the last block, so that all of that block can be taken.
     pub fn pad_upper_band(&mut self) {
-        self.upper.append(STEP, |_, out| out.fill(0.0));
+        self.upper.add_silent_step();
     }
 
     /// Appends to each channel all that is complete. Call it after every frame.
@@ -55,14 +53,11 @@ impl Combiner {
         while self.position + STEP as i64
             <= self.upper.end().min(2 * self.lower.end() - REACH as i64)
         {
+            self.upper.prepare_step(self.position, &self.lower, self.noise_image);
             for (channel, out) in out.iter_mut().enumerate() {
-                let lower = self.filter.interpolate(&self.lower, channel, self.position);
-                out.extend(
-                    lower
-                        .iter()
-                        .zip(self.upper.window(channel, self.position, STEP))
-                        .map(|(lower, upper)| lower + upper),
-                );
+                let mut step = self.filter.interpolate(&self.lower, channel, self.position);
+                self.upper.add_to(&mut step, channel, self.position);
+                out.extend_from_slice(&step);
             }
             self.position += STEP as i64;
         }

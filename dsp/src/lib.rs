@@ -3,9 +3,9 @@
 //! The modules follow the signal:
 //!
 //! ```text
-//! input ─┬─ split ─ core ──────────────────────────────┐
-//!        ├─ analysis ─ encoder ─ format ─ synthesis ── + ─ monitor ─ output
-//!        └─ delay ───────────────────────────────────────────┘
+//! input ─┬─ split ─ core ─────────────────────────────┬──────┐
+//!        ├─ analysis ─ encoder ─ format ─ synthesis ─ image ─ + ─ monitor ─ output
+//!        └─ delay ─────────────────────────────────────────────────┘
 //! ```
 //!
 //! [`Engine`] runs all of it, for the plugin and the command alike.
@@ -19,6 +19,7 @@ pub mod core;
 mod encoder;
 mod engine;
 pub mod format;
+mod image;
 mod random;
 mod resample;
 mod settings;
@@ -27,6 +28,7 @@ mod split;
 mod synthesis;
 mod tape;
 pub mod tune;
+mod upper_band;
 
 #[cfg(test)]
 mod test_signals;
@@ -35,6 +37,7 @@ pub use combiner::Combiner;
 pub use core::Status as CoreStatus;
 pub use encoder::Warnings;
 pub use engine::{BlockReport, Engine, Observer, UnsupportedAudio};
+pub use image::NoiseImage;
 pub use resample::{Converter, RoundTrip};
 pub use settings::{Declaration, Setting, Settings, SettingsError, Values};
 pub use synthesis::Synthesizer;

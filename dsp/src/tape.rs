@@ -64,6 +64,14 @@ impl Tape {
         &self.samples[channel * (self.capacity + self.longest) + self.index(start)..][..len]
     }
 
+    /// A copy of a short window.
+    #[inline]
+    pub fn step<const LEN: usize>(&self, channel: usize, start: i64) -> [f32; LEN] {
+        let mut step = [0.0; LEN];
+        step.copy_from_slice(self.window(channel, start, LEN));
+        step
+    }
+
     #[inline]
     fn index(&self, position: i64) -> usize {
         position.rem_euclid(self.capacity as i64) as usize

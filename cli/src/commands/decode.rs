@@ -6,10 +6,10 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::Args;
 use plusv_cores::mp3v::{Demuxer, Mp3vDecoder};
-use plusv_dsp::Synthesizer;
 use plusv_dsp::format::{Block, StreamItem};
+use plusv_dsp::{Settings, Synthesizer};
 
-use crate::args::expect_wav;
+use crate::args::{NoiseImageArgument, expect_wav};
 use crate::audio::{AudioReader, Bits, WavWriter};
 use crate::coded_file::{CodedFile, read_mp3v};
 use crate::statistics::Statistics;
@@ -25,6 +25,8 @@ pub struct Arguments {
     output: PathBuf,
     #[command(flatten)]
     rate: RateArgument,
+    #[command(flatten)]
+    noise_image: NoiseImageArgument,
     /// Bits per sample
     #[arg(long, value_enum, default_value_t)]
     bits: Bits,
@@ -47,12 +49,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn decode_mp3v(
-    Arguments { input, output, bits, .. }: &Arguments,
+    Arguments { input, output, bits, noise_image, .. }: &Arguments,
     demuxer: &mut Demuxer<File>,
 ) -> Result<()> {
     let mut wav = WavWriter::create(output, input, demuxer.rate(), demuxer.channels(), *bits)?;
-    let (mut decoder, mut statistics) =
-        (Mp3vDecoder::new(demuxer), Statistics::new(demuxer.rate()));
+    let mut settings = Settings::default();
+    noise_image.apply_to(&mut settings)?;
+    let mut decoder = Mp3vDecoder::new(demuxer);
+    decoder.set_noise_image(settings.noise_image());
+    let mut statistics = Statistics::new(demuxer.rate());
     let mut buffers = vec![Vec::new(); demuxer.channels()];
     read_mp3v(input, demuxer, |frame| {
         frame.items.iter().for_each(|item| statistics.add_item(item));
@@ -90,7 +95,7 @@ fn decode_ordinary_mp3(Arguments { input, output, bits, .. }: &Arguments) -> Res
 }
 
 fn decode_pv(arguments: &Arguments) -> Result<()> {
-    let Arguments { input, output, rate, bits } = arguments;
+    let Arguments { input, output, rate, bits, .. } = arguments;
     let create = |channels| WavWriter::create(output, input, rate.sample_rate, channels, *bits);
     // The first block tells the channel count.
     let (mut playing, mut statistics) = (None, Statistics::new(rate.sample_rate));

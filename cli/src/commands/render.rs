@@ -4,10 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use clap::builder::PossibleValuesParser;
 use plusv_dsp::Setting;
 
-use crate::args::{SettingsArguments, expect_wav};
+use crate::args::{NoiseImageArgument, SettingsArguments, expect_wav, words};
 use crate::audio::{Bits, WavWriter};
 use crate::batch;
 use crate::player::Player;
@@ -24,6 +23,8 @@ pub struct Arguments {
     /// Write one part alone
     #[arg(long, value_parser = words(Setting::Solo), ignore_case = true, default_value = "off")]
     solo: String,
+    #[command(flatten)]
+    noise_image: NoiseImageArgument,
     /// Bits per sample
     #[arg(long, value_enum, default_value_t)]
     bits: Bits,
@@ -31,14 +32,11 @@ pub struct Arguments {
     settings: SettingsArguments,
 }
 
-fn words(setting: Setting) -> PossibleValuesParser {
-    (0..=setting.range().1 as u8).map(|index| setting.word(index.into())).into()
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut settings = arguments.settings.load()?;
     settings.set(Setting::Listen, Setting::Listen.parse(&arguments.listen)?);
     settings.set(Setting::Solo, Setting::Solo.parse(&arguments.solo)?);
+    arguments.noise_image.apply_to(&mut settings)?;
     batch::convert(&arguments.input, &arguments.output, "wav", |input, output| {
         expect_wav(output)?;
         let mut player = Player::open(input)?;

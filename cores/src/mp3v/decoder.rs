@@ -3,8 +3,8 @@
 use std::io::Read;
 
 use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
-use plusv_dsp::Combiner;
 use plusv_dsp::format::{Block, StreamItem};
+use plusv_dsp::{Combiner, NoiseImage};
 
 use super::{DECODER_DELAY, Demuxer, FRAME_SAMPLES, MAX_PADDING, Mp3vFrame};
 
@@ -39,6 +39,10 @@ impl Mp3vDecoder {
             played: 0,
             held: vec![Vec::new(); demuxer.channels()],
         }
+    }
+
+    pub fn set_noise_image(&mut self, noise_image: NoiseImage) {
+        self.combiner.set_noise_image(noise_image);
     }
 
     /// Replaces each channel of `out` with what `frame` completes.

@@ -10,10 +10,11 @@ use crate::analysis::spectrum::FFT_SAMPLES;
 use crate::core::{Link, MAX_FRAME_BYTES, Message, PacketLoss, Setup, Status};
 use crate::encoder::{self, Encoder, Turn, Warnings};
 use crate::format::{Block, BlockLength, BlockReader, BlockWriter, FRAME_SAMPLES, MAX_BLOCK_BYTES};
+use crate::image::NoiseImage;
 use crate::settings::{Setting, Settings};
 use crate::split::{HALF_STEP, HalfBand, REACH, STEP};
-use crate::synthesis::Synthesizer;
 use crate::tape::Tape;
+use crate::upper_band::UpperBand;
 
 /// Each half-band filter reads this far ahead, in whole steps.
 const SPLIT_DELAY: usize = REACH.next_multiple_of(STEP) + STEP;
@@ -46,12 +47,10 @@ pub(super) struct Codec {
     /// The blocks of the current frame so far.
     frame: Vec<u8>,
     frame_is_lost: bool,
-    sines: Tape,
-    noise: Tape,
     encoder: Encoder,
     writer: BlockWriter,
     reader: BlockReader,
-    synthesizer: Synthesizer,
+    upper: UpperBand,
     /// Blocks that have been decoded but not yet heard.
     pub reports: VecDeque<BlockReport>,
 }
@@ -79,12 +78,10 @@ impl Codec {
             setup: None,
             frame: Vec::with_capacity(3 * MAX_BLOCK_BYTES),
             frame_is_lost: false,
-            sines: Tape::long(channels, capacity, BlockLength::MAX_SAMPLES),
-            noise: Tape::long(channels, capacity, BlockLength::MAX_SAMPLES),
             encoder: Encoder::new(channels),
             writer: BlockWriter::default(),
             reader: BlockReader::default(),
-            synthesizer: Synthesizer::new(channels),
+            upper: UpperBand::new(channels, capacity),
             reports: VecDeque::with_capacity(capacity / BlockLength::Short.samples()),
         }
     }
@@ -96,18 +93,12 @@ impl Codec {
         self.frame.clear();
         self.rate = rate;
         self.trim = None;
-        for tape in [
-            &mut self.original,
-            &mut self.trimmed,
-            &mut self.lower,
-            &mut self.sines,
-            &mut self.noise,
-        ] {
+        for tape in [&mut self.original, &mut self.trimmed, &mut self.lower] {
             tape.clear();
         }
         self.encoder.restart(rate);
         (self.writer, self.reader) = Default::default();
-        self.synthesizer.restart_at(0);
+        self.upper.restart_at(0);
         self.reports.clear();
     }
 
@@ -167,16 +158,18 @@ impl Codec {
     }
 
     /// Fetches from the cores what the stems of the step at `start` are made from.
-    pub fn prepare_step(&mut self, start: i64, solos_core_only: bool) {
+    pub fn prepare_step(&mut self, start: i64, solos_core_only: bool, noise_image: NoiseImage) {
         let end = start + STEP as i64;
         self.core.receive_until((end + REACH as i64) / 2, &self.lower);
         self.core_only
             .receive_until(end + i64::from(solos_core_only) * SOLO_REACH as i64, &self.trimmed);
+        let lower = if self.setup.is_some() { &self.core.output } else { &self.lower };
+        self.upper.prepare_step(start, lower, noise_image);
     }
 
     /// Writes a block, and plays what the reader makes of its bytes.
     fn transmit(&mut self, block: &Block, warnings: Warnings, loss: PacketLoss) {
-        let (start, frame_samples) = (self.noise.end(), FRAME_SAMPLES as i64);
+        let (start, frame_samples) = (self.upper.end(), FRAME_SAMPLES as i64);
         if start % frame_samples == 0 {
             self.frame.clear();
             self.frame_is_lost = loss.drops(start / frame_samples);
@@ -188,9 +181,9 @@ impl Codec {
         let mut report = BlockReport::new(self.rate, start, *block, cost, warnings, bytes);
         report.lost = decoded.is_err();
         self.reports.push_back(report);
-        self.play(&decoded.unwrap_or(Block::silent(block.layout)));
+        self.upper.add_block(&decoded.unwrap_or(Block::silent(block.layout)));
 
-        if self.noise.end() % frame_samples == 0 && self.frame.len() <= MAX_FRAME_BYTES {
+        if self.upper.end() % frame_samples == 0 && self.frame.len() <= MAX_FRAME_BYTES {
             let mut bytes = [0; _];
             bytes[..self.frame.len()].copy_from_slice(&self.frame);
             self.core.send(Message::Blocks { bytes, len: self.frame.len() });
@@ -214,32 +207,14 @@ impl Codec {
         self.trim = Some(to);
     }
 
-    fn play(&mut self, block: &Block) {
-        let samples = block.layout.length.samples();
-        self.synthesizer.play(block);
-        self.sines
-            .append(samples, |channel, out| out.copy_from_slice(self.synthesizer.sines(channel)));
-        self.noise
-            .append(samples, |channel, out| out.copy_from_slice(self.synthesizer.noise(channel)));
-    }
-
     /// One step of a stem.
     pub fn stem(&self, stem: Stem, channel: usize, start: i64) -> [f32; STEP] {
-        let step = |tape: &Tape| {
-            std::array::from_fn({
-                let window = tape.window(channel, start, STEP);
-                |index| window[index]
-            })
-        };
-        let upper = |position| {
-            self.sines.window(channel, position, 1)[0] + self.noise.window(channel, position, 1)[0]
-        };
         match stem {
-            Stem::Original => step(&self.original),
+            Stem::Original => self.original.step(channel, start),
             Stem::PlusV => {
-                let [lower, sines, noise] = [Stem::Lower, Stem::Sines, Stem::Noise]
-                    .map(|part| self.stem(part, channel, start));
-                std::array::from_fn(|index| lower[index] + (sines[index] + noise[index]))
+                let mut step = self.stem(Stem::Lower, channel, start);
+                self.upper.add_to(&mut step, channel, start);
+                step
             }
             Stem::Lower => {
                 let lower = if self.setup.is_some() { &self.core.output } else { &self.lower };
@@ -250,14 +225,14 @@ impl Codec {
                 self.stem(Stem::Lower, channel, start)
             }
             Stem::CoreOnlyShifted if self.setup.is_none() => [0.0; _],
-            Stem::CoreOnly => step(&self.core_only.output),
+            Stem::CoreOnly => self.core_only.output.step(channel, start),
             Stem::CoreOnlyLower => self.filter.lower_band(&self.core_only.output, channel, start),
             Stem::CoreOnlyShifted => {
                 self.filter.shifted_upper_band(&self.core_only.output, channel, start)
             }
-            Stem::Sines => step(&self.sines),
-            Stem::Noise => step(&self.noise),
-            Stem::Shifted => self.filter.shift_down(upper, start),
+            Stem::Sines => self.upper.sines(channel, start),
+            Stem::Noise => self.upper.noise(channel, start),
+            Stem::Shifted => self.upper.shifted(&self.filter, channel, start),
             Stem::OriginalLower => self.filter.lower_band(&self.original, channel, start),
             Stem::OriginalShifted => self.filter.shifted_upper_band(&self.original, channel, start),
         }

@@ -200,8 +200,8 @@ impl Deck {
         while self.coded_output.end() < end {
             let (start, host_start, spacing) =
                 (self.coded_output.end(), self.rendered(), self.spacing());
-            self.codec
-                .prepare_step(start, Stem::CORE_ONLY[1..].iter().any(|&stem| monitor.uses(stem)));
+            let solos_core_only = Stem::CORE_ONLY[1..].iter().any(|&stem| monitor.uses(stem));
+            self.codec.prepare_step(start, solos_core_only, monitor.noise_image);
             self.match_loudness(start, monitor);
             let [plusv_gain, core_only_gain] =
                 self.loudness.each_ref().map(|gain| Some(gain).filter(|gain| !gain.is_unity()));

@@ -1,5 +1,6 @@
 //! What is heard: Listen, Solo, Channels and Bypass as a mix, and the crossfade between two mixes.
 
+use crate::image::NoiseImage;
 use crate::settings::{Channels, Listen, Setting, Settings, Solo};
 
 /// A signal that the monitor can mix in. The whole original and the whole of PlusV are mixed at
@@ -123,17 +124,25 @@ pub(super) struct Monitor {
     to: Mix,
     fade: Fade,
     pub matches_loudness: bool,
+    pub noise_image: NoiseImage,
 }
 
 impl Monitor {
     pub fn new(settings: &Settings) -> Self {
         let (mix, fade) = (Mix::new(settings), Fade { start: i64::MIN / 2, samples: 1 });
-        Self { from: mix, to: mix, fade, matches_loudness: settings.is_on(Setting::MatchLoudness) }
+        Self {
+            from: mix,
+            to: mix,
+            fade,
+            matches_loudness: settings.is_on(Setting::MatchLoudness),
+            noise_image: settings.noise_image(),
+        }
     }
 
     /// Takes `fade` towards the settings, once the last fade has been heard to its end.
     pub fn follow(&mut self, settings: &Settings, heard: i64, fade: Fade) {
         self.matches_loudness = settings.is_on(Setting::MatchLoudness);
+        self.noise_image = settings.noise_image();
         if heard >= self.fade.end() {
             self.from = std::mem::replace(&mut self.to, Mix::new(settings));
             if self.from != self.to {

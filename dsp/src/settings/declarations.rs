@@ -139,8 +139,8 @@ declare! {
              rate, for ears and speakers that stop short of it. For the original, Sines and Noise \
              play its whole upper band.")
         Channels("channels", "Channels", Values::Choice(&["Stereo", "Mono", "Side"]), 0.0, "",
-            "What both speakers get. Check Mono: PlusV's noise differs between the channels, so \
-             it loses 3 dB there and appears in Side.")
+            "What both speakers get. Mono shows what a mono player keeps of the top end, and Side \
+             what it loses. With Noise Image on Wide, centred noise loses 3 dB in Mono.")
         MatchLoudness("match_loudness", "Match Loudness", SWITCH, 0.0, "",
             "Brings PlusV to the original's loudness, so that the louder one does not win a \
              comparison. Files are not changed.")
@@ -149,5 +149,9 @@ declare! {
              decoder does, and the upper band is silent until the next fat block.")
         Bypass("bypass", "Bypass", SWITCH, 0.0, "",
             "Passes the input through untouched, with the same latency.")
+        NoiseImage("noise_image", "Noise Image", Values::Choice(&["Follow", "Wide"]), 0.0, "",
+            "Where the decoder puts the noise. Follow makes it as narrow or as wide as the top of \
+             the lower band. Wide gives each channel its own, as another decoder may. Files are \
+             not changed.")
     }
 }

@@ -12,6 +12,7 @@ use std::fmt;
 pub use declarations::{Declaration, Setting, Values};
 
 use crate::format::{BlockLength, MAX_BANDS, RMult};
+use crate::image::NoiseImage;
 
 /// A value for every setting, always allowed and on its step.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -72,6 +73,10 @@ impl Settings {
     /// Takes the nearest allowed value.
     pub fn set(&mut self, setting: Setting, value: f32) {
         self.0[setting as usize] = setting.snap(value);
+    }
+
+    pub fn noise_image(&self) -> NoiseImage {
+        self.choice(Setting::NoiseImage, [NoiseImage::Follow, NoiseImage::Wide])
     }
 
     pub(crate) fn rmult(&self) -> RMult {

@@ -11,13 +11,13 @@ use fearless_simd::{Level, dispatch};
 
 use crate::format::{Block, BlockLength};
 use crate::random::Random;
-use noise::NoiseChannel;
+use noise::{Fades, NoiseChannel};
 use ramp::Ramp;
 use sines::Generators;
 
 type BlockSamples = [f32; BlockLength::MAX_SAMPLES];
 
-/// Plays the upper band of one stream, with no delay.
+/// Plays the upper band of one stream, with no delay. Each channel has a noise of its own.
 pub struct Synthesizer {
     level: Level,
     position: i64,
@@ -27,6 +27,8 @@ pub struct Synthesizer {
     noise_channels: Vec<NoiseChannel>,
     sines: Vec<BlockSamples>,
     noise: Vec<BlockSamples>,
+    /// For each pair, the first channel's noise at the second one's levels. Empty unless asked for.
+    shared_noise: Vec<BlockSamples>,
     played_samples: usize,
 }
 
@@ -40,8 +42,14 @@ impl Synthesizer {
             noise_channels: vec![NoiseChannel::new(); channels],
             sines: vec![[0.0; _]; channels],
             noise: vec![[0.0; _]; channels],
+            shared_noise: Vec::new(),
             played_samples: 0,
         }
+    }
+
+    /// Also plays [`Self::shared_noise`].
+    pub(crate) fn with_shared_noise(channels: usize) -> Self {
+        Self { shared_noise: vec![[0.0; _]; channels / 2], ..Self::new(channels) }
     }
 
     /// Returns to silence, with the next block starting at sample `position` of the recording.
@@ -56,14 +64,20 @@ impl Synthesizer {
     pub fn play(&mut self, block: &Block) {
         let mut random = self.seed(block);
         let ramp = Ramp::new(block);
+        self.played_samples = block.layout.length.samples();
         dispatch!(self.level, simd => {
             self.generators.play(simd, block, &ramp, &mut random, &mut self.sines);
+            let fades = Fades::new(simd, &ramp, self.played_samples);
             let channels = self.noise_channels.iter_mut().zip(&mut self.noise);
             for ((channel, out), codes) in channels.zip(&block.codes) {
-                channel.play(simd, block.layout, &codes.noise, &ramp, &mut random, out);
+                channel.advance(block.layout, &codes.noise, &mut random);
+                channel.play(simd, channel, &fades, out);
+            }
+            let pairs = self.noise_channels.as_chunks().0;
+            for ([first, second], out) in pairs.iter().zip(&mut self.shared_noise) {
+                second.play(simd, first, &fades, out);
             }
         });
-        self.played_samples = block.layout.length.samples();
         self.position += self.played_samples as i64;
     }
 
@@ -78,6 +92,10 @@ impl Synthesizer {
 
     pub(crate) fn noise(&self, channel: usize) -> &[f32] {
         &self.noise[channel][..self.played_samples]
+    }
+
+    pub(crate) fn shared_noise(&self, pair: usize) -> &[f32] {
+        &self.shared_noise[pair][..self.played_samples]
     }
 
     /// Content keeps two tracks from making the same noise, and position keeps a steady stream

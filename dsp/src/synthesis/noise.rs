@@ -23,59 +23,98 @@ const GUARD_BINS: usize = 24;
 
 type Loops = [Vec<f32>; MAX_BANDS];
 
+/// One channel's noise in the current block.
 #[derive(Clone)]
 pub(super) struct NoiseChannel {
     loops: &'static Loops,
-    /// Where each band's fading-out noise goes on.
-    places: [usize; MAX_BANDS],
-    amplitudes: [f32; MAX_BANDS],
+    bands: [Band; MAX_BANDS],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Band {
+    from_amplitude: f32,
+    to_amplitude: f32,
+    /// The place that fades in, and where the next block goes on from it.
+    new_place: usize,
+    next_place: usize,
+    /// The place that fades out.
+    old_place: usize,
+    /// Stands in for that after silence, where it would depend on blocks that a damaged stream lacks.
+    fresh_place: usize,
+}
+
+/// How a block moves from the old levels and places to the new, a vector at a time.
+pub(super) struct Fades<S: Simd> {
+    steps: [FadeStep<S>; BlockLength::MAX_SAMPLES / WIDTH],
+    samples: usize,
+}
+
+#[derive(Clone, Copy)]
+struct FadeStep<S: Simd> {
+    progress: Vector<S>,
+    fade_in: Vector<S>,
+    fade_out: Vector<S>,
+}
+
+impl<S: Simd> Fades<S> {
+    #[inline(always)]
+    pub fn new(simd: S, ramp: &Ramp, samples: usize) -> Self {
+        let zero = Vector::splat(simd, 0.0);
+        let mut steps = [FadeStep { progress: zero, fade_in: zero, fade_out: zero }; _];
+        for (index, step) in steps[..samples / WIDTH].iter_mut().enumerate() {
+            let time = times(simd, index * WIDTH);
+            let turns = time * (0.25 / samples as f32);
+            step.progress = ramp.progress(time);
+            step.fade_in = sin_turns(turns);
+            step.fade_out = sin_turns(turns + 0.25);
+        }
+        Self { steps, samples }
+    }
 }
 
 impl NoiseChannel {
     pub fn new() -> Self {
         static LOOPS: OnceLock<Loops> = OnceLock::new();
-        Self { loops: LOOPS.get_or_init(make_loops), places: [0; _], amplitudes: [0.0; _] }
+        Self { loops: LOOPS.get_or_init(make_loops), bands: Default::default() }
     }
 
     pub fn silence(&mut self) {
-        self.amplitudes = [0.0; _];
+        self.bands = Default::default();
     }
 
-    #[inline(always)]
-    pub fn play<S: Simd>(
-        &mut self,
-        simd: S,
-        layout: Layout,
-        codes: &[u8; MAX_BANDS],
-        ramp: &Ramp,
-        random: &mut Random,
-        out: &mut BlockSamples,
-    ) {
-        let samples = layout.length.samples();
-        let mut curves = [[Vector::splat(simd, 0.0); 3]; BlockLength::MAX_SAMPLES / WIDTH];
-        for (index, curve) in curves[..samples / WIDTH].iter_mut().enumerate() {
-            let time = times(simd, index * WIDTH);
-            let turns = time * (0.25 / samples as f32);
-            *curve = [ramp.progress(time), sin_turns(turns), sin_turns(turns + 0.25)];
+    /// Moves on to the next block.
+    pub fn advance(&mut self, layout: Layout, codes: &[u8; MAX_BANDS], random: &mut Random) {
+        for (band, &code) in self.bands.iter_mut().zip(codes) {
+            let fresh_place = random.next() as usize % LOOP_SAMPLES;
+            let new_place = random.next() as usize % LOOP_SAMPLES;
+            *band = Band {
+                from_amplitude: band.to_amplitude,
+                to_amplitude: layout.rmult.mean_square(code).sqrt(),
+                new_place,
+                next_place: new_place + layout.length.samples(),
+                old_place: band.next_place,
+                fresh_place,
+            };
         }
+    }
 
+    /// Plays the noise of `source`, which may be this channel, at this channel's levels.
+    #[inline(always)]
+    pub fn play<S: Simd>(&self, simd: S, source: &Self, fades: &Fades<S>, out: &mut BlockSamples) {
         out.fill(0.0);
-        for (band, noise) in self.loops.iter().enumerate() {
-            let (from, to) = (self.amplitudes[band], layout.rmult.mean_square(codes[band]).sqrt());
-            let [fresh, new] = [(); 2].map(|()| random.next() as usize % LOOP_SAMPLES);
-            // After silence the old place must not depend on blocks that only some streams have.
-            let old = if from == 0.0 { fresh } else { self.places[band] };
-            self.places[band] = new + samples;
-            self.amplitudes[band] = to;
+        for ((levels, places), noise) in self.bands.iter().zip(&source.bands).zip(self.loops) {
+            let (from, to) = (levels.from_amplitude, levels.to_amplitude);
             if from == 0.0 && to == 0.0 {
                 continue;
             }
-            let sources = noise[old..].chunks_exact(WIDTH).zip(noise[new..].chunks_exact(WIDTH));
-            let steps = out[..samples].chunks_exact_mut(WIDTH).zip(sources).zip(&curves);
-            for ((out, (old, new)), &[progress, fade_in, fade_out]) in steps {
+            let old_place = if from == 0.0 { places.fresh_place } else { places.old_place };
+            let old = noise[old_place..].chunks_exact(WIDTH);
+            let new = noise[places.new_place..].chunks_exact(WIDTH);
+            let out = out[..fades.samples].chunks_exact_mut(WIDTH);
+            for ((out, (old, new)), step) in out.zip(old.zip(new)).zip(&fades.steps) {
                 let noise = Vector::from_slice(simd, old)
-                    .mul_add(fade_out, Vector::from_slice(simd, new) * fade_in);
-                let amplitude = progress.mul_add(to - from, from);
+                    .mul_add(step.fade_out, Vector::from_slice(simd, new) * step.fade_in);
+                let amplitude = step.progress.mul_add(to - from, from);
                 noise.mul_add(amplitude, Vector::from_slice(simd, out)).store_slice(out);
             }
         }

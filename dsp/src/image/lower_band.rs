@@ -1,0 +1,98 @@
+//! What two channels have in common in the top quarter of the lower band.
+
+use std::f32::consts::PI;
+use std::sync::Arc;
+
+use realfft::num_complex::Complex32;
+use rustfft::{Fft, FftPlanner};
+
+use crate::split::REACH;
+use crate::tape::Tape;
+
+/// Half-rate samples from the start of a hop. The upsampler reads as far, so this adds no delay.
+const WINDOW: usize = REACH / 2;
+/// The range is measured in this many equal parts.
+pub(super) const STRIPS: usize = 4;
+const STRIP_BINS: usize = WINDOW / 2 / 4 / STRIPS;
+const FIRST_BIN: usize = WINDOW / 2 - STRIPS * STRIP_BINS;
+/// How much the last hops count, the newest first. Older ones do not count at all, so a damaged
+/// stream returns to exactly the sound of a whole one.
+const SHARES: [f32; 4] = [0.4, 0.3, 0.2, 0.1];
+/// Keeps divisions finite and sums clear of denormals.
+const TINY: f32 = 1e-20;
+
+/// The means of left squared, right squared, and left times right.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Powers {
+    pub left: f32,
+    pub right: f32,
+    pub product: f32,
+}
+
+pub(super) struct TopOfLowerBand {
+    first_channel: usize,
+    fft: Arc<dyn Fft<f32>>,
+    window: [f32; WINDOW],
+    scratch: Vec<Complex32>,
+    /// The newest is first.
+    hops: [[Powers; STRIPS]; SHARES.len()],
+}
+
+impl TopOfLowerBand {
+    pub fn new(first_channel: usize) -> Self {
+        let fft = FftPlanner::new().plan_fft_forward(WINDOW);
+        // The window's mean square is 3/8, half the power lies at negative frequencies, and
+        // parting the channels doubles each.
+        let scale = (4.0_f32 / 3.0).sqrt() / WINDOW as f32;
+        let hann = |index| scale * (PI * (index as f32 + 0.5) / WINDOW as f32).sin().powi(2);
+        Self {
+            first_channel,
+            window: std::array::from_fn(hann),
+            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
+            hops: Default::default(),
+            fft,
+        }
+    }
+
+    pub fn forget(&mut self) {
+        self.hops = Default::default();
+    }
+
+    /// Takes in the hop at the full-rate position `start`, and returns the smoothed powers.
+    pub fn measure(&mut self, lower: &Tape, start: i64) -> [Powers; STRIPS] {
+        self.hops.copy_within(..SHARES.len() - 1, 1);
+        self.hops[0] = self.transform(lower, start);
+
+        let mut smoothed = [Powers { left: TINY, right: TINY, product: 0.0 }; STRIPS];
+        for (hop, share) in self.hops.iter().zip(SHARES) {
+            for (sum, strip) in smoothed.iter_mut().zip(hop) {
+                sum.left += share * strip.left;
+                sum.right += share * strip.right;
+                sum.product += share * strip.product;
+            }
+        }
+        smoothed
+    }
+
+    /// One complex FFT serves both sides: the left is its real input, and the right its imaginary.
+    fn transform(&mut self, lower: &Tape, start: i64) -> [Powers; STRIPS] {
+        let left = lower.window(self.first_channel, start / 2, WINDOW);
+        let right = lower.window(self.first_channel + 1, start / 2, WINDOW);
+        let mut bins: [Complex32; WINDOW] = std::array::from_fn(|index| {
+            Complex32::new(left[index], right[index]) * self.window[index]
+        });
+        self.fft.process_with_scratch(&mut bins, &mut self.scratch);
+
+        let mut strips = [Powers::default(); STRIPS];
+        for bin in FIRST_BIN..WINDOW / 2 {
+            let mirrored = bins[WINDOW - bin].conj();
+            let left = bins[bin] + mirrored;
+            let right = (mirrored - bins[bin]) * Complex32::I;
+            let strip = &mut strips[(bin - FIRST_BIN) / STRIP_BINS];
+            strip.left += left.norm_sqr();
+            strip.right += right.norm_sqr();
+            strip.product += left.re * right.re + left.im * right.im;
+        }
+        strips
+    }
+}

@@ -1,0 +1,158 @@
+//! The upper band as a decoder with a lower band plays it, for the engine and for files alike.
+//!
+//! Blocks are played as they arrive, which can be long before their lower band. So their parts wait
+//! on tapes, and the noise gets its image a step at a time, as it is heard.
+
+use crate::format::{Block, BlockLength};
+use crate::image::{self, NoiseImage, PairImage, Scatter, SentNoise};
+use crate::split::{HalfBand, STEP};
+use crate::synthesis::Synthesizer;
+use crate::tape::Tape;
+
+pub(crate) struct UpperBand {
+    synthesizer: Synthesizer,
+    sines: Tape,
+    own_noise: Tape,
+    /// For each pair, the first channel's noise at the second one's levels.
+    shared_noise: Tape,
+    /// For each pair, in dB.
+    scatter: Tape,
+    pairs: Vec<Pair>,
+}
+
+struct Pair {
+    /// As of the newest block.
+    scatter: Scatter,
+    /// As of the step that is heard.
+    image: PairImage,
+}
+
+impl UpperBand {
+    /// `capacity` is the furthest that the blocks get ahead of what is read.
+    pub fn new(channels: usize, capacity: usize) -> Self {
+        let tape = |channels| Tape::long(channels, capacity, BlockLength::MAX_SAMPLES);
+        let pair = |pair| Pair { scatter: Scatter::default(), image: PairImage::new(2 * pair) };
+        Self {
+            synthesizer: Synthesizer::with_shared_noise(channels),
+            sines: tape(channels),
+            own_noise: tape(channels),
+            shared_noise: tape(channels / 2),
+            scatter: tape(channels / 2),
+            pairs: (0..channels / 2).map(pair).collect(),
+        }
+    }
+
+    /// Returns to silence, with the next block starting at `position`.
+    pub fn restart_at(&mut self, position: i64) {
+        self.synthesizer.restart_at(position);
+        for tape in self.tapes() {
+            tape.restart_at(position);
+        }
+        for pair in &mut self.pairs {
+            pair.scatter = Scatter::default();
+            pair.image.clear();
+        }
+    }
+
+    /// The position after the last block.
+    pub fn end(&self) -> i64 {
+        self.sines.end()
+    }
+
+    pub fn add_block(&mut self, block: &Block) {
+        self.synthesizer.play(block);
+        let played = &self.synthesizer;
+        let len = block.layout.length.samples();
+        self.sines.append(len, |channel, out| out.copy_from_slice(played.sines(channel)));
+        self.own_noise.append(len, |channel, out| out.copy_from_slice(played.noise(channel)));
+        self.shared_noise.append(len, |pair, out| out.copy_from_slice(played.shared_noise(pair)));
+        self.scatter.append(len, |pair, out| {
+            let scatter = &mut self.pairs[pair].scatter;
+            scatter.add(block, 2 * pair);
+            out.fill(scatter.db());
+        });
+    }
+
+    pub fn add_silent_step(&mut self) {
+        for tape in self.tapes() {
+            tape.append(STEP, |_, out| out.fill(0.0));
+        }
+    }
+
+    /// Call this for every step in turn, before reading it. `lower` is the decoded lower band.
+    pub fn prepare_step(&mut self, start: i64, lower: &Tape, noise_image: NoiseImage) {
+        if start % image::HOP as i64 != 0 {
+            return;
+        }
+        for (index, pair) in self.pairs.iter_mut().enumerate() {
+            if noise_image == NoiseImage::Wide {
+                pair.image.widen();
+                continue;
+            }
+            let left = rms(self.own_noise.window(2 * index, start, STEP));
+            let right = rms(self.own_noise.window(2 * index + 1, start, STEP));
+            let noise = SentNoise {
+                amplitude: (left * right).sqrt(),
+                scatter_db: self.scatter.window(index, start, 1)[0],
+            };
+            pair.image.follow(lower, start, noise);
+        }
+    }
+
+    pub fn sines(&self, channel: usize, start: i64) -> [f32; STEP] {
+        self.sines.step(channel, start)
+    }
+
+    pub fn noise(&self, channel: usize, start: i64) -> [f32; STEP] {
+        self.placed_noise(channel, start, |tape, channel| tape.step(channel, start))
+    }
+
+    /// Adds one step of sines and noise to one of the lower band.
+    pub fn add_to(&self, lower: &mut [f32; STEP], channel: usize, start: i64) {
+        let sines = self.sines.window(channel, start, STEP);
+        let noise = self.noise(channel, start);
+        for ((out, sines), noise) in lower.iter_mut().zip(sines).zip(&noise) {
+            *out += sines + noise;
+        }
+    }
+
+    /// Sines and noise, moved down by a quarter of the rate. The filter reads past the step, where
+    /// the image is not yet known, so the noises are shifted first and mixed afterwards.
+    pub fn shifted(&self, filter: &HalfBand, channel: usize, start: i64) -> [f32; STEP] {
+        let shift = |tape: &Tape, channel| {
+            filter.shift_down(|position| tape.window(channel, position, 1)[0], start)
+        };
+        let sines = shift(&self.sines, channel);
+        let noise = self.placed_noise(channel, start, shift);
+        std::array::from_fn(|index| sines[index] + noise[index])
+    }
+
+    fn placed_noise(
+        &self,
+        channel: usize,
+        start: i64,
+        read: impl Fn(&Tape, usize) -> [f32; STEP],
+    ) -> [f32; STEP] {
+        let mut noise = read(&self.own_noise, channel);
+        if channel % 2 == 1 {
+            let pair = channel / 2;
+            self.pairs[pair].image.blend.apply(start, &mut noise, &read(&self.shared_noise, pair));
+        }
+        noise
+    }
+
+    fn tapes(&mut self) -> [&mut Tape; 4] {
+        [&mut self.sines, &mut self.own_noise, &mut self.shared_noise, &mut self.scatter]
+    }
+}
+
+fn rms(samples: &[f32]) -> f32 {
+    // Separate sums, so that the loop vectorises.
+    let mut sums = [0.0; 8];
+    for chunk in samples.as_chunks::<8>().0 {
+        for (sum, sample) in sums.iter_mut().zip(chunk) {
+            *sum += sample * sample;
+        }
+    }
+    (sums.iter().sum::<f32>() / samples.len() as f32).sqrt()
+}
