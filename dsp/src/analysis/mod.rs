@@ -3,11 +3,15 @@
 
 mod attacks;
 mod envelope;
+mod guests;
+mod lasting;
+mod lost_tones;
 pub(crate) mod masking;
 mod peaks;
 mod scene;
 pub(crate) mod spectrum;
 mod tones;
+mod track;
 
 pub(crate) use scene::ToneRules;
 
@@ -16,7 +20,9 @@ use crate::simd::WIDTH;
 use crate::tape::Tape;
 use attacks::RingingFilter;
 use envelope::{Envelope, Envelopes};
+use lasting::LastingSpectrum;
 use masking::MaskingModel;
+use scene::Scene;
 use spectrum::{FFT_SAMPLES, Spectra};
 use tones::ToneTracker;
 
@@ -45,7 +51,7 @@ pub(crate) struct Hop {
     pub frequencies: [Option<u8>; GENERATORS],
     /// The mean square that is just masked, at each component's frequency.
     pub thresholds: Lanes,
-    /// There are more clear tones than generators.
+    /// Tones that would be heard have gone without a generator.
     pub tones_left_over: bool,
 }
 
@@ -53,6 +59,7 @@ pub(crate) struct Analyser {
     spectra: Spectra,
     /// The hop after this one.
     coming: Spectra,
+    lasting: LastingSpectrum,
     masking: MaskingModel,
     tracker: ToneTracker,
     envelopes: Envelopes,
@@ -65,6 +72,7 @@ impl Analyser {
         Self {
             spectra: Spectra::new(channels),
             coming: Spectra::new(channels),
+            lasting: LastingSpectrum::new(),
             masking: MaskingModel::new(),
             tracker: ToneTracker::new(channels),
             envelopes: Envelopes::new(),
@@ -80,6 +88,7 @@ impl Analyser {
 
     pub fn restart(&mut self, rate: u32) {
         self.masking.set_rate(rate);
+        self.lasting = LastingSpectrum::new();
         self.tracker.clear();
         self.ringing.fill(RingingFilter::default());
     }
@@ -93,12 +102,15 @@ impl Analyser {
         self.coming.transform(input, start + HOP as i64 - LEAD_IN as i64);
         // A struck tone is buried in its own attack, and only shows in the hop after it.
         self.spectra.blend_power(&self.coming, 0.75);
+        self.lasting.add(self.spectra.mean_power());
         self.masking.listen_to(self.spectra.mean_power());
     }
 
     /// Measures the hop that was last transformed.
     pub fn measure(&mut self, rules: ToneRules) -> &Hop {
-        self.hop.tones_left_over = self.tracker.follow(&self.spectra, &self.masking, rules);
+        let scene = Scene::new(&self.spectra, &self.lasting, &self.masking, rules);
+        self.tracker.follow(&self.spectra, &scene, rules);
+        self.hop.tones_left_over = self.tracker.loses_tones();
         self.hop.frequencies = self.tracker.frequency_codes();
 
         for band in 0..MAX_BANDS {

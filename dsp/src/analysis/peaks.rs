@@ -20,7 +20,7 @@ const LASTING_LIMIT: f32 = 6.5;
 const DB_PER_OCTAVE: f32 = 6.0206;
 const FIRST_BIN: usize = CROSSOVER_BIN - 2 * SIDE_BINS;
 /// A glide or an onset widens a peak. Beyond this it counts as noise.
-const MAX_REACH_BINS: usize = 12;
+pub(super) const MAX_REACH_BINS: usize = 12;
 
 /// For every bin of the upper band, its level above the noise beside it.
 pub(super) struct Prominence {
@@ -53,6 +53,10 @@ impl Prominence {
             dispatch!(self.level, simd => prominence_db(simd, power, lasting, out));
             self.best_db.iter_mut().zip(out).for_each(|(best, db)| *best = best.max(*db));
         }
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels_db.len()
     }
 
     pub fn in_channel_db(&self, channel: usize, bin: usize) -> f32 {

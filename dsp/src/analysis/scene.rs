@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::lasting::LastingSpectrum;
 use super::masking::MaskingModel;
 use super::peaks::{exact_bin, is_peak};
 use super::spectrum::{
@@ -33,18 +34,24 @@ pub(super) struct Scene<'a> {
     /// Where tones are looked for.
     pub bins: Range<usize>,
     pub min_power: f32,
+    pub lasting: &'a LastingSpectrum,
     masking: &'a MaskingModel,
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(spectra: &'a Spectra, masking: &'a MaskingModel, rules: ToneRules) -> Self {
+    pub fn new(
+        spectra: &'a Spectra,
+        lasting: &'a LastingSpectrum,
+        masking: &'a MaskingModel,
+        rules: ToneRules,
+    ) -> Self {
         let power = spectra.mean_power();
         let strongest = power[CROSSOVER_BIN / 2..].iter().copied().fold(0.0, f32::max);
         // A tone's peak bin holds about half of it, and it may be in one channel only.
         let quietest = rules.min_mean_square / (2 * spectra.channel_power().len()) as f32;
         let top = (rules.max_frequency * FFT_SAMPLES as f32) as usize;
         let bins = CROSSOVER_BIN..top.min(BINS - MAIN_LOBE_BINS);
-        Self { power, bins, min_power: quietest.max(strongest * DYNAMIC_RANGE), masking }
+        Self { power, bins, min_power: quietest.max(strongest * DYNAMIC_RANGE), lasting, masking }
     }
 
     pub fn has_peak(&self, bin: usize) -> bool {
@@ -53,6 +60,21 @@ impl<'a> Scene<'a> {
 
     pub fn audibility(&self, bin: usize) -> f32 {
         self.weighted(&self.power[bin - 1..=bin + 1], bin)
+    }
+
+    /// The same of the mean spectrum.
+    pub fn lasting_audibility(&self, bin: usize) -> f32 {
+        self.weighted(&self.lasting.power[bin - 1..=bin + 1], bin)
+    }
+
+    /// A peak's power over its own mean.
+    pub fn over_mean(&self, bin: usize) -> f32 {
+        self.power[bin] / self.lasting.peak(bin)
+    }
+
+    /// A peak's power over what is just masked there.
+    pub fn over_mask(&self, bin: usize) -> f32 {
+        self.power[bin - 1..=bin + 1].iter().sum::<f32>() / self.threshold(bin)
     }
 
     /// The audibility of all bands together.
@@ -69,9 +91,7 @@ impl<'a> Scene<'a> {
 
     /// The median power of the noise band that holds `bin`.
     pub fn band_floor(&self, bin: usize) -> f32 {
-        let mut band: [f32; BAND_BINS] =
-            std::array::from_fn(|index| self.power[band_of(bin).start + index]);
-        *band.select_nth_unstable_by(BAND_BINS / 2, f32::total_cmp).1
+        band_median(self.power, bin)
     }
 
     /// A peak's frequency code, not rounded.
@@ -81,8 +101,18 @@ impl<'a> Scene<'a> {
 
     /// Half of the masking counts: in full, every tone would mask itself to the same audibility.
     fn weighted(&self, bins: &[f32], centre: usize) -> f32 {
-        bins.iter().sum::<f32>() / self.masking.threshold(centre as f32 / FFT_SAMPLES as f32).sqrt()
+        bins.iter().sum::<f32>() / self.threshold(centre).sqrt()
     }
+
+    fn threshold(&self, bin: usize) -> f32 {
+        self.masking.threshold(bin as f32 / FFT_SAMPLES as f32)
+    }
+}
+
+/// The median of `power` over the noise band that holds `bin`.
+pub(super) fn band_median(power: &Power, bin: usize) -> f32 {
+    let mut band: [f32; BAND_BINS] = std::array::from_fn(|index| power[band_of(bin).start + index]);
+    *band.select_nth_unstable_by(BAND_BINS / 2, f32::total_cmp).1
 }
 
 /// The bins of the noise band that holds `bin`.

@@ -1,157 +1,159 @@
-//! Follows tones from hop to hop, and gives the most audible ones a generator each.
+//! Finds the tones of each hop, and gives the most audible ones a generator each.
 
 use std::ops::Range;
 
-use super::masking::MaskingModel;
-use super::peaks::{Prominence, extent};
+use super::guests::Guests;
+use super::lost_tones::LostTones;
+use super::peaks::Prominence;
 use super::scene::{Scene, ToneRules, band_of};
 use super::spectrum::Spectra;
-use crate::format::{GENERATORS, MAX_CHANNELS};
+use super::track::Track;
+use crate::format::GENERATORS;
 
 /// The furthest that a tone is followed in one hop: a glide of 13 kHz a second at 44.1 kHz.
 const MAX_GLIDE_BINS: usize = 8;
-/// A tone keeps its code until it is this far from it, so that one between two codes stays put.
-const CODE_HYSTERESIS: f32 = 0.62;
-/// The start and end of a tone blur its frequency, so a small move has to last this many hops.
-const DRIFT_HOPS: u8 = 4;
+/// Tones closer than this make one peak at one moment, and two at the next.
+const UNRESOLVED_BINS: usize = 6;
+/// Among tones closer than this, peaks come and go with the beats.
+const CLUSTER_BINS: usize = 12;
 /// A tone goes on while it stands out this much less than a new one must.
 const SUSTAIN_MARGIN_DB: f32 = 6.0;
 /// A new tone needs this many times the claim of an old one to take its generator.
 const TAKEOVER_RATIO: f32 = 1.4;
+/// From a steady tone, it needs this many times the mean claim as well, unless it is a new note.
+const LASTING_TAKEOVER_RATIO: f32 = 2.0;
+/// A peak this far above its own mean may be a new note. At the second ratio it surely is.
+const SWELL_RATIO: f32 = 4.0;
+const ONSET_RATIO: f32 = 8.0;
 /// When bits are short, any but a pure tone needs this share of the whole upper band's audibility.
 const DEAR_SHARE: f32 = 0.1;
-const MAX_GUESTS: usize = 6;
-/// A guest stands this far above the floor of its band, as a ratio of powers.
-const GUEST_RATIO: f32 = 50.0;
 /// A tone that could be a guest keeps this much of its claim to a generator.
 const GUEST_CLAIM: f32 = 0.4;
 
-#[derive(Clone)]
-struct Track {
-    bin: usize,
-    extent: Range<usize>,
-    /// Other tones of the same band that found no generator. Their energy joins this tone's,
-    /// which is nearer to the truth than a whole band of noise.
-    guests: [Option<Range<usize>>; MAX_GUESTS],
-    code: u8,
-    drifting_hops: u8,
-    /// Falls slowly, so that a tone outlives the attack that covers it for a moment.
-    prominence_db: [f32; MAX_CHANNELS],
-    audibility: f32,
-    swell: Swell,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-enum Swell {
-    Rising,
-    Fallen,
-    /// It has fallen and risen again.
-    Beating,
-}
-
 pub(super) struct ToneTracker {
-    channels: usize,
     prominence: Prominence,
     tracks: [Option<Track>; GENERATORS],
+    guests: Guests,
+    lost: LostTones,
     sustain_db: f32,
+}
+
+/// A tone, and how much it needs a generator of its own.
+#[derive(Clone, Copy)]
+struct Claim {
+    bin: usize,
+    now: f32,
+    /// The share of its audibility that counts.
+    need: f32,
 }
 
 impl ToneTracker {
     pub fn new(channels: usize) -> Self {
         Self {
-            channels,
             prominence: Prominence::new(channels),
             tracks: Default::default(),
+            guests: Guests::new(),
+            lost: LostTones::default(),
             sustain_db: 0.0,
         }
     }
 
     pub fn clear(&mut self) {
-        self.tracks = Default::default();
         self.prominence.clear();
+        self.tracks = Default::default();
+        self.guests = Guests::new();
+        self.lost = LostTones::default();
     }
 
     pub fn frequency_codes(&self) -> [Option<u8>; GENERATORS] {
         self.tracks.each_ref().map(|track| Some(track.as_ref()?.code))
     }
 
+    /// Tones that would be heard have lately gone without a generator.
+    pub fn loses_tones(&self) -> bool {
+        self.lost.are_heard
+    }
+
     /// The bins of a generator's tone and then of its guests, if this channel has the tone.
     pub fn bins_of(&self, generator: usize, channel: usize) -> impl Iterator<Item = Range<usize>> {
-        let track = self.tracks[generator]
-            .as_ref()
-            .filter(|track| track.prominence_db[channel] >= self.sustain_db);
-        track.into_iter().flat_map(|track| {
-            [&track.extent].into_iter().chain(track.guests.iter().flatten()).cloned()
+        let track = self.tracks[generator].as_ref();
+        let track = track.filter(|track| track.sounds_in(channel, self.sustain_db));
+        track.into_iter().flat_map(move |track| {
+            [track.extent.clone()].into_iter().chain(self.guests.of(generator, track))
         })
     }
 
-    /// Moves on to a new spectrum. Returns whether a clear tone was left without a generator.
-    pub fn follow(&mut self, spectra: &Spectra, masking: &MaskingModel, rules: ToneRules) -> bool {
+    /// Moves on to a new hop.
+    pub fn follow(&mut self, spectra: &Spectra, scene: &Scene, rules: ToneRules) {
         if rules.is_off {
-            self.clear();
-            return false;
+            return self.clear();
         }
         self.prominence.measure(spectra);
         self.sustain_db = rules.prominence_db - SUSTAIN_MARGIN_DB;
-        let scene = Scene::new(spectra, masking, rules);
 
         // A generator rests for one hop between tones, or it would glide from one to the next.
         let rested = self.tracks.each_ref().map(Option::is_none);
         for generator in 0..GENERATORS {
             let track = self.tracks[generator].take();
-            self.tracks[generator] = track.and_then(|track| self.continued(track, &scene));
+            self.tracks[generator] = track.and_then(|track| self.continued(track, scene));
         }
-        self.merge_shared_codes();
+        self.merge_close_tracks();
         while self.running() > rules.max_tones {
             self.drop_weakest(|_, _| true);
         }
         if self.running() > rules.cheap_tones {
             let least_claim = DEAR_SHARE * scene.whole_audibility();
-            self.drop_weakest(|track, claim| claim < least_claim && !scene.is_pure(track.bin));
+            self.drop_weakest(|track, claim| claim.now < least_claim && !scene.is_pure(track.bin));
         }
-        let left_over = self.admit_newcomers(&scene, rules, rested);
-        self.invite_guests(&scene);
-        left_over
+        let has_turned_away = self.admit_newcomers(scene, rules, rested);
+        self.guests.invite(scene, &self.tracks);
+
+        let mut lost = std::mem::take(&mut self.lost);
+        let searched = if has_turned_away { scene.bins.clone() } else { 0..0 };
+        lost.add(scene, searched.filter(|&bin| self.is_newcomer(scene, bin, rules)));
+        self.lost = lost;
     }
 
+    /// `track` is not among [`Self::tracks`] meanwhile.
     fn continued(&self, mut track: Track, scene: &Scene) -> Option<Track> {
+        let is_in_cluster = track.has_merged
+            || self.tracks().any(|other| other.bin.abs_diff(track.bin) <= CLUSTER_BINS);
+        // There it would chase the beats, run into its neighbours, and leave its own tones behind.
+        let is_anchored = is_in_cluster && track.is_settled();
+        match self.next_peak(&track, scene).filter(|_| !is_anchored) {
+            Some(bin) => track.move_to(scene, bin),
+            None => track.stay(),
+        }
+        track.listen(scene, &self.prominence, self.sustain_db).then_some(track)
+    }
+
+    fn next_peak(&self, track: &Track, scene: &Scene) -> Option<usize> {
         let is_ours = |bin: usize| {
             let distance = bin.abs_diff(track.bin).max(2);
-            self.tracks.iter().flatten().all(|other| other.bin.abs_diff(bin) >= distance)
+            self.tracks().all(|other| other.bin.abs_diff(bin) >= distance)
         };
         let is_tone = |bin| scene.has_peak(bin) && self.prominence.best_db(bin) >= self.sustain_db;
         let score = |bin: usize| scene.power[bin] / (1 + bin.abs_diff(track.bin).pow(2) / 4) as f32;
-        let peak = (track.bin - MAX_GLIDE_BINS..=track.bin + MAX_GLIDE_BINS)
+        (track.bin - MAX_GLIDE_BINS..=track.bin + MAX_GLIDE_BINS)
             .filter(|&bin| is_tone(bin) && is_ours(bin))
-            .max_by(|&a, &b| score(a).total_cmp(&score(b)));
-
-        track.guests = Default::default();
-        if let Some(bin) = peak {
-            track.bin = bin;
-            track.extent = extent(scene.power, bin);
-            track.retune(scene.exact_code(bin));
-        } else {
-            track.extent = track.bin - 2..track.bin + 3;
-        }
-        for (channel, held) in track.prominence_db[..self.channels].iter_mut().enumerate() {
-            let now = self
-                .prominence
-                .in_channel_db(channel, track.bin)
-                .clamp(0.0, self.sustain_db + 20.0);
-            *held = now.max(0.75 * *held + 0.25 * now);
-        }
-        track.hear(scene.audibility(track.bin));
-        let stands_out = track.prominence_db.iter().any(|&db| db >= self.sustain_db);
-        (stands_out && scene.power[track.bin] >= scene.min_power).then_some(track)
+            .max_by(|&a, &b| score(a).total_cmp(&score(b)))
     }
 
-    /// Two generators on one code would add or cancel by the luck of their phases. The weaker tone
-    /// goes on as a guest.
-    fn merge_shared_codes(&mut self) {
-        let codes = self.frequency_codes();
-        for (index, code) in codes.iter().enumerate() {
-            if code.is_some() && codes[..index].contains(code) {
-                self.drop_weakest(|track, _| Some(track.code) == *code);
+    /// Two generators on one code would add or cancel by the luck of their phases, and two on one
+    /// peak would take its energy by turns. The weaker tone goes on as a guest.
+    fn merge_close_tracks(&mut self) {
+        for second in 1..GENERATORS {
+            for first in 0..second {
+                let (before, rest) = self.tracks.split_at_mut(second);
+                let (Some(a), Some(b)) = (&mut before[first], &mut rest[0]) else { continue };
+                let share_peak = a.bin.abs_diff(b.bin) <= UNRESOLVED_BINS
+                    && (a.extent.contains(&b.bin) || b.extent.contains(&a.bin));
+                if a.code == b.code || share_peak {
+                    a.has_merged = true;
+                    b.has_merged = true;
+                    let weaker = if a.audibility < b.audibility { first } else { second };
+                    self.tracks[weaker] = None;
+                }
             }
         }
     }
@@ -163,141 +165,82 @@ impl ToneTracker {
         rules: ToneRules,
         rested: [bool; GENERATORS],
     ) -> bool {
-        while let Some((bin, claim)) = self.best_newcomer(scene, rules.prominence_db) {
+        while let Some(new) = self.best_newcomer(scene, rules) {
             let is_full = self.running() == rules.max_tones;
-            let is_dear = self.running() >= rules.cheap_tones && !scene.is_pure(bin);
+            let is_dear = self.running() >= rules.cheap_tones && !scene.is_pure(new.bin);
             if is_full
-                || (is_dear && claim < TAKEOVER_RATIO * DEAR_SHARE * scene.whole_audibility())
+                || (is_dear && new.now < TAKEOVER_RATIO * DEAR_SHARE * scene.whole_audibility())
             {
-                self.drop_weakest(|_, old_claim| TAKEOVER_RATIO * old_claim < claim);
+                self.drop_weakest(|track, old| new.beats(old, track, scene));
                 return is_full;
             }
             let free = (0..GENERATORS).find(|&index| rested[index] && self.tracks[index].is_none());
             let Some(generator) = free else { break };
-            self.tracks[generator] = Some(self.start_track(scene, bin));
+            self.tracks[generator] = Some(Track::new(scene, &self.prominence, new.bin));
         }
         false
     }
 
-    /// The peak with the best claim to a generator, and that claim.
-    fn best_newcomer(&self, scene: &Scene, prominence_db: f32) -> Option<(usize, f32)> {
-        let is_new_tone = |&bin: &usize| {
-            self.prominence.best_db(bin) >= prominence_db
-                && scene.has_peak(bin)
-                && !self.is_taken(bin)
-                && !self.frequency_codes().contains(&Some(scene.exact_code(bin).round() as u8))
-        };
-        let claims = scene
-            .bins
-            .clone()
-            .filter(is_new_tone)
-            .map(|bin| (bin, self.claim(bin, scene.audibility(bin))));
-        claims.max_by(|a, b| a.1.total_cmp(&b.1))
+    fn best_newcomer(&self, scene: &Scene, rules: ToneRules) -> Option<Claim> {
+        let newcomers = scene.bins.clone().filter(|&bin| self.is_newcomer(scene, bin, rules));
+        let claims = newcomers.map(|bin| self.claim(bin, scene.audibility(bin)));
+        claims.max_by(|a, b| a.now.total_cmp(&b.now))
     }
 
-    fn start_track(&self, scene: &Scene, bin: usize) -> Track {
-        let prominence_db = |channel| {
-            if channel < self.channels {
-                self.prominence.in_channel_db(channel, bin)
-            } else {
-                f32::MIN
-            }
-        };
-        Track {
-            bin,
-            extent: extent(scene.power, bin),
-            guests: Default::default(),
-            code: scene.exact_code(bin).round() as u8,
-            drifting_hops: 0,
-            prominence_db: std::array::from_fn(prominence_db),
-            audibility: scene.audibility(bin),
-            swell: Swell::Rising,
+    /// Whether there is a clear tone at `bin` that no generator stands for.
+    fn is_newcomer(&self, scene: &Scene, bin: usize, rules: ToneRules) -> bool {
+        if self.prominence.best_db(bin) < rules.prominence_db || !scene.has_peak(bin) {
+            return false;
         }
+        let code = scene.exact_code(bin).round() as u8;
+        let is_onset = scene.over_mean(bin) > ONSET_RATIO;
+        !self.tracks().any(|track| {
+            let would_merge_again = track.has_merged && track.bin.abs_diff(bin) < CLUSTER_BINS;
+            track.extent.contains(&bin) || track.code == code || (would_merge_again && !is_onset)
+        })
     }
 
-    fn invite_guests(&mut self, scene: &Scene) {
-        for generator in 0..GENERATORS {
-            let Some(host) = self.tracks[generator].as_ref().map(|track| track.bin) else {
-                continue;
-            };
-            let least_power = GUEST_RATIO * scene.band_floor(host);
-            let is_nearest = |bin: usize| {
-                let hosts = self
-                    .tracks
-                    .iter()
-                    .flatten()
-                    .map(|track| track.bin)
-                    .filter(|other| band_of(host).contains(other));
-                hosts.min_by_key(|other| other.abs_diff(bin)) == Some(host)
-            };
-            let mut guests = band_of(host)
-                .filter(|&bin| {
-                    scene.power[bin] >= least_power
-                        && scene.has_peak(bin)
-                        && !self.is_taken(bin)
-                        && is_nearest(bin)
-                })
-                .map(|bin| extent(scene.power, bin));
-            let guests = std::array::from_fn(|_| guests.next());
-            if let Some(track) = &mut self.tracks[generator] {
-                track.guests = guests;
-            }
-        }
-    }
-
-    /// How much a tone needs a generator of its own.
-    fn claim(&self, bin: usize, audibility: f32) -> f32 {
+    fn claim(&self, bin: usize, audibility: f32) -> Claim {
         let could_host = |track: &Track| {
             track.bin != bin
                 && band_of(bin).contains(&track.bin)
                 && track.audibility >= GUEST_CLAIM * audibility
         };
-        if self.tracks.iter().flatten().any(could_host) {
-            GUEST_CLAIM * audibility
-        } else {
-            audibility
-        }
+        let need = if self.tracks().any(could_host) { GUEST_CLAIM } else { 1.0 };
+        Claim { bin, now: need * audibility, need }
     }
 
     /// Of the tracks that `may_go`, given their claim, drops the one whose claim is least.
-    fn drop_weakest(&mut self, may_go: impl Fn(&Track, f32) -> bool) {
+    fn drop_weakest(&mut self, may_go: impl Fn(&Track, Claim) -> bool) {
         let claims = self.tracks.iter().enumerate().filter_map(|(generator, track)| {
             let track = track.as_ref()?;
             let claim = self.claim(track.bin, track.audibility);
-            may_go(track, claim).then_some((generator, claim))
+            may_go(track, claim).then_some((generator, claim.now))
         });
         if let Some((generator, _)) = claims.min_by(|a, b| a.1.total_cmp(&b.1)) {
             self.tracks[generator] = None;
         }
     }
 
-    fn is_taken(&self, bin: usize) -> bool {
-        self.tracks.iter().flatten().any(|track| track.extent.contains(&bin))
+    fn tracks(&self) -> impl Iterator<Item = &Track> {
+        self.tracks.iter().flatten()
     }
 
     fn running(&self) -> usize {
-        self.tracks.iter().flatten().count()
+        self.tracks().count()
     }
 }
 
-impl Track {
-    /// A fading tone soon makes way for the next note. A beating one must not, at every dip.
-    fn hear(&mut self, audibility: f32) {
-        self.swell = match self.swell {
-            Swell::Rising if audibility < 0.8 * self.audibility => Swell::Fallen,
-            Swell::Fallen if audibility > 1.25 * self.audibility => Swell::Beating,
-            unchanged => unchanged,
-        };
-        let kept = if self.swell == Swell::Beating { 0.75 } else { 0.5 };
-        self.audibility = audibility.max(kept * self.audibility);
+impl Claim {
+    /// Whether this newcomer may take the generator of `track`, whose claim is `old`. Between two
+    /// tones that have both lasted, the mean decides, or they would swap at every beat.
+    fn beats(self, old: Self, track: &Track, scene: &Scene) -> bool {
+        let have_lasted = track.keeps_its_level(scene) && scene.over_mean(self.bin) <= SWELL_RATIO;
+        self.now > TAKEOVER_RATIO * old.now
+            && (!have_lasted || self.lasting(scene) > LASTING_TAKEOVER_RATIO * old.lasting(scene))
     }
 
-    fn retune(&mut self, exact_code: f32) {
-        let distance = (exact_code - f32::from(self.code)).abs();
-        self.drifting_hops = if distance > CODE_HYSTERESIS { self.drifting_hops + 1 } else { 0 };
-        if distance > 1.0 || self.drifting_hops >= DRIFT_HOPS {
-            self.code = exact_code.round() as u8;
-            self.drifting_hops = 0;
-        }
+    fn lasting(self, scene: &Scene) -> f32 {
+        self.need * scene.lasting_audibility(self.bin)
     }
 }

@@ -46,7 +46,7 @@ pub struct Warnings {
     pub ceiling_too_low: bool,
     /// The bands take so much of `upper_kbps` that their levels can hardly move.
     pub no_room_for_changes: bool,
-    /// A clear tone was merged or sent as noise, for want of a generator.
+    /// Tones that would be heard have been merged or sent as noise, for want of a generator.
     pub too_many_tones: bool,
     /// That was only because `upper_kbps` has no room for another sine beside the bands.
     pub no_room_for_sines: bool,
