@@ -8,9 +8,13 @@ const TICK_SAMPLES: usize = 192;
 /// Over a second at the highest rate that is coded.
 const HISTORY_TICKS: usize = 270;
 const LOWEST_PRICE: f32 = 0.05;
-/// On the way to the ceiling. Just below it there are as many again, and more at it.
-const PRICE_DOUBLINGS: f32 = 2.5;
-const PACE_BLOCKS: f32 = 24.0;
+/// Bits that are left for each level, of which an attack takes about seven. Above this many, the
+/// price is at its lowest.
+const AMPLE_RESERVE_BITS: f32 = 280.0;
+/// Keeps the price finite when nothing is left.
+const EMPTY_RESERVE_BITS: f32 = 10.0;
+const PRICE_SCALE: f32 = 0.17;
+const PRICE_EXPONENT: f32 = 1.5;
 const DEMAND_BLOCKS: f32 = 48.0;
 /// What was spent under a ceiling is less than what was wanted.
 const DEMAND_MARGIN: f32 = 1.2;
@@ -20,16 +24,13 @@ pub(super) struct Budget {
     history: [f32; HISTORY_TICKS],
     ceiling_bytes: usize,
     /// Bytes a second that were lately spent above the steady cost.
-    pace: f32,
-    /// The same over a longer time, so that one attack does not count for much.
     demand: f32,
-    /// 0 while nothing is spent, and 1 at the ceiling.
-    pressure: f32,
+    bit_price: f32,
 }
 
 impl Budget {
     pub fn new() -> Self {
-        Self { history: [0.0; _], ceiling_bytes: 0, pace: 0.0, demand: 0.0, pressure: 0.0 }
+        Self { history: [0.0; _], ceiling_bytes: 0, demand: 0.0, bit_price: LOWEST_PRICE }
     }
 
     /// The empty blocks that open an MP3+V file belong to its first second.
@@ -42,9 +43,7 @@ impl Budget {
 
     /// What a bit is worth, in the units of the error measure.
     pub fn bit_price(&self) -> f32 {
-        // The last stretch is steep: at the hard limit, all detail would suffer alike.
-        let doublings = self.pressure.powi(2) + self.pressure.min(1.05).powi(12);
-        LOWEST_PRICE * (PRICE_DOUBLINGS * doublings).exp2()
+        self.bit_price
     }
 
     /// The bytes a second that changes are likely to need.
@@ -89,14 +88,12 @@ impl Budget {
         let (frame, left) = (place.frame, self.left_under_ceiling(place, sines));
         self.record(frame, bytes);
 
-        let spare =
-            frame.ceiling_bytes.saturating_sub(frame.steady_second_bytes(sines)).max(1) as f32;
         let extra = bytes.saturating_sub(frame.layout.steady_bytes(place.is_fat(), sines));
         let pace = (extra * frame.blocks_per_second) as f32;
-        self.pace += (pace + 1e-6 - self.pace) / PACE_BLOCKS;
         self.demand += (pace + 1e-6 - self.demand) / DEMAND_BLOCKS;
-        let used = 1.0 - left.saturating_sub(bytes) as f32 / spare;
-        self.pressure = used.max(self.pace / spare).clamp(0.0, 1.3);
+
+        let levels = frame.layout.channels * (frame.layout.bands + sines).max(1);
+        self.bit_price = price_at(8.0 * left.saturating_sub(bytes) as f32 / levels as f32);
     }
 
     fn record(&mut self, frame: Frame, bytes: usize) {
@@ -110,4 +107,11 @@ impl Budget {
         self.history[..ticks].fill(0.0);
         self.history[ticks - 1] = bytes as f32;
     }
+}
+
+/// The price follows the bits that are left for each level, and not the share of the ceiling that
+/// is used. So a small budget is thrifty from the start, and still has enough for the next attack.
+fn price_at(reserve_bits: f32) -> f32 {
+    let scarcity = (AMPLE_RESERVE_BITS + EMPTY_RESERVE_BITS) / (reserve_bits + EMPTY_RESERVE_BITS);
+    LOWEST_PRICE + PRICE_SCALE * (scarcity.powf(PRICE_EXPONENT) - 1.0).max(0.0)
 }

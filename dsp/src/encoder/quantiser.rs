@@ -6,7 +6,7 @@ use super::Warnings;
 use super::budget::Budget;
 use super::error::{EnergyError, Reference, played, total};
 use super::target::{ChannelTarget, Target};
-use super::trellis::Plan;
+use super::trellis::{Plan, extra_bits};
 use crate::analysis::{Lanes, sine_lane};
 use crate::format::{
     Block, ChannelCodes, GENERATORS, MAX_BANDS, Memory, RMult, Shape, frequency_bits,
@@ -18,9 +18,11 @@ const OPTIONS: usize = 12;
 const GATE_ERROR: f32 = 100.0;
 /// For any change, so that a level halfway between two codes does not flutter between them.
 const CHANGE_ERROR: f32 = 0.06;
-const ENERGY_WEIGHT: f32 = 3.0;
+const ENERGY_WEIGHT: f32 = 4.0;
 /// How much of the energy that is owed is still owed a block later.
 const DEBT_KEPT: f32 = 0.96;
+/// How much the bits of the next block's change count, which is only planned so far.
+const ONWARD_SHARE: f32 = 0.5;
 
 pub(super) struct Quantiser {
     memory: Memory,
@@ -90,9 +92,10 @@ impl Quantiser {
         };
         let allowance = self.admit_sines(&mut block, target, budget);
 
+        let onward_price = ONWARD_SHARE * budget.bit_price();
         for (channel, old) in self.channels.iter_mut().zip(&self.memory.codes) {
             channel.list_options(&block, old, target.gate);
-            channel.judge_options(simd, &block, plan.shapes[1], &self.amplitudes);
+            channel.judge_options(simd, &block, plan.shapes[1], &self.amplitudes, onward_price);
         }
         let price = self.find_price(simd, &block, budget.bit_price(), allowance);
         for (channel, codes) in self.channels.iter_mut().zip(&mut block.codes) {
@@ -245,6 +248,7 @@ impl Channel {
         block: &Block,
         next_shape: Shape,
         amplitudes: &[f32; 192],
+        onward_price: f32,
     ) {
         let (now, next) =
             (Reference::new(simd, &self.targets[0]), Reference::new(simd, &self.targets[1]));
@@ -258,6 +262,7 @@ impl Channel {
             Vector::from_fn(simd, |lane| if lane < MAX_BANDS { ENERGY_WEIGHT } else { 0.0 });
         let weight = now.energy_weights.max(next.energy_weights) * scale;
         let energy = EnergyError::new(wanted + owed, around, weight);
+        let onward_level = now.level(onward * onward);
         for option in &mut self.options {
             let to = Vector::load_array(
                 simd,
@@ -266,7 +271,8 @@ impl Channel {
             let (first, second) = (played(block.shape, from, to), played(next_shape, to, onward));
             let error = now.block_error(first)
                 + next.block_error(second)
-                + energy.of(total(first) + total(second));
+                + energy.of(total(first) + total(second))
+                + extra_bits((now.level(to * to) - onward_level).abs()) * onward_price;
             option.errors = (error + Vector::load_array(simd, option.errors)).to_array();
         }
     }

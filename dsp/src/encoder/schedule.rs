@@ -1,8 +1,14 @@
 //! Which blocks are fat, and the layout that each fat block sets [5.2, 7.4].
 
 use crate::core::Setup;
-use crate::format::{BlockLength, GENERATORS, Layout, MAX_BANDS};
+use crate::format::{BlockLength, GENERATORS, Layout, MAX_BANDS, Shape};
 use crate::settings::{Setting, Settings};
+
+/// What a band of music wants in a lean block, beyond the bits that hold its level. With fewer,
+/// the top band takes more from the others than it gives.
+const CHANGE_BITS: u32 = 2;
+/// Up to this many, another band is worth more than a sine or a reserve for attacks.
+const ESSENTIAL_BANDS: usize = 2;
 
 /// What holds for a whole MP3 frame of blocks.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -25,29 +31,32 @@ impl Frame {
             38_000..46_000 => (6, BlockLength::Long),
             _ => (5, BlockLength::Long),
         };
-        let length = settings.block_length().unwrap_or(recommended_length);
-        let frames_per_fat =
-            (settings.get(Setting::FatInterval) as usize / length.per_frame()).max(1);
+        let fat_interval = settings.get(Setting::FatInterval) as usize;
         let core = Setup::new(settings, rate.into(), channels);
         let upper_kbps = core.map_or(settings.get(Setting::UpperKbps), |core| core.upper_kbps);
         let tenths_of_kbps = (upper_kbps * 10.0).round() as usize;
-        let with_bands = |bands| Self {
+        let with = |bands, length: BlockLength| Self {
             layout: Layout { channels, bands, rmult: settings.rmult(), length },
-            fat_interval: frames_per_fat * length.per_frame(),
+            fat_interval: (fat_interval / length.per_frame()).max(1) * length.per_frame(),
             blocks_per_second: (rate as usize).div_ceil(length.samples()),
             ceiling_bytes: tenths_of_kbps * 100 / 8 * channels.div_ceil(2),
             max_bytes: core.map_or(usize::MAX, |core| core.max_frame_bytes()),
         };
-        let most_that_fit =
-            || (0..=recommended_bands).rev().find(|&bands| with_bands(bands).fits());
-        with_bands(settings.bands().or_else(most_that_fit).unwrap_or(0))
+
+        // When bits are short, what is on Auto gives way: first the short blocks, then the bands.
+        let most_bands = settings.bands().unwrap_or(recommended_bands);
+        let fewest_bands = settings.bands().unwrap_or(0);
+        let best = with(most_bands, settings.block_length().unwrap_or(recommended_length));
+        let cheap_length = settings.block_length().unwrap_or(BlockLength::Long);
+        let cheaper = (fewest_bands..=most_bands).rev().map(|bands| with(bands, cheap_length));
+        let mut choices = std::iter::once(best).chain(cheaper);
+        choices.find(Self::is_affordable).unwrap_or_else(|| with(fewest_bands, cheap_length))
     }
 
     /// The bytes of the dearest second in which nothing changes.
     pub fn steady_second_bytes(&self, sines: usize) -> usize {
-        let fat_blocks = self.blocks_per_second.div_ceil(self.fat_interval);
-        fat_blocks * self.layout.steady_bytes(true, sines)
-            + (self.blocks_per_second - fat_blocks) * self.layout.steady_bytes(false, sines)
+        self.fat_blocks() * self.layout.steady_bytes(true, sines)
+            + self.lean_blocks() * self.layout.steady_bytes(false, sines)
     }
 
     /// Whether the ceiling can be met at all.
@@ -66,6 +75,28 @@ impl Frame {
         let fits =
             |&sines: &usize| self.steady_second_bytes(sines) + spare_bytes <= self.ceiling_bytes;
         (1..=GENERATORS).take_while(fits).count()
+    }
+
+    /// Whether the ceiling pays for this layout and for the music too.
+    fn is_affordable(&self) -> bool {
+        let layout = self.layout;
+        let band_bits = (layout.energy_bits(false, 0, 0) + CHANGE_BITS) as usize;
+        // Not rounded up, as changes may use the padding. In a fat block they are free.
+        let lean_bits = layout.header_bits(false, Shape::Ramp) as usize
+            + layout.channels * layout.bands * band_bits;
+        let fat_bytes = self.fat_blocks() * layout.steady_bytes(true, 0);
+        let follows_music = fat_bytes + self.lean_blocks() * lean_bits / 8 <= self.ceiling_bytes;
+        let has_reserves = self.has_room_for_changes() && self.affordable_sines(0) > 0;
+        self.fits() && follows_music && (has_reserves || layout.bands <= ESSENTIAL_BANDS)
+    }
+
+    /// In the dearest second.
+    fn fat_blocks(&self) -> usize {
+        self.blocks_per_second.div_ceil(self.fat_interval)
+    }
+
+    fn lean_blocks(&self) -> usize {
+        self.blocks_per_second - self.fat_blocks()
     }
 }
 

@@ -279,7 +279,7 @@ fn suggest_amplitudes<S: Simd>(
 
 /// Roughly the bits that any of the three tables charges for a change, above its cheapest.
 #[inline(always)]
-fn extra_bits<S: Simd>(change: Vector<S>) -> Vector<S> {
+pub(super) fn extra_bits<S: Simd>(change: Vector<S>) -> Vector<S> {
     change.mul_add(1.8, -0.6).min(change.mul_add(0.6, 2.0)).max(0.0).min(7.0)
 }
 

@@ -81,10 +81,11 @@ declare! {
         Bands("bands", "Bands",
             Values::Choice(&["Auto", "0", "1", "2", "3", "4", "5", "6", "7"]), 0.0, "",
             "How many noise bands are sent. Each reaches 1/32 of the sample rate higher and costs \
-             bits. Auto follows the specification, and goes lower only to meet Upper Bitrate.")
+             bits. Auto follows the specification, and sends fewer where Upper Bitrate would leave \
+             them too few bits to follow the music.")
         BlockLength("block_length", "Block Length", Values::Choice(&["Auto", "576", "384"]), 0.0, "",
             "Samples in a block. 384 follows fast sounds more closely and needs half as many bits \
-             again. Auto is 576, or 384 at 32 kHz.")
+             again. Auto is 576, or 384 at 32 kHz if Upper Bitrate has room for that.")
         MaxSines("max_sines", "Max Sines", whole(0.0, 4.0), 4.0, "",
             "How many tones may be sent as sines at once. Any others are sent as noise.")
         SineSensitivity("sine_sensitivity", "Sine Sensitivity", whole(0.0, 100.0), 50.0, "%",

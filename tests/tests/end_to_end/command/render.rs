@@ -52,9 +52,11 @@ fn the_user_is_told_what_could_not_be_done() {
         .warns(&["out.wav", "clipped"]);
     scratch.plusv("render in.wav out.wav --set bands=7 --set upper_kbps=2").warns(&["upper_kbps"]);
     scratch.plusv("render in.wav out.wav --set sample_rate=32000").warns(&["resampled", "32000"]);
-    scratch.plusv("render in.wav out.wav --set upper_kbps=5").warns(&["no room", "fewer bands"]);
     scratch
-        .plusv("render in.wav out.wav --set upper_kbps=4.6 --set max_sines=0")
+        .plusv("render in.wav out.wav --set upper_kbps=5 --set bands=6")
+        .warns(&["no room", "fewer bands"]);
+    scratch
+        .plusv("render in.wav out.wav --set upper_kbps=4.6 --set bands=6 --set max_sines=0")
         .warns(&["levels"]);
     let cured = scratch.plusv("render in.wav out.wav --set upper_kbps=5 --set bands=4");
     assert!(cured.code == Some(0) && !cured.stderr.contains("no room"), "{cured:?}");

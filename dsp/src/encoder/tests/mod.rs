@@ -1,5 +1,8 @@
 //! The encoder, judged by what the decoder plays.
 
+mod clusters;
+mod few_bits;
+
 use std::collections::HashSet;
 
 use super::Turn;
@@ -292,16 +295,6 @@ fn the_ceiling_holds_over_every_second() {
             );
         }
     }
-}
-
-#[test]
-fn automatic_bands_go_lower_only_to_meet_the_ceiling() {
-    let stereo = [noise(1, SECOND, 0.1), noise(2, SECOND, 0.1)];
-    let first = |assignments| play(&stereo, assignments).reports[0];
-    assert_eq!(first("upper_kbps=4.5").block.layout.bands, 6);
-    assert_eq!(first("upper_kbps=4.4").block.layout.bands, 5);
-    let impossible = first("upper_kbps=3 bands=6");
-    assert!(impossible.warnings.ceiling_too_low && impossible.block.layout.bands == 6);
 }
 
 #[test]
