@@ -179,7 +179,8 @@ fn conditions(settings: &Settings) -> Option<String> {
     let describe = |setting: Setting| {
         format!("{} {}", setting.declaration().name, with_unit(setting, settings.get(setting)))
     };
-    let all = [Setting::Solo, Setting::Channels, Setting::LossPercent].into_iter();
+    let all =
+        [Setting::Solo, Setting::Channels, Setting::NoiseImage, Setting::LossPercent].into_iter();
     let on: Vec<_> = all.filter(|&setting| settings.get(setting) != 0.0).map(describe).collect();
     (!on.is_empty()).then(|| format!("Tested with {}", on.join(", ")))
 }

@@ -11,7 +11,7 @@ use crate::auto_tune::AutoTune;
 use crate::controls::{Controls, Edit, Memory};
 use crate::files::{Files, Folders};
 use crate::panels::header::Request;
-use crate::panels::{bands, bit_rate, header, loudness, monitor, sidebar, status};
+use crate::panels::{bands, bit_rate, header, image, loudness, monitor, sidebar, status};
 use crate::plot::Plot;
 use crate::project::Project;
 use crate::scope::Scope;
@@ -120,6 +120,7 @@ impl Editor {
         cut_bottom(&mut rest, GAP);
 
         ui.painter().rect_filled(rest, theme::RADIUS + 2, theme::WELL);
+        image::show(ui, cut_bottom(&mut rest, 34.0), controls, scope);
         bands::show(ui, cut_bottom(&mut rest, 58.0), controls, scope);
         self.plot.show(ui, rest, controls, scope);
         // After the controls, so that a click here finds a half-typed value already taken.

@@ -1,10 +1,15 @@
 //! One moment of both signals: their spectra, what the original masks, and each band's error.
 
+use std::ops::Range;
+
+use realfft::num_complex::Complex32;
+
 use super::oversampling;
 use super::periodogram::Periodogram;
 use crate::analysis::masking::MaskingModel;
 use crate::analysis::spectrum::{BINS, FFT_SAMPLES};
-use crate::format::band_edge;
+use crate::format::{MAX_BANDS, band_edge};
+use crate::image::StereoPowers;
 
 /// Compares one window at a time. Spectra are mean squares per bin, averaged over the channels.
 pub struct Comparison {
@@ -15,7 +20,12 @@ pub struct Comparison {
     critical_shares: [f32; BINS],
     original: [f32; BINS],
     plusv: [f32; BINS],
+    original_sides: Sides,
+    plusv_sides: Sides,
 }
+
+/// The spectra of the first two channels.
+type Sides = [Vec<Complex32>; 2];
 
 /// Two mean squares. The error may be heard once it is above the threshold.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -45,6 +55,8 @@ impl Comparison {
             }),
             original: [0.0; _],
             plusv: [0.0; _],
+            original_sides: std::array::from_fn(|_| vec![Complex32::ZERO; BINS]),
+            plusv_sides: std::array::from_fn(|_| vec![Complex32::ZERO; BINS]),
         }
     }
 
@@ -58,12 +70,18 @@ impl Comparison {
 
     /// Measures the first [`Self::window_samples`] of each channel.
     pub fn measure(&mut self, original: &[Vec<f32>], plusv: &[Vec<f32>]) {
-        for (channels, mean) in [(original, &mut self.original), (plusv, &mut self.plusv)] {
+        for (channels, mean, sides) in [
+            (original, &mut self.original, &mut self.original_sides),
+            (plusv, &mut self.plusv, &mut self.plusv_sides),
+        ] {
             let (mut power, share) = ([0.0; BINS], (channels.len() as f32).recip());
             mean.fill(0.0);
-            for channel in channels {
+            for (index, channel) in channels.iter().enumerate() {
                 self.periodogram.measure(channel, &mut power);
                 mean.iter_mut().zip(power).for_each(|(mean, power)| *mean += power * share);
+                if let Some(side) = sides.get_mut(index) {
+                    side.copy_from_slice(&self.periodogram.bins()[..BINS]);
+                }
             }
         }
         self.masking.listen_to(&self.original);
@@ -84,15 +102,31 @@ impl Comparison {
 
     /// Trim is no error, so PlusV is judged as if it were turned up again by `trim_db`.
     pub fn band_error(&self, band: usize, coded_rate: u32, trim_db: f32) -> BandError {
-        let [first, end] = [band, band + 1].map(|edge| {
-            ((band_edge(edge) * coded_rate as f32 / self.bin_hz).round() as usize).min(BINS)
-        });
+        let Range { start: first, end } = self.bins_of(band..band + 1, coded_rate);
         let [original, plusv] =
             [&self.original, &self.plusv].map(|power| power[first..end].iter().sum::<f32>().sqrt());
         BandError {
             error: (plusv * 10f32.powf(-trim_db / 20.0) - original).powi(2),
             threshold: self.masking.threshold((first + end) as f32 / (2 * FFT_SAMPLES) as f32),
         }
+    }
+
+    /// The original's and then PlusV's, over all seven bands. In mono the right side is silent.
+    pub fn upper_band_powers(&self, coded_rate: u32) -> [StereoPowers; 2] {
+        [&self.original_sides, &self.plusv_sides].map(|[left, right]| {
+            let mut powers = StereoPowers::default();
+            for bin in self.bins_of(0..MAX_BANDS, coded_rate) {
+                powers.add_bin(left[bin], right[bin]);
+            }
+            powers
+        })
+    }
+
+    fn bins_of(&self, bands: Range<usize>, coded_rate: u32) -> Range<usize> {
+        let [start, end] = [bands.start, bands.end].map(|edge| {
+            ((band_edge(edge) * coded_rate as f32 / self.bin_hz).round() as usize).min(BINS)
+        });
+        start..end
     }
 }
 

@@ -8,6 +8,7 @@ mod comparison;
 mod periodogram;
 mod reference;
 
+pub use crate::image::StereoPowers;
 pub use comparison::{BandError, Comparison};
 pub(crate) use reference::{Reference, Verdict};
 

@@ -34,6 +34,11 @@ impl Periodogram {
         self.window.len()
     }
 
+    /// The spectrum that was last measured.
+    pub fn bins(&self) -> &[Complex32] {
+        &self.bins
+    }
+
     /// Fills `power` from the lowest bin up. A sound's bins add up to its mean square.
     pub fn measure(&mut self, samples: &[f32], power: &mut [f32]) {
         for ((out, sample), weight) in self.windowed.iter_mut().zip(samples).zip(&self.window) {

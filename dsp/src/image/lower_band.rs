@@ -6,6 +6,7 @@ use std::sync::Arc;
 use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::StereoPowers;
 use crate::split::REACH;
 use crate::tape::Tape;
 
@@ -21,21 +22,13 @@ const SHARES: [f32; 4] = [0.4, 0.3, 0.2, 0.1];
 /// Keeps divisions finite and sums clear of denormals.
 const TINY: f32 = 1e-20;
 
-/// The means of left squared, right squared, and left times right.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Powers {
-    pub left: f32,
-    pub right: f32,
-    pub product: f32,
-}
-
 pub(super) struct TopOfLowerBand {
     first_channel: usize,
     fft: Arc<dyn Fft<f32>>,
     window: [f32; WINDOW],
     scratch: Vec<Complex32>,
     /// The newest is first.
-    hops: [[Powers; STRIPS]; SHARES.len()],
+    hops: [[StereoPowers; STRIPS]; SHARES.len()],
 }
 
 impl TopOfLowerBand {
@@ -59,11 +52,11 @@ impl TopOfLowerBand {
     }
 
     /// Takes in the hop at the full-rate position `start`, and returns the smoothed powers.
-    pub fn measure(&mut self, lower: &Tape, start: i64) -> [Powers; STRIPS] {
+    pub fn measure(&mut self, lower: &Tape, start: i64) -> [StereoPowers; STRIPS] {
         self.hops.copy_within(..SHARES.len() - 1, 1);
         self.hops[0] = self.transform(lower, start);
 
-        let mut smoothed = [Powers { left: TINY, right: TINY, product: 0.0 }; STRIPS];
+        let mut smoothed = [StereoPowers { left: TINY, right: TINY, product: 0.0 }; STRIPS];
         for (hop, share) in self.hops.iter().zip(SHARES) {
             for (sum, strip) in smoothed.iter_mut().zip(hop) {
                 sum.left += share * strip.left;
@@ -75,7 +68,7 @@ impl TopOfLowerBand {
     }
 
     /// One complex FFT serves both sides: the left is its real input, and the right its imaginary.
-    fn transform(&mut self, lower: &Tape, start: i64) -> [Powers; STRIPS] {
+    fn transform(&mut self, lower: &Tape, start: i64) -> [StereoPowers; STRIPS] {
         let left = lower.window(self.first_channel, start / 2, WINDOW);
         let right = lower.window(self.first_channel + 1, start / 2, WINDOW);
         let mut bins: [Complex32; WINDOW] = std::array::from_fn(|index| {
@@ -83,15 +76,12 @@ impl TopOfLowerBand {
         });
         self.fft.process_with_scratch(&mut bins, &mut self.scratch);
 
-        let mut strips = [Powers::default(); STRIPS];
+        let mut strips = [StereoPowers::default(); STRIPS];
         for bin in FIRST_BIN..WINDOW / 2 {
             let mirrored = bins[WINDOW - bin].conj();
             let left = bins[bin] + mirrored;
             let right = (mirrored - bins[bin]) * Complex32::I;
-            let strip = &mut strips[(bin - FIRST_BIN) / STRIP_BINS];
-            strip.left += left.norm_sqr();
-            strip.right += right.norm_sqr();
-            strip.product += left.re * right.re + left.im * right.im;
+            strips[(bin - FIRST_BIN) / STRIP_BINS].add_bin(left, right);
         }
         strips
     }

@@ -9,17 +9,19 @@
 
 mod blend;
 mod lower_band;
+mod powers;
 mod scatter;
 
 #[cfg(test)]
 mod tests;
 
 pub(crate) use blend::Blend;
+pub use powers::StereoPowers;
 pub(crate) use scatter::Scatter;
 
 use crate::split::STEP;
 use crate::tape::Tape;
-use lower_band::{Powers, STRIPS, TopOfLowerBand};
+use lower_band::{STRIPS, TopOfLowerBand};
 
 /// The image is measured this often, and moves from each measurement to the next in that time.
 pub(crate) const HOP: usize = 2 * STEP;
@@ -86,16 +88,15 @@ impl PairImage {
 
 /// The mean of the strips' correlations. They count by amplitude and not by power, so that one
 /// loud tone does not decide.
-fn correlation(strips: &[Powers; STRIPS], noise: SentNoise) -> f32 {
+fn correlation(strips: &[StereoPowers; STRIPS], noise: SentNoise) -> f32 {
     let excess_db = noise.scatter_db - Scatter::UNDECIDED_DB;
     let widening = (WIDENING_PER_DB * excess_db).clamp(0.0, 1.0 - LEAST_KEPT);
     let mut sum = 0.0;
     let mut weights = 0.0;
     for strip in strips {
-        let power = strip.left.sqrt() * strip.right.sqrt();
-        let measured = strip.product / power;
+        let measured = strip.correlation();
         let collapse = (1.0 - (1.0 - measured.abs()) / COLLAPSED_WITHIN).clamp(0.0, 1.0);
-        let weight = power.sqrt();
+        let weight = strip.mean_square().sqrt();
         sum += weight * measured * (1.0 - collapse * widening);
         weights += weight;
     }

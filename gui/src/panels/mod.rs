@@ -3,6 +3,7 @@
 pub mod bands;
 pub mod bit_rate;
 pub mod header;
+pub mod image;
 pub mod loudness;
 pub mod monitor;
 pub mod sidebar;

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use plusv_dsp::BlockReport;
-use plusv_dsp::assessment::{BandError, Comparison};
+use plusv_dsp::assessment::{BandError, Comparison, StereoPowers};
 use plusv_dsp::format::{Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, sine_frequency};
 
 const BINS: usize = Comparison::BINS;
@@ -13,6 +13,8 @@ pub const HISTORY_COLUMNS: usize = 512;
 const HOPS_PER_WINDOW: usize = 4;
 const SPECTRUM_SECONDS: f32 = 0.15;
 const ERROR_SECONDS: f32 = 0.5;
+/// A side whose upper band is below this mean square (-100 dBFS) has no correlation to show.
+const SILENT: f32 = 1e-10;
 
 pub struct Spectra {
     /// Mean squares per bin.
@@ -23,6 +25,8 @@ pub struct Spectra {
     pub bands: [f32; MAX_BANDS],
     pub sines: [Option<Sine>; GENERATORS],
     pub errors: [BandError; MAX_BANDS],
+    /// Of the upper band: the original's, then PlusV's.
+    stereo: [StereoPowers; 2],
     /// The newest is last.
     pub history: VecDeque<Column>,
     /// How many columns there have ever been.
@@ -70,6 +74,7 @@ impl Spectra {
             bands: [0.0; _],
             sines: [None; _],
             errors: Default::default(),
+            stereo: Default::default(),
             history: VecDeque::new(),
             columns: 0,
             hop_seconds: hop as f32 / rate as f32,
@@ -92,6 +97,12 @@ impl Spectra {
     pub fn error_db(&self, band: usize) -> Option<f32> {
         let BandError { error, threshold } = self.errors[band];
         (error > 1e-14).then(|| 10.0 * (error / threshold).log10())
+    }
+
+    /// Between left and right in the upper band: the original's, then PlusV's.
+    pub fn correlations(&self) -> [Option<f32>; 2] {
+        let is_heard = |powers: &StereoPowers| powers.left.min(powers.right) > SILENT;
+        self.stereo.map(|powers| is_heard(&powers).then(|| powers.correlation()))
     }
 
     pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], trim_db: f32) {
@@ -149,6 +160,11 @@ impl Spectra {
             let now = self.comparison.band_error(band, *rate, trim_db);
             slowly(&mut self.errors[band].error, now.error);
             slowly(&mut self.errors[band].threshold, now.threshold);
+        }
+        for (powers, now) in self.stereo.iter_mut().zip(self.comparison.upper_band_powers(*rate)) {
+            quickly(&mut powers.left, now.left);
+            quickly(&mut powers.right, now.right);
+            quickly(&mut powers.product, now.product);
         }
     }
 

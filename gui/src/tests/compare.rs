@@ -120,8 +120,9 @@ fn the_score_names_the_monitoring_and_outlasts_a_double_click() {
         let mut user = User::new();
         user.automate(Setting::Channels, "mono");
         user.automate(Setting::LossPercent, "10");
+        user.automate(Setting::NoiseImage, "wide");
         user.click("Blind Test");
-        assert!(user.sees("Tested with Channels Mono, Packet Loss 10"));
+        assert!(user.sees("Tested with Channels Mono, Noise Image Wide, Packet Loss 10"));
         (0..15).for_each(|_| answer(&mut user, false));
         // Here the next page has a button too.
         let pos = user.harness.get_by_label(name).rect().center_top() + vec2(0.0, 8.0);

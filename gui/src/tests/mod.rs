@@ -127,7 +127,8 @@ impl User {
         self.harness.event(Event::ModifiersChanged(modifiers));
         self.harness.hover_at(from);
         self.button(from, PointerButton::Primary, true);
-        (1..=5).for_each(|step| self.harness.hover_at(from + by * step as f32 / 5.0));
+        // Each step must be long enough to count as a drag.
+        (1..=4).for_each(|step| self.harness.hover_at(from + by * step as f32 / 4.0));
         self.button(from + by, PointerButton::Primary, false);
         self.harness.event(Event::ModifiersChanged(Modifiers::NONE));
         self.harness.event(Event::PointerGone);

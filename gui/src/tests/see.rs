@@ -162,11 +162,35 @@ fn packet_loss_restarts_the_meters_and_a_cut_makes_no_over() {
 fn bands_that_take_all_the_bits_are_pointed_out() {
     let mut user = User::new();
     user.automate(Setting::UpperKbps, "4.6");
-    user.play(1.0, hats());
-    assert!(user.sees("too few bits"));
-    user.automate(Setting::Bands, "3");
-    user.play(1.0, hats());
-    assert!(!user.sees("too few bits"));
+    for (bands, is_starved) in [("5", true), ("3", false), ("auto", false)] {
+        user.automate(Setting::Bands, bands);
+        user.play(1.0, hats());
+        assert_eq!(user.sees("too few bits"), is_starved, "{bands}");
+    }
+}
+
+#[test]
+fn the_correlations_are_the_upper_band_s_and_show_what_noise_image_does() {
+    let mut user = User::new();
+    let correlations =
+        |user: &User| ["Original correlation", "PlusV correlation"].map(|name| user.reading(name));
+    // Each side draws its own hiss, over a far louder bass that they share.
+    let (mut wide, bass) = (hiss(0.02), tone(100.0, 0.5));
+    user.play(1.5, |time| wide(time) + bass(time));
+    correlations(&user).into_iter().for_each(|correlation| assert_near(correlation, 0.0, 0.15));
+
+    let centred = |time: f64| 0.1 * (fastrand::Rng::with_seed(time.to_bits()).f32() - 0.5);
+    user.play(1.5, centred);
+    correlations(&user).into_iter().for_each(|correlation| assert_near(correlation, 1.0, 0.05));
+
+    user.click("Noise Image Wide");
+    user.play(1.5, centred);
+    let [original, plusv] = correlations(&user);
+    assert_near(original, 1.0, 0.01);
+    assert_near(plusv, 0.0, 0.1);
+
+    user.play(4.0, |_| 0.0);
+    assert!(user.sees("Original correlation: –") && user.sees("PlusV correlation: –"));
 }
 
 #[test]
@@ -224,6 +248,7 @@ fn any_track_can_be_drawn_in_every_view() {
             user.click(view);
         }
         assert_near(user.reading("PlusV dBTP"), -6.0, 0.11);
+        assert!(user.sees("PlusV correlation: –"));
     }
 }
 
