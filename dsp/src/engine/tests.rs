@@ -45,7 +45,7 @@ fn buffer_sizes_and_what_came_before_a_reset_do_not_change_a_sample() {
 #[test]
 fn the_reported_bytes_decode_to_the_upper_band_that_was_played() {
     for len in [1, 576, 577, 20_000] {
-        let played = play(&stereo(len), "solo=upper fat_interval=10");
+        let played = play(&stereo(len), "solo=upper fat_interval=10 noise_image=wide");
         assert_eq!(played.reports.len(), len.div_ceil(576));
         let bytes: Vec<u8> =
             played.reports.iter().flat_map(|report| report.bytes().to_vec()).collect();

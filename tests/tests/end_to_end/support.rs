@@ -140,8 +140,10 @@ pub fn settings(assignments: &str) -> Settings {
 pub fn render(input: &Audio, settings: &Settings) -> Audio {
     let scratch = Scratch::with_input(input);
     scratch.write("exported.toml", settings.to_toml());
-    let [listen, solo] = [Setting::Listen, Setting::Solo].map(|key| key.word(settings.get(key)));
-    let options = format!("--settings exported.toml --listen {listen} --solo {solo}");
+    let [listen, solo, image] = [Setting::Listen, Setting::Solo, Setting::NoiseImage]
+        .map(|key| key.word(settings.get(key)));
+    let options =
+        format!("--settings exported.toml --listen {listen} --solo {solo} --noise-image {image}");
     scratch.plusv(&format!("render in.wav out.wav {options}")).succeeds();
     scratch.wav("out.wav")
 }

@@ -7,6 +7,7 @@ mod folders;
 mod limits;
 mod mp3v;
 mod pv;
+mod recordings;
 mod released;
 mod render;
 mod tune;

@@ -7,7 +7,9 @@ use crate::support::{Scratch, corpus, read_with_ffmpeg};
 
 fn assert_decodes_to_the_preview(input: &Audio, options: &str) {
     let scratch = Scratch::with_input(input);
-    scratch.plusv(&format!("render in.wav preview.wav --solo upper {options}")).succeeds();
+    // With no lower band to follow, the file's noise is wide.
+    let upper_band = "--solo upper --noise-image wide";
+    scratch.plusv(&format!("render in.wav preview.wav {upper_band} {options}")).succeeds();
     scratch.plusv(&format!("encode in.wav out.pv {options}")).succeeds();
     scratch.plusv(&format!("decode out.pv decoded.wav --sample-rate {}", input.rate)).succeeds();
     let (preview, decoded) = (scratch.wav("preview.wav"), scratch.wav("decoded.wav"));

@@ -10,7 +10,7 @@ fn coded_files_of_0_1_decode_to_what_they_did_then() {
     for name in ["upper-band.pv", "full-band.mp3"] {
         let (scratch, path) = (Scratch::new(), fixture("0.1", name));
         scratch.write(name, fs::read(&path).unwrap());
-        let ran = scratch.plusv(&format!("decode {name} out.wav"));
+        let ran = scratch.plusv(&format!("decode {name} out.wav --noise-image wide"));
         assert_eq!((ran.code, ran.stderr.as_str()), (Some(0), ""), "{name}");
         let then = read_with_ffmpeg(&path.with_extension("flac"), None);
         assert!(scratch.wav("out.wav").minus(&then).peak() <= SIXTEEN_BIT_STEP, "{name}");

@@ -9,7 +9,7 @@ use super::pedalboard::Pedalboard;
 use crate::support::{UNUSUAL, settings};
 
 /// Each parameter's name, and what it shows by default and after [`CHANGED`].
-const SHOWN: [[&str; 3]; 29] = [
+const SHOWN: [[&str; 3]; 30] = [
     ["RMult", "2", "1"],
     ["Bands", "Auto", "5"],
     ["Block Length", "Auto", "384"],
@@ -39,8 +39,9 @@ const SHOWN: [[&str; 3]; 29] = [
     ["Match Loudness", "Off", "On"],
     ["Packet Loss", "0.0 %", "2.5 %"],
     ["Bypass", "Off", "On"],
+    ["Noise Image", "Follow", "Wide"],
 ];
-const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on";
+const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on noise_image=wide";
 
 #[test]
 fn every_setting_is_an_automatable_parameter_with_its_unit() {

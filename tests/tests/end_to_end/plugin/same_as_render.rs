@@ -67,7 +67,13 @@ fn everything_that_can_be_listened_to() {
         ["plusv", "original"].map(|listen| format!("solo={solo} listen={listen}"))
     });
     let choices = solos.chain(
-        ["listen=difference", "listen=core-only", "listen=core-only core=vorbis"].map(String::from),
+        [
+            "listen=difference",
+            "listen=core-only",
+            "listen=core-only core=vorbis",
+            "noise_image=wide",
+        ]
+        .map(String::from),
     );
     check(choices.map(|choice| (choice.clone(), music(44_100, 2, 1.0), settings(&choice))));
 }

@@ -27,7 +27,7 @@ fn shown(host: &mut dyn Host) -> Vec<String> {
 #[test]
 fn a_saved_project_sounds_the_same_in_either_format() {
     let input = music(44_100, 2, 0.7);
-    for saved in with_each_core(&format!("{UNUSUAL} listen=difference")) {
+    for saved in with_each_core(&format!("{UNUSUAL} listen=difference noise_image=wide")) {
         let rendered = render(&input, &saved);
         for (from, to) in Format::both().zip([Format::Vst3, Format::Clap]) {
             let (mut first, mut second) =
@@ -48,7 +48,8 @@ fn a_project_of_0_1_opens_whole() {
     let old = std::fs::read(fixture("0.1", "state.json")).unwrap();
     let fields = |state: &[u8]| serde_json::from_slice::<Value>(state).unwrap()["fields"].take();
     for format in Format::both() {
-        let mut host = playing(format, &Settings::default());
+        // The state has no Noise Image, which must go back to its default.
+        let mut host = playing(format, &settings("noise_image=wide"));
         host.load_state(&old).unwrap();
         assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
         assert_eq!(fields(&host.save_state()), fields(&old), "the snapshots, view and window");
