@@ -167,7 +167,7 @@ impl Encoder {
         let frame = self.schedule.frame(settings);
         let sensitivity = settings.get(Setting::SineSensitivity) / 100.0;
         ToneRules {
-            max_tones: frame.affordable_sines(0).min(settings.get(Setting::MaxSines) as usize),
+            max_tones: frame.most_sines().min(settings.get(Setting::MaxSines) as usize),
             is_off: !settings.is_on(Setting::MaxSines),
             cheap_tones: frame.affordable_sines(self.budget.demand_bytes()),
             prominence_db: PROMINENCE_DB + 12.0 * (0.5 - sensitivity) * (1.5 - sensitivity),

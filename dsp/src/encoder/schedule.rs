@@ -7,7 +7,12 @@ use crate::settings::{Setting, Settings};
 /// What a band of music wants in a lean block, beyond the bits that hold its level. With fewer,
 /// the top band takes more from the others than it gives.
 const CHANGE_BITS: u32 = 2;
-/// Up to this many, another band is worth more than a sine or a reserve for attacks.
+/// What an attack costs in one band of one channel. Padding cannot be saved up for that.
+const ATTACK_BITS: usize = 7;
+/// Attacks in a second: the least that is worth having a band for, and what busy music has.
+const FEW_ATTACKS: usize = 4;
+const MANY_ATTACKS: usize = 14;
+/// Up to this many, another band is worth more than a sine or many attacks.
 const ESSENTIAL_BANDS: usize = 2;
 
 /// What holds for a whole MP3 frame of blocks.
@@ -77,6 +82,11 @@ impl Frame {
         (1..=GENERATORS).take_while(fits).count()
     }
 
+    /// The most sines that may sound. Where a single one would freeze the bands, there are none.
+    pub fn most_sines(&self) -> usize {
+        if self.leaves_attacks(FEW_ATTACKS, 1) { self.affordable_sines(0) } else { 0 }
+    }
+
     /// Whether the ceiling pays for this layout and for the music too.
     fn is_affordable(&self) -> bool {
         let layout = self.layout;
@@ -86,8 +96,16 @@ impl Frame {
             + layout.channels * layout.bands * band_bits;
         let fat_bytes = self.fat_blocks() * layout.steady_bytes(true, 0);
         let follows_music = fat_bytes + self.lean_blocks() * lean_bits / 8 <= self.ceiling_bytes;
-        let has_reserves = self.has_room_for_changes() && self.affordable_sines(0) > 0;
-        self.fits() && follows_music && (has_reserves || layout.bands <= ESSENTIAL_BANDS)
+        let has_reserve = match layout.bands {
+            ..=ESSENTIAL_BANDS => self.leaves_attacks(FEW_ATTACKS, 0),
+            _ => self.leaves_attacks(MANY_ATTACKS, 0) && self.most_sines() > 0,
+        };
+        follows_music && has_reserve
+    }
+
+    fn leaves_attacks(&self, attacks: usize, sines: usize) -> bool {
+        let bits = attacks * ATTACK_BITS * self.layout.channels * self.layout.bands;
+        self.steady_second_bytes(sines) + bits / 8 <= self.ceiling_bytes
     }
 
     /// In the dearest second.

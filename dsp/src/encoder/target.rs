@@ -144,7 +144,7 @@ impl TargetBuilder {
         target.transient_sensitivity = settings.get(Setting::TransientSensitivity) / 100.0;
         target.tones_left_over = self.tones_left_over;
         target.no_room_for_sines = self.tones_left_over
-            && place.frame.affordable_sines(0) < settings.get(Setting::MaxSines) as usize;
+            && place.frame.most_sines() < settings.get(Setting::MaxSines) as usize;
         target.saturated = false;
         target.max_amplitudes = [0.0; _];
         target.max_amplitudes[..layout.bands].fill(top.sqrt());

@@ -77,7 +77,7 @@ fn automatic_choices_only_grow_with_the_ceiling_and_leave_room_for_the_music() {
                 assert_eq!(choice(&frame(240)), recommended);
                 assert!(!others.is_empty() || choice(&frame(80)) == recommended);
                 for frame in frames.iter().filter(|frame| frame.layout.bands > 2) {
-                    assert!(frame.has_room_for_changes() && frame.affordable_sines(0) > 0);
+                    assert!(frame.has_room_for_changes() && frame.most_sines() > 0);
                 }
             }
         }
