@@ -18,11 +18,13 @@ const OPTIONS: usize = 12;
 const GATE_ERROR: f32 = 100.0;
 /// For any change, so that a level halfway between two codes does not flutter between them.
 const CHANGE_ERROR: f32 = 0.06;
-const ENERGY_WEIGHT: f32 = 4.0;
+const ENERGY_WEIGHT: f32 = 3.5;
 /// How much of the energy that is owed is still owed a block later.
 const DEBT_KEPT: f32 = 0.96;
 /// How much the bits of the next block's change count, which is only planned so far.
 const ONWARD_SHARE: f32 = 0.5;
+/// Up to this price they do not count at all, as sparing them blunts the peaks.
+const ONWARD_FREE_PRICE: f32 = 0.25;
 
 pub(super) struct Quantiser {
     memory: Memory,
@@ -92,7 +94,7 @@ impl Quantiser {
         };
         let allowance = self.admit_sines(&mut block, target, budget);
 
-        let onward_price = ONWARD_SHARE * budget.bit_price();
+        let onward_price = ONWARD_SHARE * (budget.bit_price() - ONWARD_FREE_PRICE).max(0.0);
         for (channel, old) in self.channels.iter_mut().zip(&self.memory.codes) {
             channel.list_options(&block, old, target.gate);
             channel.judge_options(simd, &block, plan.shapes[1], &self.amplitudes, onward_price);
