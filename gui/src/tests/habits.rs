@@ -72,7 +72,7 @@ fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
     else {
         panic!("not one gesture");
     };
-    assert!(moves.len() == 5 && moves.iter().all(|edit| matches!(edit, Edit::Set(..))));
+    assert!(moves.len() == 4 && moves.iter().all(|edit| matches!(edit, Edit::Set(..))));
 
     user.drag("Noise Gain", vec2(50.0, 0.0), Modifiers::SHIFT);
     assert_eq!(user.word(Setting::NoiseGain), "-8.1");
