@@ -1,35 +1,13 @@
-//! The command line.
+//! What several commands take on the command line.
 
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
+use clap::Args;
 use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser};
 use plusv_dsp::{Setting, Settings};
-
-use crate::commands::{completions, decode, encode, inspect, render, tune};
-
-/// Encodes and decodes PlusV, exactly as the PlusV Preview plugin plays it
-#[derive(Parser)]
-#[command(name = "plusv", version, after_help = plusv_dsp::LICENCE_NOTICE)]
-pub enum Command {
-    /// Write what the plugin plays, in time with the input
-    Render(render::Arguments),
-    /// Write a PlusV file
-    Encode(encode::Arguments),
-    /// Play a PlusV file into a WAV file
-    Decode(decode::Arguments),
-    /// Describe a PlusV file
-    Inspect(inspect::Arguments),
-    /// Find the best settings for some audio
-    Tune(tune::Arguments),
-    /// Print a complete, commented settings file
-    Settings(SettingsArguments),
-    /// Print a shell's completions for this command
-    Completions(completions::Arguments),
-}
 
 /// A mistake in the command line rather than in a file.
 #[derive(Debug, thiserror::Error)]

@@ -14,12 +14,13 @@ mod statistics;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
-use args::{Command, WrongCall};
+use args::WrongCall;
 /// For the fuzzer.
 #[doc(hidden)]
 pub use audio::AudioReader;
+use commands::Command;
 
 /// Does what the command line asks.
 pub fn run() -> ExitCode {
@@ -31,7 +32,7 @@ pub fn run() -> ExitCode {
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Tune(args) => commands::tune::run(&args),
         Command::Settings(args) => commands::settings::run(&args),
-        Command::Completions(args) => commands::completions::run(&args),
+        Command::Completions(args) => commands::completions::run(&args, Command::command()),
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
-use plusv_dsp::core::Setup;
+use plusv_dsp::codec::{Fault, Setup};
 use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
 use crate::audio::{AudioReader, Converted};
@@ -81,7 +81,8 @@ impl Player {
             }
             blocks.0.clear();
             self.engine.process(&mut buffers, settings, &mut blocks);
-            if let Some(failure) = blocks.0.last().and_then(|report| report.core?.failure) {
+            let core_failure = blocks.0.last().and_then(|report| report.core?.failure);
+            if let Some(failure) = self.engine.health().fault.map(Fault::message).or(core_failure) {
                 bail!("{}: {failure}", self.path.display());
             }
             let skipped = early.min(buffers[0].len());

@@ -3,7 +3,7 @@
 #![expect(unsafe_code, reason = "FFI")]
 
 use lc3_sys::*;
-use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
 use crate::HEADROOM;
 
@@ -27,14 +27,13 @@ struct Channel {
 }
 
 impl Lc3 {
-    pub fn new(setup: Setup) -> Result<Self, Failure> {
+    pub fn new(setup: Setup) -> Result<Self, Fault> {
         let (rate, frame_us) =
             (crate::nearest(&RATES, setup.rate()), (setup.lc3_frame_ms * 1000.0) as i32);
         // SAFETY: these only compute from their arguments.
         let (frame_samples, delay) =
             unsafe { (lc3_frame_samples(frame_us, rate), lc3_delay_samples(frame_us, rate)) };
-        let frame_samples =
-            usize::try_from(frame_samples).map_err(|_| "LC3 has no such frame length")?;
+        let frame_samples = usize::try_from(frame_samples).map_err(|_| Fault::RefusedSettings)?;
         let bytes_per_second =
             f64::from(setup.total_kbps - setup.upper_kbps) * 125.0 / setup.channels as f64;
         let frame_bytes = (bytes_per_second * frame_samples as f64 / setup.rate()) as i32;
@@ -43,7 +42,7 @@ impl Lc3 {
             channels: (0..setup.channels)
                 .map(|_| Channel::new(frame_us, rate))
                 .collect::<Option<_>>()
-                .ok_or("LC3 could not start")?,
+                .ok_or(Fault::RefusedSettings)?,
             frame_samples,
             frame_bytes: frame_bytes.clamp(LC3_MIN_FRAME_BYTES, LC3_MAX_FRAME_BYTES) as usize,
             position: -i64::from(delay),
@@ -101,7 +100,7 @@ impl Channel {
     }
 }
 
-impl Core for Lc3 {
+impl Codec for Lc3 {
     fn total_kbps(&self) -> f32 {
         let frames_per_second = self.setup.rate() / self.frame_samples as f64;
         ((self.frame_bytes * self.channels.len()) as f64 * frames_per_second / 125.0) as f32
@@ -110,14 +109,14 @@ impl Core for Lc3 {
 
     fn process(
         &mut self,
-        input: [&[f32]; 2],
+        input: &[&[f32]],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         self.channels
             .iter_mut()
             .zip(input)
-            .for_each(|(channel, input)| channel.input.extend(input));
+            .for_each(|(channel, input)| channel.input.extend(*input));
         while self.channels[0].input.len() >= self.frame_samples {
             let is_lost = loss.drops(
                 self.setup
@@ -133,7 +132,7 @@ impl Core for Lc3 {
                 .zip(&mut output.samples)
             {
                 if !channel.round_trip(bytes, is_lost, &mut decoded) {
-                    return Err("LC3 refused a frame");
+                    return Err(Fault::RefusedFrame);
                 }
                 out.extend(decoded[early..].iter().map(|sample| sample * HEADROOM));
             }

@@ -1,7 +1,7 @@
 //! A core that works alone at a lower sample rate, as its own encoder would at a low bit rate.
 
 use plusv_dsp::RoundTrip;
-use plusv_dsp::core::{Core, Failure, Output, PacketLoss};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss};
 
 struct Resampled<C> {
     core: C,
@@ -9,28 +9,28 @@ struct Resampled<C> {
 }
 
 /// `core` runs at `ratio` times the rate of the samples that it is given.
-pub fn resampled(core: impl Core + 'static, channels: usize, ratio: f64) -> Box<dyn Core> {
+pub fn resampled(core: impl Codec + 'static, channels: usize, ratio: f64) -> Box<dyn Codec> {
     if ratio >= 1.0 {
         return Box::new(core);
     }
     Box::new(Resampled { core, round_trip: RoundTrip::new(channels, ratio) })
 }
 
-impl<C: Core> Core for Resampled<C> {
+impl<C: Codec> Codec for Resampled<C> {
     fn total_kbps(&self) -> f32 {
         self.core.total_kbps()
     }
 
     fn process(
         &mut self,
-        input: [&[f32]; 2],
+        input: &[&[f32]],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         let (mut lowered, mut coded): ([Vec<f32>; 2], Output) = Default::default();
-        self.round_trip.down(&input, &mut lowered);
+        self.round_trip.down(input, &mut lowered);
         if !lowered[0].is_empty() {
-            self.core.process([&lowered[0], &lowered[1]], loss, &mut coded)?;
+            self.core.process(&[&lowered[0], &lowered[1]], loss, &mut coded)?;
         }
         self.round_trip.up(&[&coded.samples[0], &coded.samples[1]], &mut output.samples);
         output.bits += coded.bits;

@@ -7,7 +7,7 @@ use std::{mem, ptr, slice};
 
 use aotuv_lancer_vorbis_sys::*;
 use ogg_next_sys::ogg_packet;
-use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
 use crate::resampled::resampled;
 
@@ -15,7 +15,6 @@ use crate::resampled::resampled;
 /// works at `LOW_RATE`, as `oggenc --resample` would.
 const MAX_BLOCK_SAMPLES: c_int = 2048;
 const LOW_RATE: f64 = 24_000.0;
-const FAILED: Failure = "Vorbis refused a packet";
 
 struct Vorbis {
     setup: Setup,
@@ -86,7 +85,7 @@ impl Half {
     }
 
     /// A decoder for this encoder's stream, and the three header packets.
-    fn decoder(&self) -> Result<(Self, Vec<Vec<u8>>), Failure> {
+    fn decoder(&self) -> Result<(Self, Vec<Vec<u8>>), Fault> {
         let half = Self::new();
         // SAFETY: both states are valid. The packets point into the encoder, which outlives them.
         unsafe {
@@ -117,7 +116,7 @@ impl Half {
 
     /// aoTuV turns its input down at low bit rates, by a factor that it does not tell. That would
     /// bias every comparison: the louder signal wins.
-    fn measure_attenuation(self) -> Result<f32, Failure> {
+    fn measure_attenuation(self) -> Result<f32, Fault> {
         // SAFETY: the library returns a buffer for each channel, and scales it in place. It moves
         // them only when more are asked for.
         unsafe {
@@ -129,7 +128,7 @@ impl Half {
         }
     }
 
-    fn write(&mut self, input: &[&[f32]], gain: f32) -> Result<(), Failure> {
+    fn write(&mut self, input: &[&[f32]], gain: f32) -> Result<(), Fault> {
         let len = input[0].len();
         // SAFETY: the library returns one buffer of at least `len` samples for each channel.
         unsafe {
@@ -146,7 +145,7 @@ impl Half {
     }
 
     /// The next packet, and whether it is a long block.
-    fn next_packet(&mut self) -> Result<Option<(Vec<u8>, bool)>, Failure> {
+    fn next_packet(&mut self) -> Result<Option<(Vec<u8>, bool)>, Fault> {
         // SAFETY: the state is valid, and the packet is copied before the next call.
         unsafe {
             let (dsp, block, mut packet) =
@@ -165,7 +164,7 @@ impl Half {
     }
 
     /// Appends the samples that `bytes` completes to each channel.
-    fn decode(&mut self, bytes: &mut [u8], out: &mut [Vec<f32>]) -> Result<usize, Failure> {
+    fn decode(&mut self, bytes: &mut [u8], out: &mut [Vec<f32>]) -> Result<usize, Fault> {
         // SAFETY: the state is valid, the packet points to `bytes`, and the library returns one
         // buffer of `len` samples for each channel.
         unsafe {
@@ -202,11 +201,11 @@ impl Drop for Half {
     }
 }
 
-fn ok(code: c_int) -> Result<(), Failure> {
-    if code == 0 { Ok(()) } else { Err(FAILED) }
+fn ok(code: c_int) -> Result<(), Fault> {
+    if code == 0 { Ok(()) } else { Err(Fault::RefusedFrame) }
 }
 
-pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
+pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     if setup.under_plusv {
         return Ok(Box::new(Vorbis::new(setup, setup.rate(), MAX_BLOCK_SAMPLES / 2)?));
     }
@@ -221,7 +220,7 @@ pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
 
 impl Vorbis {
     /// At the nearest bit rate whose blocks are short enough.
-    fn new(setup: Setup, rate: f64, max_block_samples: c_int) -> Result<Self, Failure> {
+    fn new(setup: Setup, rate: f64, max_block_samples: c_int) -> Result<Self, Fault> {
         let wanted = setup.total_kbps - setup.upper_kbps;
         let nearest_first =
             (0..160u8).map(f32::from).flat_map(|step| [wanted - step, wanted + step]);
@@ -230,25 +229,25 @@ impl Vorbis {
             .filter_map(|kbps| Some((kbps, Half::encoder(&setup, rate, kbps)?)));
         let (core_kbps, encoder) = encoders
             .find(|(_, encoder)| encoder.long_block_samples() <= max_block_samples)
-            .ok_or("Vorbis has no mode for this sample rate")?;
+            .ok_or(Fault::RefusedSettings)?;
         let (decoder, headers) = encoder.decoder()?;
-        let twin = Half::encoder(&setup, rate, core_kbps).ok_or(FAILED)?;
+        let twin = Half::encoder(&setup, rate, core_kbps).ok_or(Fault::RefusedFrame)?;
         let input_gain = twin.measure_attenuation()?.recip();
         Ok(Self { setup, rate, core_kbps, encoder, decoder, input_gain, headers, position: 0 })
     }
 }
 
-impl Core for Vorbis {
+impl Codec for Vorbis {
     fn total_kbps(&self) -> f32 {
         self.core_kbps + self.setup.upper_kbps
     }
 
     fn process(
         &mut self,
-        input: [&[f32]; 2],
+        input: &[&[f32]],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         output.packets.append(&mut self.headers);
         self.encoder.write(&input[..self.setup.channels], self.input_gain)?;
         while let Some((packet, is_long)) = self.encoder.next_packet()? {

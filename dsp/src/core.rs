@@ -1,11 +1,18 @@
-//! The core: the ordinary codec that carries the lower band. The codecs themselves live elsewhere.
+//! The names that version 0.1 had for [`crate::codec`], and its way to reach a core: a `Link`.
+//! Nothing else here uses them.
 
-use crate::format::FRAME_SAMPLES;
+#![expect(deprecated, reason = "this is where they are kept")]
 
-/// Cores take mono or stereo.
-pub const MAX_CHANNELS: usize = 2;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+pub use crate::codec::{MAX_CHANNELS, Output, PacketLoss, Setup, Status};
+
+use crate::codec::{Codec, Fault};
+use crate::engine::{Engine, UnsupportedAudio};
+use crate::path::CODEC_CHUNK_SAMPLES;
+
 /// Samples of each channel that go to a core, or come back, at a time.
-pub const CHUNK_SAMPLES: usize = crate::split::HALF_STEP;
+pub const CHUNK_SAMPLES: usize = CODEC_CHUNK_SAMPLES;
 /// The most that one frame's blocks can take in mono or stereo.
 pub const MAX_FRAME_BYTES: usize = 120;
 
@@ -13,13 +20,10 @@ pub type Chunk = [[f32; CHUNK_SAMPLES]; MAX_CHANNELS];
 /// Why a core has stopped, in words for the user.
 pub type Failure = &'static str;
 
-/// An encoder feeding a decoder.
+#[deprecated = "implement `codec::Codec`"]
 pub trait Core: Send {
-    /// The bit rate that is really aimed at, PlusV included.
     fn total_kbps(&self) -> f32;
 
-    /// Takes the next samples, and appends what the decoder has ready. Output sample `n` is input
-    /// sample `n`, and is at most [`Setup::max_delay_samples`] late.
     fn process(
         &mut self,
         input: [&[f32]; MAX_CHANNELS],
@@ -27,134 +31,20 @@ pub trait Core: Send {
         output: &mut Output,
     ) -> Result<(), Failure>;
 
-    /// Takes the blocks of the next frame, for a core that carries them or shares bits with them.
     fn carry(&mut self, _blocks: &[u8]) {}
-}
-
-/// What a core has made.
-#[derive(Clone, Debug, Default)]
-pub struct Output {
-    pub samples: [Vec<f32>; MAX_CHANNELS],
-    /// The codec's stream, headers first.
-    pub packets: Vec<Vec<u8>>,
-    /// What the codec itself has spent.
-    pub bits: u64,
-}
-
-/// Everything that is fixed while a core runs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Setup {
-    /// The label that the `core` setting has for it.
-    pub name: &'static str,
-    /// The rate that is delivered.
-    pub full_rate: f64,
-    pub channels: usize,
-    /// Whether it carries the lower band at half the rate, or everything by itself.
-    pub under_plusv: bool,
-    pub total_kbps: f32,
-    /// The most that PlusV takes of the total. It is less than the setting where that would
-    /// starve the core.
-    pub upper_kbps: f32,
-    pub lc3_frame_ms: f32,
-}
-
-impl Setup {
-    /// In full-rate samples: what MP3 and Vorbis need at half the rate.
-    pub(crate) const MAX_DELAY: usize = 3840;
-    /// A core that works alone has no band split to wait for.
-    const MAX_DELAY_ALONE: usize = Self::MAX_DELAY + 2 * crate::split::REACH + 192;
-    /// What PlusV always leaves to the core.
-    const FLOOR_KBPS: f32 = 16.0;
-
-    /// `None` if the settings choose no core.
-    pub fn new(settings: &crate::Settings, full_rate: f64, channels: usize) -> Option<Self> {
-        use crate::Setting;
-        let total_kbps = settings.get(Setting::TotalKbps);
-        let spare_kbps = rounded_down(total_kbps) - Self::FLOOR_KBPS;
-        Some(Self {
-            name: settings.core_name()?,
-            full_rate,
-            channels,
-            under_plusv: true,
-            total_kbps,
-            upper_kbps: settings.get(Setting::UpperKbps).min(spare_kbps),
-            lc3_frame_ms: 2.5 * (settings.get(Setting::Lc3FrameMs) + 1.0),
-        })
-    }
-
-    /// The same codec at the same total bit rate, without PlusV.
-    pub fn alone(self) -> Self {
-        Self { under_plusv: false, upper_kbps: 0.0, ..self }
-    }
-
-    /// The rate of the samples that the core gets.
-    pub fn rate(&self) -> f64 {
-        if self.under_plusv { self.full_rate / 2.0 } else { self.full_rate }
-    }
-
-    pub fn max_delay_samples(&self) -> usize {
-        if self.under_plusv { Self::MAX_DELAY / 2 } else { Self::MAX_DELAY_ALONE }
-    }
-
-    /// The frame of the line that carries the sample at `position` of a core that runs at `rate`.
-    pub fn frame_at(&self, position: i64, rate: f64) -> i64 {
-        (position as f64 * (self.full_rate / rate) / FRAME_SAMPLES as f64).floor() as i64
-    }
-
-    /// The most that PlusV may put in one frame: an MP3 frame, at the bit rate that `total_kbps`
-    /// may be rounded down to, less its header and side information.
-    pub(crate) fn max_frame_bytes(&self) -> usize {
-        let bytes_per_second = f64::from(rounded_down(self.total_kbps)) * 125.0;
-        let frame_bytes = bytes_per_second * FRAME_SAMPLES as f64 / self.full_rate;
-        ((0.88 * frame_bytes) as usize).saturating_sub(22)
-    }
-}
-
-/// MP3's low bit rates lie 8 kbit/s apart, and a total between two may become the lower one.
-fn rounded_down(total_kbps: f32) -> f32 {
-    (total_kbps / 8.0).floor() * 8.0
-}
-
-/// Which frames a bad line drops: always the same ones, and at a higher rate also the others.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct PacketLoss {
-    pub percent: f32,
-}
-
-impl PacketLoss {
-    pub fn drops(self, frame: i64) -> bool {
-        frame >= 0 && 100.0 * crate::random::Random::new(frame as u64).fraction() < self.percent
-    }
 }
 
 /// One message to a core.
 #[derive(Clone, Copy)]
-#[expect(clippy::large_enum_variant, reason = "the audio thread cannot box it")]
+#[deprecated = "implement `codec::Codec`"]
+#[expect(clippy::large_enum_variant, reason = "it was released so")]
 pub enum Message {
     Samples(Chunk, PacketLoss),
     Blocks { bytes: [u8; MAX_FRAME_BYTES], len: usize },
 }
 
-/// How the core is doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Status {
-    /// The total bit rate that is really aimed at: the nearest to `total_kbps` that the core can do.
-    pub total_kbps: f32,
-    /// What the core itself has lately spent.
-    pub core_kbps: f32,
-    /// Why the core has stopped. The lower band then plays uncoded.
-    pub failure: Option<Failure>,
-}
-
-impl Status {
-    /// Whether the bit rate is far enough from what was asked for that the user should be told.
-    pub fn misses(&self, wanted_kbps: f32) -> bool {
-        (self.total_kbps - wanted_kbps).abs() > 0.03 * wanted_kbps
-    }
-}
-
-/// The engine's way to one core, wherever that runs. The engine calls it from the audio thread.
+/// The engine's way to one core, wherever that runs.
+#[deprecated = "implement `codec::Codec`"]
 pub trait Link: Send {
     /// Abandons the last core, and starts a new one if there is a setup.
     fn start(&mut self, setup: Option<Setup>);
@@ -165,15 +55,82 @@ pub trait Link: Send {
     fn receive(&mut self) -> Result<(Chunk, Status), Failure>;
 }
 
-/// For an engine that is only to play PlusV itself.
-pub(crate) struct NoLink;
+impl Engine {
+    /// `links` makes a link that can have a given number of samples on their way.
+    #[deprecated = "use `Engine::live` or `Engine::offline`"]
+    pub fn with_cores(
+        rate: u32,
+        channels: usize,
+        mut links: impl FnMut(usize) -> Box<dyn Link>,
+    ) -> Result<Self, UnsupportedAudio> {
+        Self::live_with_one_snapshot(rate, channels, || {
+            let link = Arc::new(Mutex::new(links(2 * Setup::MAX_DELAY)));
+            move |setup| Ok(Box::new(Linked::start(link.clone(), setup)) as Box<dyn Codec>)
+        })
+    }
+}
 
-impl Link for NoLink {
-    fn start(&mut self, _setup: Option<Setup>) {}
+/// A link as a codec.
+struct Linked {
+    link: Arc<Mutex<Box<dyn Link>>>,
+    setup: Setup,
+    total_kbps: f32,
+    samples_on_their_way: usize,
+}
 
-    fn send(&mut self, _message: Message) {}
+impl Linked {
+    fn start(link: Arc<Mutex<Box<dyn Link>>>, setup: Setup) -> Self {
+        let linked = Self { link, setup, total_kbps: setup.total_kbps, samples_on_their_way: 0 };
+        linked.link().start(Some(setup));
+        linked
+    }
 
-    fn receive(&mut self) -> Result<(Chunk, Status), Failure> {
-        Err("this engine was made without cores")
+    fn link(&self) -> MutexGuard<'_, Box<dyn Link>> {
+        self.link.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Codec for Linked {
+    fn total_kbps(&self) -> f32 {
+        self.total_kbps
+    }
+
+    fn process(
+        &mut self,
+        input: &[&[f32]],
+        loss: PacketLoss,
+        output: &mut Output,
+    ) -> Result<(), Fault> {
+        let mut chunk: Chunk = [[0.0; _]; _];
+        chunk.iter_mut().zip(input).for_each(|(chunk, input)| chunk.copy_from_slice(input));
+        self.link().send(Message::Samples(chunk, loss));
+        self.samples_on_their_way += CHUNK_SAMPLES;
+
+        // A link cannot say whether it has sound ready, so it is asked only when it must have.
+        if self.samples_on_their_way > self.setup.max_delay_samples() {
+            let (chunk, status) = self.link().receive().map_err(Fault::Other)?;
+            for (samples, chunk) in output.samples.iter_mut().zip(chunk).take(input.len()) {
+                samples.extend(chunk);
+            }
+            let seconds = CHUNK_SAMPLES as f64 / self.setup.rate();
+            output.bits += (1000.0 * f64::from(status.core_kbps) * seconds).round() as u64;
+            self.total_kbps = status.total_kbps;
+            self.samples_on_their_way -= CHUNK_SAMPLES;
+        }
+        Ok(())
+    }
+
+    fn carry(&mut self, blocks: &[u8]) {
+        let mut bytes = [0; MAX_FRAME_BYTES];
+        if let Some(start) = bytes.get_mut(..blocks.len()) {
+            start.copy_from_slice(blocks);
+            self.link().send(Message::Blocks { bytes, len: blocks.len() });
+        }
+    }
+}
+
+impl Drop for Linked {
+    fn drop(&mut self) {
+        self.link().start(None);
     }
 }

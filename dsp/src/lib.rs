@@ -1,11 +1,11 @@
 //! The PlusV codec, and the engine that previews it. No I/O.
 //!
-//! The modules follow the signal:
-//!
 //! ```text
-//! input ─┬─ split ─ core ─────────────────────────────┬──────┐
-//!        ├─ analysis ─ encoder ─ format ─ synthesis ─ image ─ + ─ monitor ─ output
-//!        └─ delay ─────────────────────────────────────────────────┘
+//! engine ─┬─ delay ──────────┬─ monitor ─ output
+//!         └─ workers ─ path ─┘
+//!
+//! path ─┬─ split ─ codec ───────────────────────────┬──────┐
+//!       └─ analysis ─ encoder ─ format ─ synthesis ─ image ─ +
 //! ```
 //!
 //! [`Engine`] runs all of it, for the plugin and the command alike.
@@ -14,12 +14,15 @@
 
 mod analysis;
 pub mod assessment;
+pub mod codec;
 mod combiner;
 pub mod core;
 mod encoder;
 mod engine;
 pub mod format;
 mod image;
+mod monitor;
+mod path;
 mod random;
 mod resample;
 mod settings;
@@ -29,15 +32,17 @@ mod synthesis;
 mod tape;
 pub mod tune;
 mod upper_band;
+mod workers;
 
 #[cfg(test)]
 mod test_signals;
 
+pub use codec::Status as CoreStatus;
 pub use combiner::Combiner;
-pub use core::Status as CoreStatus;
 pub use encoder::Warnings;
-pub use engine::{BlockReport, Engine, Observer, UnsupportedAudio};
+pub use engine::{Engine, Health, Observer, Snapshots, UnsupportedAudio};
 pub use image::NoiseImage;
+pub use path::BlockReport;
 pub use resample::{Converter, RoundTrip};
 pub use settings::{Declaration, Setting, Settings, SettingsError, Values};
 pub use synthesis::Synthesizer;

@@ -18,10 +18,18 @@ pub(crate) struct Chunks {
 }
 
 impl Chunks {
+    /// For arithmetic where the host's rate is coded.
+    pub const UNCONVERTED: Self = Self { host: 1, coded: 1 };
+
     /// The shortest exact pair, or for an unusual rate the nearest one that is not too long.
     pub fn between(host_rate: u32, coded_rate: f64) -> Self {
         let ratio = coded_rate / f64::from(host_rate);
         Self::nearest(ratio, MIN_CHUNK, LONGEST_EXACT_CHUNK.max(host_rate as usize / 50))
+    }
+
+    /// The coded samples that make so many of the host's, by [`Resampler::restart_ahead_of`].
+    pub fn coded_needed_for(self, host_samples: usize) -> usize {
+        host_samples.div_ceil(self.host) * self.coded + self.coded / 2
     }
 
     fn nearest(ratio: f64, min_chunk: usize, longest: usize) -> Self {
@@ -57,11 +65,23 @@ impl Resampler {
         }
     }
 
-    /// Starts `half_chunks` half chunks ahead of position 0. The output starts one more ahead.
-    pub fn restart(&mut self, half_chunks: usize, output: &mut Tape) {
+    /// Starts with the input at position 0. The output is half a chunk behind.
+    pub fn restart(&mut self, output: &mut Tape) {
         self.resampler.reset();
-        self.position = -((half_chunks * self.resampler.fft_size_in() / 2) as i64);
-        output.restart_at(-(((half_chunks + 1) * self.resampler.fft_size_out() / 2) as i64));
+        self.position = 0;
+        output.restart_at(-(self.resampler.fft_size_out() as i64) / 2);
+    }
+
+    /// Starts so early that the output is whole from `position` on, in chunks that count from
+    /// position 0. Returns where the input starts.
+    pub fn restart_ahead_of(&mut self, position: i64, output: &mut Tape) -> i64 {
+        let (from, to) =
+            (self.resampler.fft_size_in() as i64, self.resampler.fft_size_out() as i64);
+        let chunk = position / to;
+        self.resampler.reset();
+        self.position = chunk * from - from / 2;
+        output.restart_at((chunk - 1) * to);
+        self.position
     }
 
     /// How far the input must reach for the next chunk.
@@ -135,7 +155,7 @@ impl Converter {
     fn new(channels: usize, from: usize, to: usize) -> Self {
         let (mut resampler, mut output) =
             (Resampler::new(channels, from, to), Tape::new(channels, to));
-        resampler.restart(0, &mut output);
+        resampler.restart(&mut output);
         Self { resampler, input: Tape::new(channels, from), output }
     }
 

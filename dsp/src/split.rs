@@ -12,6 +12,8 @@ pub(crate) const STEP: usize = 96;
 pub(crate) const HALF_STEP: usize = STEP / 2;
 /// Full-rate samples that each direction reads to either side: all that section 6.4 allows.
 pub(crate) const REACH: usize = 256;
+/// How far past a step [`HalfBand::lower_band`] reads, in whole steps.
+pub(crate) const SPLIT_REACH: usize = (2 * REACH + STEP).next_multiple_of(STEP);
 
 /// Every second tap of a half-band filter is zero, apart from the middle one. These are the rest.
 const TAPS: usize = REACH;

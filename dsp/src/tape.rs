@@ -3,10 +3,14 @@
 //! Every stage reads and writes tapes at the position of the sound itself. So signals line up by
 //! construction, and latency is only a matter of how far behind its input a stage has to work.
 
+/// The host's buffers are worked through in pieces no longer than this.
+pub(crate) const MAX_PIECE: usize = 512;
+
 /// A ring buffer for several channels, whose start is repeated after its end so that any window is
 /// contiguous.
 pub(crate) struct Tape {
     samples: Vec<f32>,
+    channels: usize,
     capacity: usize,
     longest: usize,
     end: i64,
@@ -21,11 +25,21 @@ impl Tape {
     /// The same, for windows and appends of at most `longest` samples. That saves most copying.
     pub fn long(channels: usize, capacity: usize, longest: usize) -> Self {
         let longest = longest.min(capacity);
-        Self { samples: vec![0.0; channels * (capacity + longest)], capacity, longest, end: 0 }
+        let samples = vec![0.0; channels * (capacity + longest)];
+        Self { samples, channels, capacity, longest, end: 0 }
     }
 
     pub fn clear(&mut self) {
         self.restart_at(0);
+    }
+
+    /// Goes back to position 0, for a reader that never looks before it.
+    pub fn rewind(&mut self) {
+        self.end = 0;
+    }
+
+    pub fn channels(&self) -> usize {
+        self.channels
     }
 
     /// Forgets everything; the next sample goes to `position`.
@@ -54,6 +68,12 @@ impl Tape {
             }
         }
         self.end += len as i64;
+    }
+
+    /// `samples` has one channel after the other.
+    pub fn append_planar(&mut self, samples: &[f32]) {
+        let len = samples.len() / self.channels;
+        self.append(len, |channel, out| out.copy_from_slice(&samples[channel * len..][..len]));
     }
 
     #[inline]

@@ -142,7 +142,9 @@ pub fn play_with(
 
 pub fn play_at(rate: u32, input: &[Vec<f32>], assignments: &str) -> Played {
     let settings = settings(assignments);
-    play_with(&mut Engine::new(rate, input.len()).unwrap(), input, |_| (4096, settings))
+    play_with(&mut Engine::offline_without_cores(rate, input.len()).unwrap(), input, |_| {
+        (4096, settings)
+    })
 }
 
 pub fn play(input: &[Vec<f32>], assignments: &str) -> Played {

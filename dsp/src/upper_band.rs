@@ -5,7 +5,7 @@
 
 use crate::format::{Block, BlockLength};
 use crate::image::{self, NoiseImage, PairImage, Scatter, SentNoise};
-use crate::split::{HalfBand, STEP};
+use crate::split::STEP;
 use crate::synthesis::Synthesizer;
 use crate::tape::Tape;
 
@@ -104,7 +104,16 @@ impl UpperBand {
     }
 
     pub fn noise(&self, channel: usize, start: i64) -> [f32; STEP] {
-        self.placed_noise(channel, start, |tape, channel| tape.step(channel, start))
+        let mut noise = self.own_noise.step(channel, start);
+        if channel % 2 == 1 {
+            let pair = channel / 2;
+            self.pairs[pair].image.blend.apply(
+                start,
+                &mut noise,
+                &self.shared_noise.step(pair, start),
+            );
+        }
+        noise
     }
 
     /// Adds one step of sines and noise to one of the lower band.
@@ -114,31 +123,6 @@ impl UpperBand {
         for ((out, sines), noise) in lower.iter_mut().zip(sines).zip(&noise) {
             *out += sines + noise;
         }
-    }
-
-    /// Sines and noise, moved down by a quarter of the rate. The filter reads past the step, where
-    /// the image is not yet known, so the noises are shifted first and mixed afterwards.
-    pub fn shifted(&self, filter: &HalfBand, channel: usize, start: i64) -> [f32; STEP] {
-        let shift = |tape: &Tape, channel| {
-            filter.shift_down(|position| tape.window(channel, position, 1)[0], start)
-        };
-        let sines = shift(&self.sines, channel);
-        let noise = self.placed_noise(channel, start, shift);
-        std::array::from_fn(|index| sines[index] + noise[index])
-    }
-
-    fn placed_noise(
-        &self,
-        channel: usize,
-        start: i64,
-        read: impl Fn(&Tape, usize) -> [f32; STEP],
-    ) -> [f32; STEP] {
-        let mut noise = read(&self.own_noise, channel);
-        if channel % 2 == 1 {
-            let pair = channel / 2;
-            self.pairs[pair].image.blend.apply(start, &mut noise, &read(&self.shared_noise, pair));
-        }
-        noise
     }
 
     fn tapes(&mut self) -> [&mut Tape; 4] {

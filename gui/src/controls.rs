@@ -1,8 +1,8 @@
 //! Turns what the user does into edits for the host, with snapshots and undo.
 
-use plusv_dsp::{Setting, Settings};
+use plusv_dsp::{Setting, Settings, Snapshots};
 
-use crate::project::{Moment, Project, Snapshots, View, exported};
+use crate::project::{Moment, Project, View, exported};
 
 const MAX_UNDO_STEPS: usize = 200;
 /// How long a host may take to apply an edit before its own value is shown again.

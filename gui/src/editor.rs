@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use egui::{Context, Event, Key, Rect, SurrenderFocusOn, Ui};
-use plusv_dsp::Settings;
+use plusv_dsp::{Settings, Snapshots};
 
 use crate::about;
 use crate::abx::{Abx, Blind};
@@ -13,7 +13,7 @@ use crate::files::{Files, Folders};
 use crate::panels::header::Request;
 use crate::panels::{bands, bit_rate, header, image, loudness, monitor, sidebar, status};
 use crate::plot::Plot;
-use crate::project::Project;
+use crate::project::{Project, exported};
 use crate::scope::Scope;
 use crate::theme::{self, BACKGROUND, GAP};
 use crate::widgets::{cut_bottom, cut_left, cut_right, cut_top};
@@ -33,6 +33,8 @@ pub struct Editor {
 #[non_exhaustive]
 pub struct Outcome {
     pub edits: Vec<Edit>,
+    /// What is to run. The active one stores the settings that the edits lead to.
+    pub snapshots: Snapshots,
     /// What a blind test plays, whatever the settings say.
     pub blind: Option<Blind>,
     /// A text field is in use. At any other time the keyboard is the host's.
@@ -89,10 +91,13 @@ impl Editor {
         if controls.is_waiting() {
             ui.ctx().request_repaint_after(Duration::from_millis(250));
         }
+        let mut snapshots = *controls.snapshots();
+        snapshots.stored[snapshots.active] = Some(exported(controls.settings()));
         let edits = controls.finish(ui.input(|input| input.pointer.any_down()));
         self.memory = memory;
         Outcome {
             edits,
+            snapshots,
             blind: self.abx.as_ref().and_then(Abx::playing),
             is_typing: ui.ctx().text_edit_focused(),
         }

@@ -30,4 +30,4 @@ pub use controls::Edit;
 pub use editor::{Editor, Outcome};
 pub use files::Folders;
 pub use project::Project;
-pub use scope::Scope;
+pub use scope::{Condition, Scope};

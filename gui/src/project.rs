@@ -2,14 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use plusv_dsp::{Setting, Settings};
+use plusv_dsp::{Settings, Snapshots};
 
-pub(crate) const SNAPSHOT_NAMES: [&str; 4] = ["A", "B", "C", "D"];
+pub(crate) const SNAPSHOT_NAMES: [&str; Snapshots::COUNT] = ["A", "B", "C", "D"];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Project {
     window_size: [u32; 2],
     pub(crate) view: View,
+    /// The active one is the host's parameters themselves, so its slot is empty.
     pub(crate) snapshots: Snapshots,
     /// Undo and redo outlive the window, but are not saved.
     pub(crate) past: Vec<Moment>,
@@ -20,13 +21,6 @@ pub struct Project {
 pub(crate) struct View {
     pub spectrogram: bool,
     pub full_range: bool,
-}
-
-/// The active snapshot is the host's parameters themselves, so its slot is empty.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub(crate) struct Snapshots {
-    pub active: usize,
-    pub stored: [Option<Settings>; SNAPSHOT_NAMES.len()],
 }
 
 /// All that Undo brings back.
@@ -111,7 +105,5 @@ fn snapshot_key(slot: usize) -> String {
 
 /// The settings that shape the stream, with monitoring at its defaults.
 pub(crate) fn exported(settings: &Settings) -> Settings {
-    let mut exported = Settings::default();
-    Setting::EXPORTED.iter().for_each(|&setting| exported.set(setting, settings.get(setting)));
-    exported
+    Settings::default().with_exported_from(settings)
 }

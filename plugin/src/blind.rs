@@ -7,12 +7,12 @@ use plusv_dsp::{Setting, Settings};
 use plusv_gui::Blind;
 
 const FADE_SECONDS: f32 = 0.005;
-/// Longer than the engine takes to start and finish its own crossfade.
-const SILENT_SECONDS: f32 = 0.06;
+/// Longer than the engine's own crossfade.
+const SILENT_SECONDS: f32 = 0.011;
 
 pub struct BlindSwitch {
     playing: Option<Blind>,
-    wanted: Option<Blind>,
+    pub wanted: Option<Blind>,
     gain: f32,
     step: f32,
     silent_samples: usize,
@@ -31,9 +31,15 @@ impl BlindSwitch {
         }
     }
 
+    /// A buffer is cut here, so that a switch takes no longer in a long one.
+    pub fn samples_to_next_change(&self) -> usize {
+        let is_fading_out = self.wanted.is_some() && self.playing != self.wanted && self.gain > 0.0;
+        if is_fading_out { (self.gain / self.step).ceil() as usize } else { usize::MAX }
+    }
+
     /// Call this ahead of the engine.
-    pub fn steer(&mut self, wanted: Option<Blind>, settings: &mut Settings) {
-        self.wanted = wanted;
+    pub fn steer(&mut self, settings: &mut Settings) {
+        let wanted = self.wanted;
         if wanted.is_none() {
             // There is nothing left to hide.
             (self.playing, self.silence_left) = (None, 0);

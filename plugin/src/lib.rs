@@ -2,134 +2,30 @@
 
 mod blind;
 mod editor;
+mod exports;
 mod meters;
 mod params;
+mod preview;
 mod processor;
+mod snapshots;
 mod state;
+mod strain;
 
 #[cfg(test)]
 mod tests;
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use nice_plug::prelude::*;
+pub use preview::PlusVPreview;
 
-use meters::Meters;
-use params::HostParams;
-use processor::Processor;
+const NAME: &str = "PlusV Preview";
 
-pub struct PlusVPreview {
-    params: Arc<HostParams>,
-    meters: Arc<Meters>,
-    /// `None` until the host says what it will play.
-    processor: Option<Processor>,
-}
-
-impl Default for PlusVPreview {
-    fn default() -> Self {
-        Self { params: Arc::new(HostParams::new()), meters: Arc::default(), processor: None }
-    }
+/// A host that puts silent plugins to sleep must first play out the delay, and the codec's echo.
+fn tail_samples(latency_samples: u32) -> u32 {
+    2 * latency_samples
 }
 
 /// What the editor shares is valid at every step, so a panic elsewhere need not spread to the host.
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
-
-const fn layout(channels: u32) -> AudioIOLayout {
-    AudioIOLayout {
-        main_input_channels: NonZeroU32::new(channels),
-        main_output_channels: NonZeroU32::new(channels),
-        ..AudioIOLayout::const_default()
-    }
-}
-
-impl Plugin for PlusVPreview {
-    const NAME: &str = "PlusV Preview";
-    const VENDOR: &str = "PlusV Preview developers";
-    const URL: &str = "";
-    const EMAIL: &str = "";
-    const VERSION: &str = env!("CARGO_PKG_VERSION");
-    const AUDIO_IO_LAYOUTS: &[AudioIOLayout] = &[layout(2), layout(1)];
-
-    type Editor = editor::Editor;
-    type SysExMessage = ();
-    type BackgroundTask = ();
-
-    fn params(&self) -> Arc<dyn Params> {
-        self.params.clone()
-    }
-
-    fn editor(&mut self, _executor: AsyncExecutor<Self>) -> Option<Self::Editor> {
-        editor::create(self.params.clone(), self.meters.clone())
-    }
-
-    fn filter_state(state: &mut PluginState) {
-        state::clean(state);
-    }
-
-    fn activate(
-        &mut self,
-        layout: &AudioIOLayout,
-        config: &BufferConfig,
-        context: &mut impl ActivateContext<Self>,
-    ) -> bool {
-        let channels = layout.main_output_channels.map_or(0, NonZeroU32::get) as usize;
-        let processor = Processor::new(
-            config.sample_rate.round() as u32,
-            channels,
-            self.params.clone(),
-            self.meters.clone(),
-        );
-        self.processor = processor.inspect_err(|error| nice_error!("cannot start: {error}")).ok();
-        let Some(processor) = &self.processor else { return false };
-        context.set_latency_samples(processor.latency_samples());
-        true
-    }
-
-    fn reset(&mut self) {
-        if let Some(processor) = &mut self.processor {
-            processor.reset();
-        }
-    }
-
-    fn process(
-        &mut self,
-        buffer: &mut Buffer,
-        _aux: &mut AuxiliaryBuffers,
-        _context: &mut impl ProcessContext<Self>,
-    ) -> ProcessStatus {
-        let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
-        processor.process(buffer.as_slice());
-        // A host that puts silent plugins to sleep must first play out the delay.
-        ProcessStatus::Tail(2 * processor.latency_samples())
-    }
-
-    fn deactivate(&mut self) {
-        self.processor = None;
-    }
-}
-
-impl ClapPlugin for PlusVPreview {
-    const CLAP_ID: &str = "plusv-preview.preview";
-    const CLAP_DESCRIPTION: Option<&str> =
-        Some("Hear a mix through the PlusV codec, and tune its encoder");
-    const CLAP_MANUAL_URL: Option<&str> = None;
-    const CLAP_SUPPORT_URL: Option<&str> = None;
-    const CLAP_FEATURES: &[ClapFeature] = &[
-        ClapFeature::AudioEffect,
-        ClapFeature::Mastering,
-        ClapFeature::Utility,
-        ClapFeature::Stereo,
-        ClapFeature::Mono,
-    ];
-}
-
-impl Vst3Plugin for PlusVPreview {
-    const VST3_CLASS_ID: [u8; 16] = *b"PlusVPreviewFx01";
-    const VST3_SUBCATEGORIES: &[Vst3SubCategory] =
-        &[Vst3SubCategory::Fx, Vst3SubCategory::Mastering, Vst3SubCategory::Tools];
-}
-
-nice_export_clap!(PlusVPreview);
-nice_export_vst3!(PlusVPreview);

@@ -6,8 +6,11 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 use plusv_dsp::{BlockReport, Observer};
-use plusv_gui::{Blind, Scope};
+use plusv_gui::{Blind, Condition, Scope};
 
+use crate::snapshots::SnapshotPost;
+
+/// Of a surround track, the front pair is metered.
 const MAX_CHANNELS: usize = 2;
 /// No less than the engine reports at a time.
 const PACKET_FRAMES: usize = 512;
@@ -24,6 +27,7 @@ pub struct Meters {
     peaks: [AtomicF32; MAX_CHANNELS],
     /// An `Option<Blind>`, packed so that it is lock-free everywhere.
     blind: AtomicU32,
+    pub snapshots: SnapshotPost,
 }
 
 /// A stretch of both signals, and the block that started within it.
@@ -37,6 +41,7 @@ struct Packet {
     original: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
     plusv: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
     block: Option<BlockReport>,
+    condition: Condition,
 }
 
 impl Packet {
@@ -66,6 +71,7 @@ impl Meters {
             scope.cut();
         }
         scope.audio(packet.rate, &original[..packet.channels], &plusv[..packet.channels]);
+        scope.condition(packet.condition);
         packet.block.iter().for_each(|report| scope.block(report));
         true
     }
@@ -115,7 +121,13 @@ impl Sender {
             original,
             plusv,
             block: None,
+            condition: Condition::default(),
         }))
+    }
+
+    /// Goes with the next packet.
+    pub fn tell(&mut self, condition: Condition) {
+        self.0.condition = condition;
     }
 
     /// `None` while no editor is open.

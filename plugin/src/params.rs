@@ -8,7 +8,12 @@ use nice_plug::prelude::*;
 use plusv_dsp::{Setting, Settings};
 use plusv_gui::{Edit, Project};
 
-use crate::{lock, state};
+use crate::lock;
+
+pub const FORMAT_KEY: &str = "format";
+/// Of the saved state. Choices are saved by index, so new ones go last. Anything else needs a new
+/// format, and a migration where a state is cleaned.
+pub const FORMAT: u32 = 1;
 
 pub struct HostParams {
     /// In the order of `Setting::ALL`. Never resized: the host holds pointers into it.
@@ -60,9 +65,9 @@ impl HostParams {
 /// A value as the host saves this setting's parameter.
 pub fn saved_value(setting: Setting, value: f32) -> ParamValue {
     match HostParam::new(setting) {
-        HostParam::Stepped(_) => ParamValue::I32(value as i32),
+        HostParam::Stepped(_) => ParamValue::I32(setting.snap(value) as i32),
         HostParam::Continuous(_) => ParamValue::F32(value),
-        HostParam::Switch(_) => ParamValue::Bool(value != 0.0),
+        HostParam::Switch(_) => ParamValue::Bool(setting.snap(value) != 0.0),
     }
 }
 
@@ -89,11 +94,12 @@ impl HostParam {
                 .with_string_to_value(Arc::new(move |text| Some(parse(text)? as i32))),
             )
         } else {
+            // `Settings` snaps it to its step. The framework's own snapping gives -0.0, which does
+            // not survive loading a state.
             Self::Continuous(
                 FloatParam::new(name, default, FloatRange::Linear { min, max })
-                    .with_step_size(setting.step())
                     .with_unit(unit)
-                    .with_value_to_string(Arc::new(move |value| setting.label(value)))
+                    .with_value_to_string(Arc::new(move |value| setting.label(setting.snap(value))))
                     .with_string_to_value(Arc::new(parse)),
             )
         }
@@ -137,7 +143,7 @@ unsafe impl Params for HostParams {
 
     fn serialize_fields(&self) -> BTreeMap<String, String> {
         let mut fields = lock(&self.project).to_fields();
-        fields.extend([state::format_field()]);
+        fields.insert(FORMAT_KEY.to_owned(), FORMAT.to_string());
         fields
     }
 

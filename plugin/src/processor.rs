@@ -2,18 +2,24 @@
 
 use std::sync::Arc;
 
-use plusv_dsp::{Engine, UnsupportedAudio};
+use plusv_dsp::format::MAX_CHANNELS;
+use plusv_dsp::{Engine, Settings, UnsupportedAudio};
+use plusv_gui::Condition;
 
 use crate::blind::BlindSwitch;
 use crate::meters::{Meters, Sender};
 use crate::params::HostParams;
+use crate::snapshots::SnapshotSwitch;
+use crate::strain::Strain;
 
 pub struct Processor {
     engine: Engine,
     params: Arc<HostParams>,
     meters: Arc<Meters>,
     sender: Sender,
+    snapshots: SnapshotSwitch,
     blind: BlindSwitch,
+    strain: Strain,
 }
 
 impl Processor {
@@ -25,8 +31,15 @@ impl Processor {
     ) -> Result<Self, UnsupportedAudio> {
         let engine = plusv_cores::live_engine(rate, channels)?;
         meters.set_latency_samples(engine.latency_samples() as u32);
-        let (sender, blind) = (Sender::new(rate, channels), BlindSwitch::new(rate));
-        Ok(Self { engine, params, meters, sender, blind })
+        Ok(Self {
+            engine,
+            sender: Sender::new(rate, channels),
+            snapshots: SnapshotSwitch::new(rate, &meters.snapshots),
+            blind: BlindSwitch::new(rate),
+            strain: Strain::new(rate),
+            params,
+            meters,
+        })
     }
 
     pub fn latency_samples(&self) -> u32 {
@@ -38,9 +51,36 @@ impl Processor {
     }
 
     pub fn process(&mut self, buffers: &mut [&mut [f32]]) {
+        let len = buffers.iter().map(|buffer| buffer.len()).min().unwrap_or(0);
         // Read every time: loading a state announces itself in no other way.
         let mut settings = self.params.settings();
-        self.blind.steer(self.meters.blind(), &mut settings);
+        self.snapshots.steer(&self.meters.snapshots, &mut settings, len);
+        self.engine.set_snapshots(&self.snapshots.running(self.meters.is_watched()));
+
+        self.blind.wanted = self.meters.blind();
+        let mut done = 0;
+        while done < len {
+            let end = done + self.blind.samples_to_next_change().min(len - done);
+            let mut parts: [&mut [f32]; MAX_CHANNELS] = Default::default();
+            let channels = buffers.len().min(MAX_CHANNELS);
+            for (part, buffer) in parts.iter_mut().zip(&mut *buffers) {
+                *part = &mut buffer[done..end];
+            }
+            self.process_part(&mut parts[..channels], settings);
+            done = end;
+        }
+
+        let health = self.engine.health();
+        self.strain.add(len, health.waited);
+        self.sender.tell(Condition {
+            channels: buffers.len(),
+            fault: health.fault,
+            is_overloaded: self.strain.is_overloaded,
+        });
+    }
+
+    fn process_part(&mut self, buffers: &mut [&mut [f32]], mut settings: Settings) {
+        self.blind.steer(&mut settings);
         let mut sending = self.sender.to(&self.meters);
         match &mut sending {
             Some(sending) => self.engine.process(buffers, &settings, sending),

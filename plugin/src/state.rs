@@ -4,16 +4,7 @@ use nice_plug::plugin::{ParamValue, PluginState};
 use nice_plug::prelude::nice_warn;
 use plusv_dsp::Setting;
 
-use crate::params::saved_value;
-
-const FORMAT_KEY: &str = "format";
-/// Choices are saved by index, so new ones go last. Anything else needs a new format, and a
-/// migration in [`clean`].
-const FORMAT: u32 = 1;
-
-pub fn format_field() -> (String, String) {
-    (FORMAT_KEY.to_owned(), FORMAT.to_string())
-}
+use crate::params::{FORMAT, FORMAT_KEY, saved_value};
 
 /// Leaves exactly one allowed value for each parameter. The framework applies whatever it is
 /// given, and would keep the current value of a parameter that is missing.
@@ -34,7 +25,8 @@ pub fn clean(state: &mut PluginState) {
         // The nearest value to a damaged gain would be the loudest, so take the default.
         let (min, max) = setting.range();
         let is_allowed = (min - setting.step() / 2.0..=max + setting.step() / 2.0).contains(&saved);
-        let value = if is_allowed { setting.snap(saved) } else { setting.declaration().default };
+        // It is not snapped, so that it is saved again as it came.
+        let value = if is_allowed { saved.clamp(min, max) } else { setting.declaration().default };
         (setting.key().to_owned(), saved_value(setting, value))
     });
     state.params = cleaned.collect();

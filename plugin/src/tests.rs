@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use nice_plug::prelude::Params;
-use plusv_dsp::Setting;
+use plusv_dsp::{Setting, Settings, Snapshots};
 use plusv_gui::{Blind, Scope};
 
 use crate::lock;
 use crate::meters::Meters;
 use crate::params::HostParams;
 use crate::processor::Processor;
+use crate::snapshots::{SnapshotPost, SnapshotSwitch};
 
 struct Instance {
     params: Arc<HostParams>,
@@ -47,11 +48,74 @@ impl Instance {
     }
 }
 
+/// The defaults, and a snapshot that differs in core, rate and level.
+fn two_snapshots() -> [Option<Settings>; Snapshots::COUNT] {
+    let mut other = Settings::default();
+    for (key, value) in [("core", "mp3"), ("sample_rate", "32000"), ("trim_db", "-12")] {
+        other.assign(key, value).unwrap();
+    }
+    [Some(Settings::default()), Some(other), None, None]
+}
+
+/// What makes the host's parameters the second of those.
+const EDITS_OF_A_SWITCH: [(Setting, f32); 3] =
+    [(Setting::Trim, 0.0), (Setting::Core, 0.25), (Setting::SampleRate, 1.0 / 3.0)];
+
+#[test]
+fn a_click_on_a_snapshot_is_heard_in_one_step_however_slowly_the_host_applies_it() {
+    let [mut switched, mut first, mut second] = [(); 3].map(|()| Instance::new(44_100, 1));
+    EDITS_OF_A_SWITCH.into_iter().for_each(|(setting, value)| second.automate(setting, value));
+    for instance in [&switched, &first, &second] {
+        instance.automate(Setting::MatchLoudness, 1.0);
+    }
+    switched.meters.set_watched(true);
+    switched.meters.snapshots.send(Snapshots { active: 0, stored: two_snapshots() });
+    assert!(switched.play(30_000) == first.play(30_000));
+
+    switched.meters.snapshots.send(Snapshots { active: 1, stored: two_snapshots() });
+    let mut heard = switched.play(1000);
+    for (setting, value) in EDITS_OF_A_SWITCH {
+        switched.automate(setting, value);
+        heard.extend(switched.play(1000));
+    }
+    heard.extend(switched.play(40_000));
+    let expected = second.play(74_000).split_off(30_000);
+    assert!(heard[441..] == expected[441..]);
+}
+
+#[test]
+fn with_no_editor_only_the_active_snapshot_runs() {
+    let post = SnapshotPost::default();
+    let snapshots = Snapshots { active: 1, stored: two_snapshots() };
+    post.send(snapshots);
+    let switch = SnapshotSwitch::new(44_100, &post);
+    assert_eq!(switch.running(true), snapshots);
+    assert_eq!(switch.running(false), Snapshots { active: 1, stored: [None; _] });
+}
+
+#[test]
+fn a_blind_switch_is_over_within_30_ms_even_in_a_long_buffer() {
+    let [mut blind, mut original] = [(); 2].map(|()| Instance::new(48_000, 1));
+    original.automate(Setting::Bypass, 1.0);
+    blind.meters.set_watched(true);
+    blind.meters.set_blind(Some(Blind { is_plusv: true, switches: 0 }));
+    assert!(blind.play(30_000) != original.play(30_000));
+
+    blind.meters.set_blind(Some(Blind { is_plusv: false, switches: 1 }));
+    let mut buffer = blind.noise(4000);
+    blind.processor.process(&mut [&mut buffer]);
+    assert!(buffer[30 * 48..] == original.play(4000)[30 * 48..]);
+}
+
 #[test]
 fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() {
-    for (rate, channels, is_watched) in
-        [(44_100, 2, false), (44_100, 2, true), (48_000, 1, true), (96_000, 2, true)]
-    {
+    for (rate, channels, is_watched) in [
+        (44_100, 2, false),
+        (44_100, 2, true),
+        (48_000, 1, true),
+        (96_000, 2, true),
+        (48_000, 6, true),
+    ] {
         let mut instance = Instance::new(rate, channels);
         instance.meters.set_watched(is_watched);
         let mut random = fastrand::Rng::with_seed(rate.into());
@@ -60,6 +124,11 @@ fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() 
             instance.automate(Setting::ALL[step % Setting::ALL.len()], random.f32());
             let blind = Blind { is_plusv: step % 100 < 50, switches: (step / 25) as u8 };
             instance.meters.set_blind((step % 300 > 200).then_some(blind));
+            if step % 70 == 0 {
+                let mut snapshots = Snapshots { active: random.usize(..4), ..Snapshots::default() };
+                snapshots.stored.fill_with(|| random.bool().then(|| instance.params.settings()));
+                instance.meters.snapshots.send(snapshots);
+            }
             let frames = random.usize(0..1500);
             let mut audio: Vec<_> = (0..channels).map(|_| instance.noise(frames)).collect();
             let mut buffers: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
@@ -80,6 +149,7 @@ fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() 
 fn an_open_editor_changes_no_sample_and_a_closed_one_is_sent_nothing() {
     let [mut open, mut closed] = [(); 2].map(|()| Instance::new(44_100, 1));
     open.meters.set_watched(true);
+    open.meters.snapshots.send(Snapshots { active: 0, stored: two_snapshots() });
     closed.meters.set_watched(true);
     closed.meters.set_watched(false);
     let heard = open.play(30_000);
@@ -114,7 +184,6 @@ fn every_blind_switch_has_the_same_gap_and_the_crossfade_is_over_within_it() {
     for rate in [44_100, 96_000] {
         let after_switch = |from_plusv: bool| {
             let mut instance = Instance::new(rate, 1);
-            // A solo is mixed ahead of the resampler, so its crossfade is the latest.
             instance.automate(Setting::Solo, 0.2);
             instance.automate(Setting::SampleRate, 1.0 / 3.0);
             instance.meters.set_watched(true);

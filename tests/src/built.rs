@@ -7,6 +7,8 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::Setting;
 
+pub const CLAP_NAME: &str = "PlusV Preview.clap";
+
 /// Cargo's target folder, which this program runs from.
 pub fn target_folder() -> PathBuf {
     let program = env::current_exe().expect("a running program has a path");
@@ -15,7 +17,7 @@ pub fn target_folder() -> PathBuf {
 }
 
 pub fn clap_bundle() -> PathBuf {
-    product("bundled", "PlusV Preview.clap")
+    product("bundled", CLAP_NAME)
 }
 
 pub fn vst3_bundle() -> PathBuf {
@@ -24,7 +26,11 @@ pub fn vst3_bundle() -> PathBuf {
 
 /// The `plusv` command.
 pub fn plusv() -> Command {
-    Command::new(product("release", &format!("plusv{}", env::consts::EXE_SUFFIX)))
+    Command::new(product("release", &command_name()))
+}
+
+pub fn command_name() -> String {
+    format!("plusv{}", env::consts::EXE_SUFFIX)
 }
 
 /// The Python that has pedalboard.

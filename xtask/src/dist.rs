@@ -8,7 +8,8 @@ use anyhow::Result;
 
 use crate::install::{self, FORMATS};
 use crate::licences;
-use crate::workspace::{Workspace, output, run};
+use crate::programs::{output, run};
+use crate::workspace::Workspace;
 
 /// Each shell, and the name under which it looks for completions.
 const COMPLETIONS: [(&str, &str); 4] = [

@@ -8,7 +8,8 @@ use anyhow::Result;
 use clap::ValueEnum;
 
 use crate::packages;
-use crate::workspace::{Workspace, cargo, run};
+use crate::programs::run;
+use crate::workspace::{Workspace, cargo};
 
 const FIXTURES: &str = "tests/fixtures/0.1";
 /// The ffmpeg options for one seed of each kind of audio file.

@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use cargo_metadata::MetadataCommand;
 
-use crate::workspace::{Workspace, cargo, output};
+use crate::programs::output;
+use crate::workspace::{Workspace, cargo};
 
 /// A list of the crates, then each text that they ship, for the C code and fonts in them too.
 pub fn third_party(workspace: &Workspace) -> Result<String> {

@@ -6,6 +6,7 @@ mod fuzz;
 mod install;
 mod licences;
 mod packages;
+mod programs;
 mod python;
 mod workspace;
 
@@ -16,7 +17,8 @@ use std::process::ExitCode;
 use anyhow::Result;
 use clap::{Parser, Subcommand};
 
-use workspace::{Workspace, run};
+use programs::run;
+use workspace::Workspace;
 
 /// Builds, tests and installs PlusV Preview. Each command installs the Debian packages it lacks
 #[derive(Parser)]
@@ -57,6 +59,13 @@ enum Task {
         /// Its stereo files are the material [default: music made in code]
         #[arg(value_parser = absolute)]
         folder: Option<PathBuf>,
+        /// Measure another build in the same run: a folder with its command and CLAP bundle, such as
+        /// an unpacked archive
+        #[arg(long, value_name = "FOLDER", value_parser = absolute)]
+        beside: Option<PathBuf>,
+        /// Run one part alone
+        #[arg(long, value_parser = ["commands", "callbacks", "snapshots", "memory", "editor"])]
+        only: Option<String>,
     },
     /// Play the CLAP bundle for a long time with random buffers, automation, resets and state loads
     Soak {
@@ -120,17 +129,7 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
             workspace.bundle(&[])?;
             run(workspace.test().args(["--no-fail-fast", "--"]).args(filters))
         }
-        Task::Bench { folder } => {
-            workspace.bundle(packages::PEERS)?;
-            run(workspace.harness("bench").args(folder))?;
-            println!("\nThe editor");
-            run(workspace.cargo("run").args([
-                "--quiet",
-                "--release",
-                "--package=plusv-gui",
-                "--example=frame_time",
-            ]))
-        }
+        Task::Bench { folder, beside, only } => bench(&workspace, folder, beside, only.as_deref()),
         Task::Soak { seconds, seed } => {
             workspace.bundle(&[])?;
             run(workspace.harness("soak").args([seconds.to_string(), seed.to_string()]))
@@ -152,6 +151,29 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
         }
         Task::Setup => set_up_tests(&workspace),
     }
+}
+
+fn bench(
+    workspace: &Workspace,
+    folder: Option<PathBuf>,
+    beside: Option<PathBuf>,
+    only: Option<&str>,
+) -> Result<()> {
+    if only != Some("editor") {
+        workspace.bundle(packages::PEERS)?;
+        let mut harness = workspace.harness("bench");
+        harness.args(folder).args(only.map(|part| format!("--only={part}")));
+        if let Some(beside) = beside {
+            harness.arg("--beside").arg(beside);
+        }
+        run(&mut harness)?;
+    }
+    if only.is_none_or(|part| part == "editor") {
+        println!("\nThe editor");
+        let mut cargo = workspace.cargo("run");
+        run(cargo.args(["--quiet", "--release", "--package=plusv-gui", "--example=frame_time"]))?;
+    }
+    Ok(())
 }
 
 fn set_up_tests(workspace: &Workspace) -> Result<()> {

@@ -6,7 +6,7 @@ use std::process::Command;
 
 use anyhow::{Result, ensure};
 
-use crate::workspace::run;
+use crate::programs::run;
 
 /// The cores are C, and one has its bindings generated.
 pub const BUILD: &[&str] = &["gcc", "libc6-dev", "make", "libclang-dev"];

@@ -5,7 +5,8 @@ use std::process::Command;
 
 use anyhow::Result;
 
-use crate::workspace::{Workspace, run};
+use crate::programs::run;
+use crate::workspace::Workspace;
 
 const FOLDER: &str = "tests/pedalboard";
 

@@ -20,8 +20,8 @@ use symphonia::core::units::Duration;
 use super::guard::guarded;
 use super::mp4_edit;
 use super::pcm::{HEADER_TOO_LARGE, MAX_HEADER_BYTES};
-use super::reader::Tags;
 use super::speakers::Speakers;
+use super::tags::Tags;
 use super::vorbis::Vorbis;
 
 /// A damaged packet is replaced by silence, but no more than this whatever it claims.

@@ -7,6 +7,7 @@ mod mp4_edit;
 mod pcm;
 mod reader;
 mod speakers;
+mod tags;
 mod vorbis;
 mod wav_writer;
 

@@ -10,14 +10,7 @@ use plusv_cores::mp3v::{Demuxer, Probe};
 use super::decoded::Decoded;
 use super::pcm::{self, Container, PcmReader};
 use super::speakers::Speakers;
-
-/// What a file says about its music.
-#[derive(Clone, Debug, Default)]
-pub struct Tags {
-    pub title: Option<String>,
-    pub artist: Option<String>,
-    pub album: Option<String>,
-}
+use super::tags::Tags;
 
 pub struct AudioReader {
     source: Source,

@@ -69,7 +69,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 fn read(path: &Path, material: &mut Material) -> Result<()> {
     let mut reader = AudioReader::open(path)?;
     // The tuner would refuse the same audio, but could not name the file.
-    Engine::new(reader.rate(), reader.channels())?;
+    Engine::offline_without_cores(reader.rate(), reader.channels())?;
     let bar = progress::bar(path, reader.announced_frames());
     material.end_recording();
     let mut buffers = vec![Vec::new(); reader.channels()];

@@ -1,6 +1,6 @@
 //! Plain MP3 over the full band, by LAME: Core Only.
 
-use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
 use super::lame::Lame;
 use super::playback::Playback;
@@ -13,7 +13,7 @@ const LAME_LOOK_AHEAD: usize = 224;
 
 /// At the sample rate and with the low-pass that LAME chooses for the bit rate. We resample in its
 /// place, because the way back has to match to the sample. Below half the rate it would be too late.
-pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
+pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     let told_rate = crate::nearest(&Header::FULL_RATES, setup.rate());
     let kbps =
         (f64::from(setup.total_kbps) * f64::from(told_rate) / setup.rate()).clamp(32.0, 160.0);
@@ -46,17 +46,17 @@ struct Mp3Alone {
     playback: Playback,
 }
 
-impl Core for Mp3Alone {
+impl Codec for Mp3Alone {
     fn total_kbps(&self) -> f32 {
         self.playback.real_kbps(self.header)
     }
 
     fn process(
         &mut self,
-        input: [&[f32]; 2],
+        input: &[&[f32]],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         let mut bytes = Vec::new();
         self.lame.encode(&input[..self.header.channels()], &mut bytes)?;
         self.stream.add(&bytes);

@@ -5,11 +5,10 @@
 use std::ffi::c_int;
 
 use mp3lame_sys::*;
-use plusv_dsp::core::Failure;
+use plusv_dsp::codec::Fault;
 
 use crate::mp3v::frame::Header;
 
-const REFUSED: Failure = "LAME refused its settings";
 /// Far over full scale, and short of what overflows LAME's quantiser.
 const LOUDEST: f32 = 2.0;
 
@@ -20,14 +19,14 @@ unsafe impl Send for Lame {}
 
 impl Lame {
     /// The sample rate that `lame -b` codes at.
-    pub fn output_rate_for(rate: u32, channels: usize, kbps: u32) -> Result<u32, Failure> {
+    pub fn output_rate_for(rate: u32, channels: usize, kbps: u32) -> Result<u32, Fault> {
         let lame = Self::unstarted(rate, channels, kbps)?.start()?;
         // SAFETY: the pointer is a live encoder's.
         Ok(unsafe { lame_get_out_samplerate(lame.0) } as u32)
     }
 
     /// As `lame -b` sets it up, but at unity gain.
-    pub fn new(header: Header, has_reservoir: bool) -> Result<Self, Failure> {
+    pub fn new(header: Header, has_reservoir: bool) -> Result<Self, Fault> {
         let lame = Self::unstarted(header.rate(), header.channels(), header.kbps())?;
         // SAFETY: the pointer is a live encoder's.
         unsafe {
@@ -37,10 +36,13 @@ impl Lame {
         lame.start()
     }
 
-    fn unstarted(rate: u32, channels: usize, kbps: u32) -> Result<Self, Failure> {
+    fn unstarted(rate: u32, channels: usize, kbps: u32) -> Result<Self, Fault> {
         // SAFETY: the pointer is checked before it is used.
         unsafe {
-            let lame = Some(lame_init()).filter(|lame| !lame.is_null()).map(Self).ok_or(REFUSED)?;
+            let lame = Some(lame_init())
+                .filter(|lame| !lame.is_null())
+                .map(Self)
+                .ok_or(Fault::RefusedSettings)?;
             lame_set_in_samplerate(lame.0, rate as c_int);
             lame_set_num_channels(lame.0, channels as c_int);
             lame_set_brate(lame.0, kbps as c_int);
@@ -51,17 +53,17 @@ impl Lame {
         }
     }
 
-    fn start(self) -> Result<Self, Failure> {
+    fn start(self) -> Result<Self, Fault> {
         // LAME fills some global tables here without a lock of its own.
         static STARTING: std::sync::Mutex<()> = std::sync::Mutex::new(());
         let _alone = STARTING.lock();
         // SAFETY: the pointer is a live encoder's.
         let started = unsafe { lame_init_params(self.0) } >= 0;
-        started.then_some(self).ok_or(REFUSED)
+        started.then_some(self).ok_or(Fault::RefusedSettings)
     }
 
     /// Takes one slice for each channel, and appends to `stream` all that LAME has written.
-    pub fn encode(&mut self, input: &[&[f32]], stream: &mut Vec<u8>) -> Result<(), Failure> {
+    pub fn encode(&mut self, input: &[&[f32]], stream: &mut Vec<u8>) -> Result<(), Fault> {
         let limited = |samples: &[f32]| -> Vec<f32> {
             samples.iter().map(|sample| sample.clamp(-LOUDEST, LOUDEST)).collect()
         };
@@ -80,7 +82,7 @@ impl Lame {
                 bytes.len() as c_int,
             )
         };
-        let written = usize::try_from(written).map_err(|_| "LAME refused a frame")?;
+        let written = usize::try_from(written).map_err(|_| Fault::RefusedFrame)?;
         stream.extend(&bytes[..written]);
         Ok(())
     }

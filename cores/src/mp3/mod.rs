@@ -10,14 +10,14 @@ mod playback;
 mod reservoir;
 mod under_plusv;
 
-use plusv_dsp::core::{Core, Failure, Setup};
+use plusv_dsp::codec::{Codec, Fault, Setup};
 
-pub fn new(setup: Setup) -> Result<Box<dyn Core>, Failure> {
+pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     if setup.under_plusv {
         return Ok(Box::new(under_plusv::Mp3UnderPlusV::new(setup)));
     }
     #[cfg(feature = "mp3")]
     return alone::new(setup);
     #[cfg(not(feature = "mp3"))]
-    Err("Core Only plays MP3 with LAME, and this build was made without it")
+    Err(Fault::NoLame)
 }

@@ -1,7 +1,7 @@
 //! The far end of the line: loses frames as Packet Loss says, and decodes the rest with nanomp3.
 
 use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
-use plusv_dsp::core::{Failure, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Fault, Output, PacketLoss, Setup};
 use plusv_dsp::format::EMPTY_FRAMES;
 
 use crate::mp3v::frame::{Frame, Header};
@@ -34,7 +34,7 @@ impl Playback {
         main_data_begin: usize,
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         let start = self.decoded_samples as i64 - (EMPTY_FRAMES * FRAME_SAMPLES) as i64;
         let is_lost = loss.drops(self.setup.frame_at(start, self.rate));
         let began_in_a_lost_frame = main_data_begin > self.bytes_since_loss;
@@ -49,11 +49,11 @@ impl Playback {
         }
     }
 
-    fn decode(&mut self, frame: &Frame, output: &mut Output) -> Result<(), Failure> {
+    fn decode(&mut self, frame: &Frame, output: &mut Output) -> Result<(), Fault> {
         let (samples, channels) = (frame.header.samples(), self.setup.channels);
         let mut pcm = [0.0f32; MAX_SAMPLES_PER_FRAME];
         let (_, decoded) = self.decoder.decode(&frame.standing_alone(), &mut pcm);
-        decoded.map_err(|_| "the MP3 decoder refused a frame")?;
+        decoded.map_err(|_| Fault::RefusedFrame)?;
 
         let early = CODEC_DELAY.saturating_sub(self.decoded_samples);
         for (channel, out) in output.samples.iter_mut().enumerate().take(channels) {

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 use plusv_dsp::format::{Block, BlockReader, BlockWriter, EMPTY_FRAMES};
 
 use super::encoder::{Encoder, Room};
@@ -40,11 +40,10 @@ impl Mp3UnderPlusV {
         blocks: &[u8],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         let slot_bytes = self.reservoir.next_slot_bytes();
-        let own_bytes = slot_bytes
-            .checked_sub(blocks.len() + checksum::BYTES)
-            .ok_or("PlusV does not fit into MP3 frames at this bit rate")?;
+        let own_bytes =
+            slot_bytes.checked_sub(blocks.len() + checksum::BYTES).ok_or(Fault::BlocksDoNotFit)?;
         let saved_bytes = self.reservoir.saved_bytes();
         let frame = self.encoder.encode(Room {
             own_bytes,
@@ -59,18 +58,18 @@ impl Mp3UnderPlusV {
     }
 }
 
-impl Core for Mp3UnderPlusV {
+impl Codec for Mp3UnderPlusV {
     fn total_kbps(&self) -> f32 {
         self.playback.real_kbps(self.header)
     }
 
     fn process(
         &mut self,
-        input: [&[f32]; 2],
+        input: &[&[f32]],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
-        self.encoder.add_input(&input);
+    ) -> Result<(), Fault> {
+        self.encoder.add_input(input);
         while self.encoder.has_input_for_a_frame()
             && let Some(blocks) = self.blocks.pop_front()
         {

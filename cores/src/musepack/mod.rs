@@ -21,7 +21,7 @@ use oxideav_musepack::sv7_frame_build::{
 use oxideav_musepack::sv7_frame_encode::Sv7EncBand;
 use oxideav_musepack::sv7_stereo_frame::{Sv7ScfMemory, decode_sv7_stereo_frame};
 use oxideav_musepack::sv7_stereo_frame_encode::encode_sv7_stereo_frame;
-use plusv_dsp::core::{Core, Failure, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
 use crate::HEADROOM;
 use filterbank::{Analysis, Synthesis};
@@ -29,7 +29,6 @@ use weights::{SubbandWeights, Weigher};
 
 const FRAME_SAMPLES: usize = 1152;
 const FULL_SCALE: f64 = 32_768.0 / HEADROOM as f64;
-const FAILED: Failure = "Musepack refused a frame";
 /// The step that the crate is told, in the middle of what its scale factors reach.
 const NOMINAL_STEP: f64 = 64.0;
 /// A subband that would peak below this many steps is sent as noise, which leaves no hole.
@@ -195,7 +194,7 @@ impl Musepack {
     }
 }
 
-impl Core for Musepack {
+impl Codec for Musepack {
     /// Below this, the subbands' scale factors alone cost more.
     fn total_kbps(&self) -> f32 {
         let frames_per_second = self.setup.rate() as f32 / FRAME_SAMPLES as f32;
@@ -205,10 +204,10 @@ impl Core for Musepack {
 
     fn process(
         &mut self,
-        input: [&[f32]; 2],
+        input: &[&[f32]],
         loss: PacketLoss,
         output: &mut Output,
-    ) -> Result<(), Failure> {
+    ) -> Result<(), Fault> {
         for (waiting, input) in self.input.iter_mut().zip(input).take(self.setup.channels) {
             waiting.extend(
                 input.iter().map(|&sample| f64::from(sample.clamp(-4.0, 4.0)) * FULL_SCALE),
@@ -216,7 +215,7 @@ impl Core for Musepack {
         }
         while self.input[0].len() >= FRAME_SAMPLES {
             let subbands = self.analyse();
-            let body = self.encode(&subbands).map_err(|_| FAILED)?;
+            let body = self.encode(&subbands).map_err(|_| Fault::RefusedFrame)?;
             let mut packet = Sv7BitWriter::new();
             packet.write_bits(body.bit_len() as u32, SV7_FRAME_LENGTH_PREFIX_BITS);
             packet.append(&body);
@@ -227,7 +226,7 @@ impl Core for Musepack {
                 self.setup
                     .frame_at(self.position + FRAME_SAMPLES as i64 * 3 / 4, self.setup.rate()),
             );
-            let decoded = self.decode(body.finish(), is_lost).map_err(|_| FAILED)?;
+            let decoded = self.decode(body.finish(), is_lost).map_err(|_| Fault::RefusedFrame)?;
             for (channel, out) in output.samples.iter_mut().enumerate().take(self.setup.channels) {
                 let samples = self.synthesis[channel].join(&decoded[channel]);
                 let samples = &samples[(-self.position).max(0) as usize..];

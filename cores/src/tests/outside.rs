@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use oxideav_musepack::sv7_bitwriter::Sv7BitWriter;
-use plusv_dsp::core::{Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Output, PacketLoss, Setup};
 
 use super::*;
 
@@ -12,7 +12,8 @@ use super::*;
 fn code(assignments: &str, input: &[Vec<f32>]) -> Output {
     let setup = Setup::new(&settings(assignments), 48_000.0, input.len()).unwrap();
     let (mut core, mut output) = (crate::build(setup).unwrap(), Output::default());
-    core.process([&input[0], &input[input.len() - 1]], PacketLoss::default(), &mut output).unwrap();
+    core.process(&[&input[0], &input[input.len() - 1]], PacketLoss::default(), &mut output)
+        .unwrap();
     output
 }
 
@@ -151,9 +152,9 @@ fn mpg123_plays_our_plain_mp3() {
         let setup = Setup::new(&chosen, 48_000.0, input.len()).unwrap().alone();
         let (mut core, mut output) = (crate::build(setup).unwrap(), Output::default());
         for (left, right) in input[0].chunks(48).zip(input[input.len() - 1].chunks(48)) {
-            core.process([left, right], PacketLoss::default(), &mut output).unwrap();
+            core.process(&[left, right], PacketLoss::default(), &mut output).unwrap();
         }
-        core.process([&[0.0; 5000]; 2], PacketLoss::default(), &mut output).unwrap();
+        core.process(&[&[0.0; 5000][..]; 2], PacketLoss::default(), &mut output).unwrap();
         let mut theirs = decode_with("mpg123 -q -w OUT IN", "mp3", &output.packets.concat());
         theirs.iter_mut().for_each(|channel| drop(channel.drain(..crate::mp3v::CODEC_DELAY)));
         assert_same(&theirs, &output.samples);

@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
+use super::bands::band_of;
 use super::peaks::{MAX_REACH_BINS, extent};
-use super::scene::{Scene, band_of};
+use super::scene::Scene;
 use super::spectrum::{BAND_BINS, BINS, CROSSOVER_BIN};
 use super::track::Track;
 

@@ -1,6 +1,6 @@
 //! The upper band's mean spectrum over the last second or so, in which beats have evened out.
 
-use super::scene::band_median;
+use super::bands::band_median;
 use super::spectrum::{CROSSOVER_BIN, Power};
 
 /// How much of the mean each hop makes up.

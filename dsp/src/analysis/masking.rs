@@ -34,16 +34,18 @@ pub(crate) struct MaskingModel {
 }
 
 impl MaskingModel {
-    pub fn new() -> Self {
-        Self {
+    pub fn new(rate: u32) -> Self {
+        let mut model = Self {
             barks: [0.0; _],
             quiet: [0.0; _],
             critical_bands: [[0; _]; _],
             maskers: Vec::with_capacity(MAX_MASKERS),
-        }
+        };
+        model.set_rate(rate);
+        model
     }
 
-    pub fn set_rate(&mut self, rate: u32) {
+    fn set_rate(&mut self, rate: u32) {
         for line in 0..LINES {
             let hz = (line as f32 + 0.25) * rate as f32 / (2 * LINES) as f32;
             self.barks[line] = bark(hz);
@@ -161,8 +163,7 @@ mod tests {
 
     /// At 32,768 Hz a line is 32 Hz wide.
     fn threshold_db(power: &Power, hz: f32) -> f32 {
-        let mut model = MaskingModel::new();
-        model.set_rate(32_768);
+        let mut model = MaskingModel::new(32_768);
         model.listen_to(power);
         96.0 + 10.0 * (2.0 * model.threshold(hz / 32_768.0)).log10()
     }

@@ -2,6 +2,7 @@
 //! band moves in time. The encoder decides what to make of that.
 
 mod attacks;
+mod bands;
 mod envelope;
 mod guests;
 mod lasting;
@@ -68,12 +69,12 @@ pub(crate) struct Analyser {
 }
 
 impl Analyser {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(channels: usize, rate: u32) -> Self {
         Self {
             spectra: Spectra::new(channels),
             coming: Spectra::new(channels),
             lasting: LastingSpectrum::new(),
-            masking: MaskingModel::new(),
+            masking: MaskingModel::new(rate),
             tracker: ToneTracker::new(channels),
             envelopes: Envelopes::new(),
             ringing: vec![RingingFilter::default(); channels],
@@ -84,13 +85,6 @@ impl Analyser {
                 tones_left_over: false,
             },
         }
-    }
-
-    pub fn restart(&mut self, rate: u32) {
-        self.masking.set_rate(rate);
-        self.lasting = LastingSpectrum::new();
-        self.tracker.clear();
-        self.ringing.fill(RingingFilter::default());
     }
 
     /// Moves on to the hop that starts at `start`.

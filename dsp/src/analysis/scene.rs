@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::bands::band_median;
 use super::lasting::LastingSpectrum;
 use super::masking::MaskingModel;
 use super::peaks::{exact_bin, is_peak};
@@ -107,16 +108,4 @@ impl<'a> Scene<'a> {
     fn threshold(&self, bin: usize) -> f32 {
         self.masking.threshold(bin as f32 / FFT_SAMPLES as f32)
     }
-}
-
-/// The median of `power` over the noise band that holds `bin`.
-pub(super) fn band_median(power: &Power, bin: usize) -> f32 {
-    let mut band: [f32; BAND_BINS] = std::array::from_fn(|index| power[band_of(bin).start + index]);
-    *band.select_nth_unstable_by(BAND_BINS / 2, f32::total_cmp).1
-}
-
-/// The bins of the noise band that holds `bin`.
-pub(super) fn band_of(bin: usize) -> Range<usize> {
-    let first = bin - bin % BAND_BINS;
-    first..first + BAND_BINS
 }

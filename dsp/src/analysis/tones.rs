@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
+use super::bands::band_of;
 use super::guests::Guests;
 use super::lost_tones::LostTones;
 use super::peaks::Prominence;
-use super::scene::{Scene, ToneRules, band_of};
+use super::scene::{Scene, ToneRules};
 use super::spectrum::Spectra;
 use super::track::Track;
 use crate::format::GENERATORS;

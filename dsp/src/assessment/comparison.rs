@@ -44,8 +44,7 @@ impl Comparison {
     pub fn new(rate: u32) -> Self {
         let samples = FFT_SAMPLES * oversampling(rate);
         let bin_hz = rate as f32 / samples as f32;
-        let mut masking = MaskingModel::new();
-        masking.set_rate(rate / oversampling(rate) as u32);
+        let masking = MaskingModel::new(rate / oversampling(rate) as u32);
         Self {
             periodogram: Periodogram::new(samples),
             masking,

@@ -207,8 +207,7 @@ impl Masking {
     fn new(original: &[f32], rate: u32, band_edges: &[f32]) -> Self {
         let stretch = oversampling(rate);
         let (mut periodogram, mut model) =
-            (Periodogram::new(FFT_SAMPLES * stretch), MaskingModel::new());
-        model.set_rate(rate / stretch as u32);
+            (Periodogram::new(FFT_SAMPLES * stretch), MaskingModel::new(rate / stretch as u32));
         let hop = periodogram.samples() / 2;
         let measure = |window: &[f32]| {
             let (mut power, mut thresholds) = ([0.0; BINS], [0.0; MAX_BANDS]);

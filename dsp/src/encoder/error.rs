@@ -5,7 +5,7 @@
 
 use fearless_simd::prelude::*;
 
-use super::target::ChannelTarget;
+use super::channel_target::ChannelTarget;
 use crate::format::Shape;
 use crate::simd::{Vector, log2};
 

@@ -1,6 +1,6 @@
 //! How much each error matters, from the masking threshold and from what has just sounded.
 
-use super::target::ChannelTarget;
+use super::channel_target::ChannelTarget;
 use crate::analysis::{COMPONENTS, Lanes};
 use crate::format::MAX_BANDS;
 

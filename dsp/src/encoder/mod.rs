@@ -5,6 +5,7 @@
 //! `budget` allows. Both judge by `error`.
 
 mod budget;
+mod channel_target;
 mod error;
 mod importance;
 mod quantiser;
@@ -19,7 +20,7 @@ use fearless_simd::{Level, dispatch};
 
 use crate::analysis::{Analyser, HOP, LOOK_AHEAD, ToneRules};
 use crate::format::{Block, BlockLength, band_edge};
-use crate::settings::{Setting, Settings};
+use crate::settings::{CodecKind, Setting, Settings};
 use crate::tape::Tape;
 use budget::Budget;
 use quantiser::Quantiser;
@@ -52,22 +53,7 @@ pub struct Warnings {
     pub no_room_for_sines: bool,
 }
 
-/// What one turn of work came to.
-#[expect(clippy::large_enum_variant, reason = "the audio thread cannot box it")]
-pub(crate) enum Turn {
-    NeedsInput,
-    Worked,
-    Decided(Block, Warnings),
-}
-
-/// Work that the last turn has prepared for the next.
-enum Pending {
-    Measurement,
-    Decision,
-}
-
 pub(crate) struct Encoder {
-    pending: Option<Pending>,
     level: Level,
     rate: u32,
     analysed: i64,
@@ -83,14 +69,13 @@ pub(crate) struct Encoder {
 }
 
 impl Encoder {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(channels: usize, rate: u32) -> Self {
         Self {
-            pending: None,
             level: Level::new(),
-            rate: 0,
+            rate,
             analysed: 0,
-            analyser: Analyser::new(channels),
-            schedule: Schedule::new(channels, 0),
+            analyser: Analyser::new(channels, rate),
+            schedule: Schedule::new(channels, rate),
             builder: TargetBuilder::new(channels),
             targets: std::array::from_fn(|_| Target::new(channels)),
             targets_built: 0,
@@ -100,51 +85,34 @@ impl Encoder {
         }
     }
 
-    /// Starts a new stream at position 0.
-    pub fn restart(&mut self, rate: u32) {
-        self.rate = rate;
-        self.pending = None;
-        self.analysed = 0;
-        self.targets_built = 0;
-        self.analyser.restart(rate);
-        self.schedule = Schedule::new(self.targets[0].channels.len(), rate);
-        self.builder.clear();
-        self.trellis.clear();
-        self.quantiser.clear();
-        self.budget = Budget::new();
-    }
-
-    /// Does about a quarter of a block's work, so that no one callback has to do all of it.
-    pub fn take_turn(&mut self, input: &Tape, settings: &Settings) -> Turn {
-        match self.pending.take() {
-            Some(Pending::Measurement) => {
-                let rules = self.tone_rules(settings);
-                self.builder.add(self.analyser.measure(rules));
+    /// `None` until `input` reaches far enough.
+    pub fn next_block(&mut self, input: &Tape, settings: &Settings) -> Option<(Block, Warnings)> {
+        loop {
+            if self.builder.is_ready(self.schedule.next_length(settings)) {
+                self.search(settings);
+                if self.targets_built >= self.targets.len() {
+                    return Some(self.decide());
+                }
+            } else if self.analysed + (HOP + LOOK_AHEAD) as i64 <= input.end() {
+                self.analyse(input, settings);
+            } else {
+                return None;
             }
-            Some(Pending::Decision) => return self.decide(),
-            None if self.builder.is_ready(self.schedule.next_length(settings)) => {
-                self.search(settings)
-            }
-            None if self.backlog(input) >= 0 => {
-                self.analyser.transform(input, self.analysed);
-                self.analysed += HOP as i64;
-                self.pending = Some(Pending::Measurement);
-            }
-            None => return Turn::NeedsInput,
         }
-        Turn::Worked
     }
 
-    /// For how many samples the next hop's input has been waiting.
-    pub fn backlog(&self, input: &Tape) -> i64 {
-        input.end() - self.analysed - (HOP + LOOK_AHEAD) as i64
+    fn analyse(&mut self, input: &Tape, settings: &Settings) {
+        self.analyser.transform(input, self.analysed);
+        self.analysed += HOP as i64;
+        let rules = self.tone_rules(settings);
+        self.builder.add(self.analyser.measure(rules));
     }
 
     fn search(&mut self, settings: &Settings) {
         self.targets.rotate_left(1);
         let [.., current, next] = &mut self.targets;
         self.builder.build(self.schedule.advance(settings), settings, next);
-        if self.targets_built == 0 && settings.core_name() == Some("MP3") {
+        if self.targets_built == 0 && settings.core() == Some(CodecKind::Mp3) {
             self.budget.count_lead_in(next.place.frame);
         }
         self.targets_built += 1;
@@ -152,15 +120,13 @@ impl Encoder {
             let price = self.budget.bit_price();
             dispatch!(self.level, simd => self.trellis.extend(simd, current, next, price));
         }
-        self.pending = (self.targets_built >= self.targets.len()).then_some(Pending::Decision);
     }
 
-    fn decide(&mut self) -> Turn {
+    fn decide(&mut self) -> (Block, Warnings) {
         let ([oldest, following, ..], plan) = (&self.targets, self.trellis.plan());
-        let (block, warnings) = dispatch!(self.level, simd => {
+        dispatch!(self.level, simd => {
             self.quantiser.quantise(simd, [oldest, following], plan, &mut self.budget)
-        });
-        Turn::Decided(block, warnings)
+        })
     }
 
     fn tone_rules(&self, settings: &Settings) -> ToneRules {

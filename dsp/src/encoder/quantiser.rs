@@ -4,8 +4,9 @@ use fearless_simd::prelude::*;
 
 use super::Warnings;
 use super::budget::Budget;
+use super::channel_target::ChannelTarget;
 use super::error::{EnergyError, Reference, played, total};
-use super::target::{ChannelTarget, Target};
+use super::target::Target;
 use super::trellis::{Plan, extra_bits};
 use crate::analysis::{Lanes, sine_lane};
 use crate::format::{
@@ -62,11 +63,6 @@ impl Quantiser {
             channels: vec![Channel::default(); channels],
             amplitudes: std::array::from_fn(|code| RMult::One.mean_square(code as u8).sqrt()),
         }
-    }
-
-    pub fn clear(&mut self) {
-        (self.memory, self.running) = Default::default();
-        self.channels.fill(Channel::default());
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Which blocks are fat, and the layout that each fat block sets [5.2, 7.4].
 
-use crate::core::Setup;
+use crate::codec::Setup;
 use crate::format::{BlockLength, GENERATORS, Layout, MAX_BANDS, Shape};
 use crate::settings::{Setting, Settings};
 

@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 
+use super::channel_target::ChannelTarget;
 use super::importance::{Importance, Thresholds};
 use super::schedule::{Frame, Place};
 use crate::analysis::{COMPONENTS, HOP_SLOTS, Hop, Lanes, SLOT, sine_lane};
@@ -28,32 +29,6 @@ pub(super) struct Target {
     pub saturated: bool,
     pub tones_left_over: bool,
     pub no_room_for_sines: bool,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct ChannelTarget {
-    /// Mean squares.
-    pub quarters: [Lanes; 4],
-    /// What is left of the loudest quarter before the block.
-    pub earlier: Lanes,
-    /// More than this in a quarter would be pre-echo: nothing so loud has sounded yet.
-    pub limits: [Lanes; 4],
-    /// How much an error in each component matters.
-    pub audibility: Lanes,
-    /// The same for each quarter, less what the sound before it masks.
-    pub weights: [Lanes; 4],
-    /// How much lost or added energy matters, beside that. Peaks carry most of a band's loudness.
-    pub energy_weights: Lanes,
-    /// Differences far below this mean square do not count.
-    pub floor: Lanes,
-}
-
-impl ChannelTarget {
-    pub fn mean(&self) -> Lanes {
-        std::array::from_fn(|lane| {
-            self.quarters.iter().map(|quarter| quarter[lane]).sum::<f32>() / 4.0
-        })
-    }
 }
 
 impl Target {
@@ -106,15 +81,6 @@ impl TargetBuilder {
             tones_left_over: false,
             last_energy: 0.0,
         }
-    }
-
-    pub fn clear(&mut self) {
-        for channel in &mut self.channels {
-            channel.slots.clear();
-            (channel.deferred, channel.importance) = Default::default();
-        }
-        self.last_energy = 0.0;
-        self.thresholds = Thresholds::default();
     }
 
     pub fn is_ready(&self, length: BlockLength) -> bool {

@@ -6,8 +6,9 @@
 
 use fearless_simd::prelude::*;
 
+use super::channel_target::ChannelTarget;
 use super::error::{EnergyError, Reference, SHAPES, played, total};
-use super::target::{ChannelTarget, Target};
+use super::target::Target;
 use crate::analysis::{COMPONENTS, Lanes};
 use crate::format::{MAX_CHANNELS, Shape};
 use crate::simd::Vector;
@@ -60,13 +61,6 @@ impl Trellis {
             channels: vec![ChannelTrellis::default(); channels],
             earlier_shapes: Default::default(),
             best_shape: 0,
-        }
-    }
-
-    /// A stream starts from silence.
-    pub fn clear(&mut self) {
-        for channel in &mut self.channels {
-            (channel.blocks, channel.costs) = Default::default();
         }
     }
 

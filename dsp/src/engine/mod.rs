@@ -1,31 +1,33 @@
-//! The streaming engine: PlusV beside the delayed original.
+//! The streaming engine. It copies the host's input to the workers, copies their sound back, and
+//! lets the monitor mix it. All its positions count the host's samples since the last reset.
 
-mod codec;
-mod core_path;
-mod deck;
-mod loudness;
-mod monitor;
-mod report;
+mod input;
+mod lane;
+mod lineup;
+mod observer;
+mod snapshots;
 
 #[cfg(test)]
 mod tests;
 
 use std::ops::{Range, RangeInclusive};
+use std::time::Duration;
 
-pub use report::{BlockReport, Observer};
+pub use observer::Observer;
+pub use snapshots::Snapshots;
 
-use crate::core::{Link, NoLink};
+use crate::codec::{Fault, Maker, no_codecs};
 use crate::format::MAX_CHANNELS;
-use crate::settings::{Listen, Setting, Settings};
-use crate::tape::Tape;
-use deck::{Deck, Delivery};
-use monitor::{Fade, Monitor, Stem};
+use crate::monitor::{Choice, LaneId, Monitor, Signals, Sources};
+use crate::path::latency_samples;
+use crate::settings::Settings;
+use crate::tape::{MAX_PIECE, Tape};
+use crate::workers::{Inline, Threaded, Worker};
+use input::DelayedInput;
+use lane::Lane;
+use lineup::{LANES_FOR_ALL_SNAPSHOTS, LANES_FOR_ONE_SNAPSHOT, Lineup};
 
-/// The host's buffers are worked through in pieces no longer than this.
-const MAX_PIECE: usize = 512;
 const RATES: RangeInclusive<u32> = 1_000..=768_000;
-/// A new deck or core runs this long unheard, so that its start from silence has passed.
-const WARM_UP_SECONDS: f64 = 0.1;
 
 /// Audio that the engine cannot take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -37,33 +39,77 @@ pub enum UnsupportedAudio {
     Channels(usize),
 }
 
-/// Encodes and decodes PlusV live. Only making one allocates.
+/// How the workers are doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Health {
+    /// Why the active snapshot has no sound of its own. The input is heard in its place.
+    pub fault: Option<Fault>,
+    /// How often [`Engine::process`] has waited for a worker, and for how long in all.
+    pub waits: u64,
+    pub waited: Duration,
+}
+
+/// Encodes and decodes PlusV live.
 ///
-/// The output depends on the input and the settings alone, never on the size of the buffers.
+/// The output depends on the input and the settings alone, never on buffer sizes or on timing.
 pub struct Engine {
-    rate: u32,
-    channels: usize,
     latency: usize,
-    input: Tape,
-    /// The one that is heard, and the one that takes over when the delivery changes.
-    decks: [Box<Deck>; 2],
-    takeover: Option<Fade>,
-    /// `None` from a reset until the first settings arrive.
-    monitor: Option<Monitor>,
-    core_only_was_chosen: bool,
+    input: DelayedInput,
+    snapshots: Snapshots,
+    lineup: Lineup,
+    monitor: Monitor,
 }
 
 impl Engine {
-    /// An engine that plays the lower band uncoded, whichever core is chosen.
-    pub fn new(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
-        Self::with_cores(rate, channels, |_| Box::new(NoLink))
-    }
-
-    /// `links` makes a link that can have a given number of samples on their way.
-    pub fn with_cores(
+    /// An engine for an audio thread: only making it allocates. Its paths run on threads of their own.
+    pub fn live(
         rate: u32,
         channels: usize,
-        mut links: impl FnMut(usize) -> Box<dyn Link>,
+        make_codec: impl Maker + Clone,
+    ) -> Result<Self, UnsupportedAudio> {
+        Self::with_workers(rate, channels, LANES_FOR_ALL_SNAPSHOTS, |lag_samples| {
+            Threaded::new(lag_samples, make_codec.clone())
+        })
+    }
+
+    /// An engine that does all its work as it goes, and sounds the same.
+    pub fn offline(
+        rate: u32,
+        channels: usize,
+        make_codec: impl Maker + Clone,
+    ) -> Result<Self, UnsupportedAudio> {
+        Self::with_workers(rate, channels, LANES_FOR_ALL_SNAPSHOTS, |_| {
+            Inline::new(make_codec.clone())
+        })
+    }
+
+    /// A live engine that plays the lower band uncoded, whichever core is chosen.
+    pub fn new(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
+        Self::live_with_one_snapshot(rate, channels, || no_codecs)
+    }
+
+    /// An offline engine of that kind.
+    pub fn offline_without_cores(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
+        Self::with_workers(rate, channels, LANES_FOR_ONE_SNAPSHOT, |_| Inline::new(no_codecs))
+    }
+
+    /// `makers` gives each worker its own maker of codecs.
+    pub(crate) fn live_with_one_snapshot<M: Maker>(
+        rate: u32,
+        channels: usize,
+        mut makers: impl FnMut() -> M,
+    ) -> Result<Self, UnsupportedAudio> {
+        Self::with_workers(rate, channels, LANES_FOR_ONE_SNAPSHOT, |lag_samples| {
+            Threaded::new(lag_samples, makers())
+        })
+    }
+
+    fn with_workers<W: Worker + 'static>(
+        rate: u32,
+        channels: usize,
+        count: usize,
+        mut make_worker: impl FnMut(usize) -> W,
     ) -> Result<Self, UnsupportedAudio> {
         if !RATES.contains(&rate) {
             return Err(UnsupportedAudio::Rate(rate));
@@ -71,16 +117,18 @@ impl Engine {
         if !(1..=MAX_CHANNELS).contains(&channels) {
             return Err(UnsupportedAudio::Channels(channels));
         }
-        let latency = deck::latency_samples(rate);
+        let latency = latency_samples(rate);
+        let lane = |_| Lane {
+            worker: Box::new(make_worker((latency + 4 * MAX_PIECE) * channels)),
+            signals: Signals::new(rate, channels),
+            run: None,
+        };
         Ok(Self {
-            rate,
-            channels,
             latency,
-            input: Tape::long(channels, latency + MAX_PIECE, MAX_PIECE),
-            decks: std::array::from_fn(|_| Box::new(Deck::new(rate, channels, &mut links))),
-            takeover: None,
-            monitor: None,
-            core_only_was_chosen: false,
+            input: DelayedInput::new(channels, latency),
+            snapshots: Snapshots::default(),
+            lineup: Lineup::new(rate, (0..count).map(lane).collect()),
+            monitor: Monitor::new(rate, channels),
         })
     }
 
@@ -89,13 +137,30 @@ impl Engine {
         self.latency
     }
 
+    /// The latency that an engine would have at this rate.
+    pub fn latency_samples_at(rate: u32) -> Option<usize> {
+        RATES.contains(&rate).then(|| latency_samples(rate))
+    }
+
     /// Forgets all sound. The next buffer's settings apply at once.
     pub fn reset(&mut self) {
-        self.input.clear();
-        self.takeover = None;
-        self.monitor = None;
-        self.core_only_was_chosen = false;
-        self.decks[1].stop();
+        self.input.rewind();
+        self.lineup.reset();
+    }
+
+    /// Takes effect with the next buffer.
+    pub fn set_snapshots(&mut self, snapshots: &Snapshots) {
+        self.snapshots = *snapshots;
+    }
+
+    pub fn health(&self) -> Health {
+        let active = [Some(self.lineup.front), self.lineup.core_only()];
+        let waits = || self.lineup.lanes.iter().map(|lane| lane.worker.waits());
+        Health {
+            fault: active.into_iter().flatten().find_map(|lane| self.lineup[lane].fault()),
+            waits: waits().map(|waits| waits.count).sum(),
+            waited: waits().map(|waits| waits.time).sum(),
+        }
     }
 
     /// Replaces one equally long buffer for each channel with what is heard.
@@ -105,155 +170,103 @@ impl Engine {
         settings: &Settings,
         observer: &mut impl Observer,
     ) {
-        let Some(buffers) = buffers.get_mut(..self.channels) else { return };
+        let Some(buffers) = buffers.get_mut(..self.input.playable.channels()) else { return };
         let len = buffers.iter_mut().map(|buffer| buffer.as_mut().len()).min().unwrap_or(0);
-        for start in (0..len).step_by(MAX_PIECE) {
-            self.process_piece(buffers, start..len.min(start + MAX_PIECE), settings, observer);
-        }
-    }
+        let mut done = 0;
+        while done < len {
+            let heard = self.input.playable.end() - self.latency as i64;
+            self.follow(settings, heard);
+            let places = done..done + self.piece_samples(heard).min(len - done);
+            done = places.end;
 
-    fn process_piece(
-        &mut self,
-        buffers: &mut [impl AsMut<[f32]>],
-        piece: Range<usize>,
-        settings: &Settings,
-        observer: &mut impl Observer,
-    ) {
-        let heard = self.input.end() - self.latency as i64;
-        let end = heard + piece.len() as i64;
-        let monitor = self.follow(settings, heard);
-
-        self.input.append(piece.len(), |channel, out| {
-            out.copy_from_slice(&buffers[channel].as_mut()[piece.clone()])
-        });
-        for deck in self.running_decks() {
-            self.decks[deck].advance(&self.input, piece.len(), end, settings, &monitor);
-        }
-        // Nothing sounds until the latency has passed.
-        let sounding = piece.start + (-heard).clamp(0, piece.len() as i64) as usize..piece.end;
-        for buffer in buffers.iter_mut() {
-            buffer.as_mut()[piece.start..sounding.start].fill(0.0);
-        }
-        if !sounding.is_empty() {
-            self.play(buffers, sounding, heard.max(0), &monitor, observer);
-        }
-        self.decks[0].report_until(end, observer);
-        self.decks[1].report_until(end, &mut ());
-        self.monitor = Some(monitor);
-    }
-
-    /// Starts whatever decks, cores and fades the settings call for.
-    fn follow(&mut self, settings: &Settings, heard: i64) -> Monitor {
-        let (delivery, now) = (Delivery::new(self.rate, self.channels, settings), self.input.end());
-        let warm_up = (WARM_UP_SECONDS * f64::from(self.rate)) as i64;
-        let mut monitor = self.monitor.take().unwrap_or_else(|| {
-            self.decks[0].start(delivery, 0);
-            Monitor::new(settings)
-        });
-        if self.takeover.take_if(|fade| heard >= fade.end()).is_some() {
-            self.decks.swap(0, 1);
-            self.decks[1].stop();
-        }
-        if self.takeover.is_none() && delivery != self.decks[0].delivery {
-            self.decks[1].start(delivery, now);
-            self.takeover = Some(Fade::new(now + warm_up, self.rate));
-        }
-
-        let decks = &mut self.decks[..1 + usize::from(self.takeover.is_some())];
-        let fixed = decks
-            .iter()
-            .filter(|deck| deck.is_rendering())
-            .map(|deck| deck.rendered().ceil() as i64);
-        let fade = Fade::new(fixed.fold(heard, i64::max), self.rate);
-        let wants_core_only = settings.listen() == Listen::CoreOnly;
-        self.core_only_was_chosen |= wants_core_only;
-        let joined = decks
-            .iter_mut()
-            .filter(|_| self.core_only_was_chosen)
-            .filter_map(|deck| deck.start_core_only())
-            .max();
-        let is_warm = joined.is_none_or(|joined| fade.start >= joined + warm_up);
-        if is_warm || !wants_core_only || settings.is_on(Setting::Bypass) {
-            monitor.follow(settings, heard, fade);
-        }
-        monitor
-    }
-
-    fn play(
-        &self,
-        buffers: &mut [impl AsMut<[f32]>],
-        range: Range<usize>,
-        start: i64,
-        monitor: &Monitor,
-        observer: &mut impl Observer,
-    ) {
-        for (channel, buffer) in buffers.iter_mut().enumerate() {
-            self.mix(channel, start, monitor, &mut buffer.as_mut()[range.clone()], observer);
-        }
-        if let [left, others @ ..] = buffers {
-            let right = others.first_mut().map(|right| &mut right.as_mut()[range.clone()]);
-            monitor.route(start, &mut left.as_mut()[range.clone()], right);
-        }
-        for (channel, buffer) in
-            buffers.iter_mut().enumerate().filter(|_| monitor.uses(Stem::Original))
-        {
-            let untouched = self.input.window(channel, start, range.len());
-            for ((out, &untouched), position) in
-                buffer.as_mut()[range.clone()].iter_mut().zip(untouched).zip(start..)
-            {
-                *out = if monitor.is_original_at(position) { untouched } else { *out };
+            self.input.append(buffers, places.clone());
+            self.exchange(heard + places.len() as i64);
+            if heard < 0 {
+                buffers.iter_mut().for_each(|buffer| buffer.as_mut()[places.clone()].fill(0.0));
+            } else {
+                let sources = Finished { input: &self.input, lineup: &self.lineup };
+                self.monitor.play(&sources, heard, buffers, places.clone());
+                self.report(heard..heard + places.len() as i64, observer);
             }
         }
     }
 
-    fn running_decks(&self) -> Range<usize> {
-        0..1 + usize::from(self.takeover.is_some())
+    /// Starts and stops whatever paths and fades the settings call for.
+    fn follow(&mut self, settings: &Settings, heard: i64) {
+        let is_first = self.input.playable.end() == 0;
+        self.lineup.follow(settings, &self.snapshots, &self.input.playable, heard);
+        let choice = self.lineup.choice(settings);
+        if is_first {
+            self.monitor.cut_to(choice.unwrap_or(Choice::UNTOUCHED));
+        }
+        self.monitor.follow(choice, heard);
+        self.lineup.stop_unused(|lane| self.monitor.choices().any(|it| it.lane == Some(lane)));
     }
 
-    fn mix(
-        &self,
-        channel: usize,
-        start: i64,
-        monitor: &Monitor,
-        out: &mut [f32],
-        observer: &mut impl Observer,
-    ) {
-        let len = out.len();
-        let [mut original, mut plusv] = [[0.0; MAX_PIECE]; 2];
-        let (original, plusv) = (&mut original[..len], &mut plusv[..len]);
-        let untouched = self.input.window(channel, start, len);
-        original.iter_mut().zip(untouched).for_each(|(out, &sample)| *out = playable(sample));
+    /// A piece ends wherever something changes, so that no buffer size can move that change.
+    fn piece_samples(&self, heard: i64) -> usize {
+        let changes = [Some(0), self.monitor.fade_end(), self.lineup.next_takeover()];
+        let distances = changes.into_iter().flatten().map(|change| change - heard);
+        distances.filter(|&distance| distance > 0).fold(MAX_PIECE as i64, i64::min) as usize
+    }
 
-        let [deck_plusv, parts] = self.decks[0].output(channel, start, len);
-        plusv.copy_from_slice(deck_plusv);
-        out.copy_from_slice(parts);
-        if let Some(fade) = self.takeover.filter(|fade| start + len as i64 > fade.start) {
-            let skipped = (fade.start - start).max(0);
-            let incoming = self.decks[1].output(channel, start + skipped, len - skipped as usize);
-            for (bus, incoming) in [&mut *plusv, &mut *out].into_iter().zip(incoming) {
-                for ((sample, new), position) in
-                    bus[skipped as usize..].iter_mut().zip(incoming).zip(start + skipped..)
-                {
-                    *sample += fade.progress(position as f64) * (new - *sample);
+    /// Sends the new input to every path, and fetches their sound up to `end`.
+    fn exchange(&mut self, end: i64) {
+        let input = &self.input.playable;
+        self.lineup.lanes.iter_mut().for_each(|lane| lane.feed(input));
+        for lane in &mut self.lineup.lanes {
+            lane.fetch(input, |signals| signals.has_whole_until(end));
+        }
+        for choice in self.monitor.choices() {
+            if let Some(lane) = choice.lane {
+                self.lineup[lane].fetch(input, |signals| signals.has_parts_until(end, choice));
+            }
+            if self.lineup.has_failed(choice) {
+                return self.monitor.cut_to(Choice::UNTOUCHED);
+            }
+        }
+    }
+
+    fn report(&mut self, heard: Range<i64>, observer: &mut impl Observer) {
+        let (front, len) = (&self.lineup[self.lineup.front], (heard.end - heard.start) as usize);
+        for channel in 0..self.input.playable.channels() {
+            let original = self.input.playable.window(channel, heard.start, len);
+            let plusv = match front.fault() {
+                None => front.signals.whole(channel, heard.start, len),
+                Some(_) => original,
+            };
+            observer.audio(channel, original, plusv);
+        }
+
+        let core_only = self.lineup.core_only().and_then(|lane| self.lineup[lane].signals.core);
+        for (index, lane) in self.lineup.lanes.iter_mut().enumerate() {
+            while let Some(mut block) = lane.signals.take_block_before(heard.end) {
+                if let (Some(core), Some(core_only)) = (&mut block.core, core_only) {
+                    core.failure = core.failure.or(core_only.failure);
+                }
+                if LaneId(index) == self.lineup.front {
+                    observer.block(&block);
                 }
             }
-        }
-        observer.audio(channel, original, plusv);
-
-        monitor.add(Stem::PlusV, plusv, start as f64, 1.0, out);
-        if monitor.uses(Stem::Original) {
-            monitor.add(Stem::Original, original, start as f64, 1.0, out);
         }
     }
 }
 
-/// What the codec makes of a sample: NaN, infinities and denormals become silence, and nothing
-/// is so loud that its energy overflows.
-#[inline]
-fn playable(sample: f32) -> f32 {
-    const LOUDEST: f32 = 1e4;
-    const QUIETEST: f32 = 1e-10;
-    // No branch, so that loops over this vectorise.
-    let is_playable = (sample.abs() >= QUIETEST) & (sample.abs() < f32::INFINITY);
-    if is_playable { sample.clamp(-LOUDEST, LOUDEST) } else { 0.0 }
+struct Finished<'a> {
+    input: &'a DelayedInput,
+    lineup: &'a Lineup,
+}
+
+impl Sources for Finished<'_> {
+    fn untouched(&self) -> &Tape {
+        &self.input.untouched
+    }
+
+    fn original(&self) -> &Tape {
+        &self.input.playable
+    }
+
+    fn signals(&self, lane: LaneId) -> &Signals {
+        &self.lineup[lane].signals
+    }
 }

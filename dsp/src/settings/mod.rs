@@ -1,5 +1,6 @@
 //! The settings: what they are, how they are typed and stored, and what they mean to the codec.
 
+mod choices;
 mod declarations;
 mod file;
 mod text;
@@ -9,6 +10,8 @@ mod tests;
 
 use std::fmt;
 
+pub use choices::CodecKind;
+pub(crate) use choices::{Channels, Listen, Solo};
 pub use declarations::{Declaration, Setting, Values};
 
 use crate::format::{BlockLength, MAX_BANDS, RMult};
@@ -17,31 +20,6 @@ use crate::image::NoiseImage;
 /// A value for every setting, always allowed and on its step.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Settings([f32; Setting::ALL.len()]);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Listen {
-    PlusV,
-    Original,
-    Difference,
-    CoreOnly,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Solo {
-    Off,
-    Upper,
-    Lower,
-    Sines,
-    Noise,
-    Shifted,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Channels {
-    Stereo,
-    Mono,
-    Side,
-}
 
 impl Setting {
     pub const BAND_GAINS: [Self; MAX_BANDS] = [
@@ -75,6 +53,15 @@ impl Settings {
         self.0[setting as usize] = setting.snap(value);
     }
 
+    /// These settings' monitoring, with the stream of `other`.
+    pub fn with_exported_from(&self, other: &Self) -> Self {
+        let mut mixed = *self;
+        for &setting in Setting::EXPORTED {
+            mixed.0[setting as usize] = other.get(setting);
+        }
+        mixed
+    }
+
     pub fn noise_image(&self) -> NoiseImage {
         self.choice(Setting::NoiseImage, [NoiseImage::Follow, NoiseImage::Wide])
     }
@@ -96,10 +83,12 @@ impl Settings {
         self.after_first(Setting::SampleRate).map(|index| Self::DELIVERY_RATES[index])
     }
 
-    /// The label of the chosen core, unless that is None.
-    pub(crate) fn core_name(&self) -> Option<&'static str> {
-        let Values::Choice(labels) = Setting::Core.declaration().values else { return None };
-        self.after_first(Setting::Core).map(|index| labels[index + 1])
+    pub(crate) fn core(&self) -> Option<CodecKind> {
+        self.after_first(Setting::Core).map(|index| CodecKind::ALL[index])
+    }
+
+    pub(crate) fn lc3_frame_ms(&self) -> f32 {
+        self.choice(Setting::Lc3FrameMs, [2.5, 5.0, 7.5, 10.0])
     }
 
     pub(crate) fn channels(&self) -> Channels {

@@ -7,8 +7,9 @@ use std::thread;
 use super::TuneError;
 use super::material::{Material, Passage};
 use crate::assessment::{Reference, Verdict};
-use crate::engine::{BlockReport, Engine, Observer};
+use crate::engine::{Engine, Observer};
 use crate::format::Layout;
+use crate::path::BlockReport;
 use crate::settings::{Setting, Settings};
 
 /// How one candidate did on all the material.
@@ -43,7 +44,7 @@ impl<'a> Bench<'a> {
         let passages = &material.passages[..];
         let references = in_parallel(passages.len(), threads, |index| {
             let Passage { rate, channels } = &passages[index];
-            Engine::new(*rate, channels.len())?;
+            Engine::offline_without_cores(*rate, channels.len())?;
             let reference =
                 |samples: &Vec<_>| Reference::new(samples, *rate, start.delivery_rate());
             Ok(channels.iter().map(reference).collect())
@@ -80,7 +81,7 @@ impl<'a> Bench<'a> {
             settings.set(setting, candidate.get(setting));
         }
         let Passage { rate, channels } = &self.passages[passage];
-        let mut engine = Engine::new(*rate, channels.len())?;
+        let mut engine = Engine::offline_without_cores(*rate, channels.len())?;
         let (latency, mut trial) = (engine.latency_samples(), Trial::default());
         let padded = |samples: &Vec<f32>| [samples, &vec![0.0; latency][..]].concat();
         let mut buffers: Vec<_> = channels.iter().map(padded).collect();

@@ -1,5 +1,6 @@
 use super::*;
-use crate::engine::{BlockReport, Engine, Observer};
+use crate::engine::{Engine, Observer};
+use crate::path::BlockReport;
 
 const RATE: u32 = 44_100;
 const TWO: NonZeroUsize = NonZeroUsize::new(2).unwrap();

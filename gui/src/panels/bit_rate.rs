@@ -2,7 +2,7 @@
 
 use egui::{Align2, Rect, Ui, vec2};
 use plusv_dsp::Setting;
-use plusv_dsp::core::Setup;
+use plusv_dsp::codec::Setup;
 use plusv_dsp::format::RMult;
 
 use crate::controls::Controls;
@@ -26,7 +26,7 @@ pub fn ceiling_kbps(controls: &Controls, track: &Track) -> f32 {
 
 pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
     let (mut rest, track) = (card(ui, rect), scope.track.as_ref());
-    let pairs = track.map_or(1, |track| track.channels.div_ceil(2));
+    let pairs = scope.channels().div_ceil(2);
     let for_each_pair =
         track.map_or(controls.get(Setting::UpperKbps), |track| ceiling_kbps(controls, track));
     let ceiling = for_each_pair * pairs as f32;
@@ -46,7 +46,10 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
         let help = "What the lower band's codec has lately spent. It is not under the ceiling.";
         key(keys, Mark::Area, FAINT, &format!("Core {}", figure(Some(core.core_kbps))), help);
     }
-    other_tables(ui, rest, controls, track);
+    // Those encoders hear only the metered pair.
+    if pairs == 1 {
+        other_tables(ui, rest, controls, track);
+    }
 }
 
 fn total(ui: &Ui, line: Rect, scope: &Scope) {

@@ -17,7 +17,13 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
     cut_right(&mut rest, 10.0);
     if let Some(track) = &scope.track {
         let latency_ms = 1000.0 * scope.latency_samples as f32 / track.rate as f32;
-        let channels = if track.channels == 1 { "mono" } else { "stereo" };
+        let channels = match scope.channels() {
+            1 => "mono",
+            2 => "stereo",
+            6 => "5.1",
+            8 => "7.1",
+            _ => "surround",
+        };
         let words =
             format!("{} kHz {channels}, latency {latency_ms:.0} ms", track.rate as f32 / 1e3);
         let help = format!(
@@ -55,17 +61,33 @@ fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
     });
     let bypass = (controls.get(Setting::Bypass) != 0.0)
         .then(|| ("Bypassed: you hear the input, whatever is chosen here.".to_owned(), TEXT));
-    let warnings =
-        warnings(controls, scope).into_iter().map(|warning| (format!("⚠ {warning}"), WARNING));
+    let warnings = worker_trouble(scope)
+        .into_iter()
+        .chain(warnings(controls, scope))
+        .map(|warning| (format!("⚠ {warning}"), WARNING));
     let waiting = scope.track.is_none().then(|| ("Waiting for audio from the host.".into(), MUTED));
-    notice.into_iter().chain(bypass).chain(warnings).chain(waiting).collect()
+    let surround = (scope.channels() > 2).then(|| {
+        ("All channels are coded. The plots, loudness and overs show the front pair.".into(), MUTED)
+    });
+    notice.into_iter().chain(bypass).chain(warnings).chain(waiting).chain(surround).collect()
+}
+
+fn worker_trouble(scope: &Scope) -> Option<String> {
+    let stopped = scope.condition.fault.map(|fault| {
+        let why = fault.message();
+        format!("You hear the input, uncoded: {why}. Choose another core, or restart the plugin.")
+    });
+    let overloaded = scope.condition.is_overloaded.then(|| {
+        "The coding falls behind the music, so playback may stutter. Use fewer snapshots.".into()
+    });
+    stopped.or(overloaded)
 }
 
 fn warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
     let (Some(track), Some(report)) = (&scope.track, scope.last_block()) else { return Vec::new() };
     let core = report.core.and_then(|core| core.failure);
     let core =
-        core.map(|why| format!("The core has stopped, and the lower band plays uncoded: {why}"));
+        core.map(|why| format!("The core is not playing, so you hear its part uncoded: {why}"));
     let wanted = controls.get(Setting::TotalKbps);
     let moved = report.core.filter(|core| core.misses(wanted)).map(|core| {
         format!("The total is {:.0} kbit/s: the nearest that this core can do.", core.total_kbps)

@@ -78,7 +78,7 @@ pub struct OtherTables {
 
 impl OtherTables {
     pub fn new(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
-        let encoder = |_| Ok((Engine::new(rate, channels)?, BitRate::default()));
+        let encoder = |_| Ok((Engine::offline_without_cores(rate, channels)?, BitRate::default()));
         Ok(Self {
             encoders: RMult::ALL.into_iter().map(encoder).collect::<Result<_, _>>()?,
             buffers: vec![Vec::new(); channels],

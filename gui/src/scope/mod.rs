@@ -4,6 +4,7 @@ mod bit_rate;
 mod loudness;
 mod spectra;
 
+use plusv_dsp::codec::Fault;
 use plusv_dsp::tune::Material;
 use plusv_dsp::{BlockReport, Setting, Settings};
 
@@ -19,6 +20,17 @@ const SETTLING_SECONDS: f64 = 0.6;
 const WARNING_SECONDS: f64 = 3.0;
 pub(crate) const CAPTURE_SECONDS: f32 = 30.0;
 
+/// What the meters cannot see for themselves.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Condition {
+    /// The track's, of which only the first two are metered.
+    pub channels: usize,
+    /// Why the input is heard in place of the codec.
+    pub fault: Option<Fault>,
+    /// The workers have lately not kept up with the music.
+    pub is_overloaded: bool,
+}
+
 /// Give it the settings, audio and blocks as they are played.
 #[derive(Default)]
 pub struct Scope {
@@ -28,6 +40,7 @@ pub struct Scope {
     pub(crate) track: Option<Track>,
     /// What Auto-tune is recording.
     pub(crate) capture: Option<Material>,
+    pub(crate) condition: Condition,
     pub(crate) latency_samples: u32,
     pub(crate) output_peaks: [f32; 2],
 }
@@ -98,6 +111,15 @@ impl Scope {
         if report.warnings.too_many_tones {
             track.too_many_tones_until = track.seconds + WARNING_SECONDS;
         }
+    }
+
+    pub fn condition(&mut self, condition: Condition) {
+        self.condition = condition;
+    }
+
+    /// The track's channels, metered or not.
+    pub(crate) fn channels(&self) -> usize {
+        self.track.as_ref().map_or(2, |track| track.channels).max(self.condition.channels)
     }
 
     /// The plugin's latency, and the peak level of each channel that leaves it.

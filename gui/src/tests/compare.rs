@@ -34,6 +34,25 @@ fn snapshots_keep_their_settings_through_a_save_and_leave_monitoring_alone() {
 }
 
 #[test]
+fn a_switch_tells_the_plugin_all_snapshots_before_the_host_has_applied_it() {
+    let mut user = User::new();
+    ["RMult 4", "Snapshot C", "RMult 1"].into_iter().for_each(|name| user.click(name));
+    user.host().is_stalled = true;
+    let place = user.place("Snapshot A");
+    user.harness.hover_at(place);
+    [true, false]
+        .into_iter()
+        .for_each(|is_down| user.button(place, PointerButton::Primary, is_down));
+    user.harness.run_steps(4);
+
+    let snapshots = user.host().outcome.snapshots;
+    let tables =
+        snapshots.stored.map(|stored| Some(Setting::RMult.word(stored?.get(Setting::RMult))));
+    assert_eq!((snapshots.active, user.word(Setting::RMult)), (0, "1".into()));
+    assert_eq!(tables, [Some("4".into()), None, Some("1".into()), None]);
+}
+
+#[test]
 fn a_value_that_is_still_being_typed_stays_with_its_snapshot() {
     let mut user = User::new();
     ["Snapshot B", "Snapshot A"].into_iter().for_each(|name| user.click(name));

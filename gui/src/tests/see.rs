@@ -226,7 +226,7 @@ fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
     user.wait();
     assert_near(user.reading("Total bit rate"), 48.5 + user.reading("Bit rate now"), 0.11);
     assert!(user.sees("of 56 kbit/s") && user.sees("Core 48.5") && user.sees(", 1 lost"));
-    assert!(user.sees("the lower band plays uncoded: it was too slow"));
+    assert!(user.sees("you hear its part uncoded: it was too slow"));
 
     report.core = Some(plusv_dsp::CoreStatus { failure: None, ..core });
     user.host().scope.block(&report);
@@ -234,6 +234,25 @@ fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
     assert!(user.sees("The total is 56 kbit/s"));
     user.automate(Setting::TotalKbps, "56");
     assert!(!user.sees("The total is"));
+}
+
+#[test]
+fn a_worker_s_trouble_and_a_surround_track_s_limits_are_said() {
+    let mut user = User::new();
+    user.play(1.0, hats());
+    let fine = crate::Condition { channels: 2, fault: None, is_overloaded: false };
+    let silent = Some(plusv_dsp::codec::Fault::WorkerSilent);
+    for (condition, words) in [
+        (crate::Condition { fault: silent, ..fine }, "You hear the input, uncoded: the thread"),
+        (crate::Condition { is_overloaded: true, ..fine }, "falls behind the music"),
+        (crate::Condition { channels: 6, ..fine }, "show the front pair"),
+    ] {
+        assert!(!user.sees(words));
+        user.host().scope.condition(condition);
+        user.wait();
+        assert!(user.sees(words), "{words}");
+    }
+    assert!(user.sees("48 kHz 5.1") && user.reading("Ceiling bit rate") == 24.0);
 }
 
 #[test]

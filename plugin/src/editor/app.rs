@@ -117,6 +117,7 @@ impl NiceEguiApp for App {
         });
         // The locks are released first: a host may answer an edit by saving our state.
         let outcome = shown.inner;
+        self.meters.snapshots.send(outcome.snapshots);
         outcome.edits.into_iter().for_each(|edit| self.send(edit));
         self.meters.set_blind(outcome.blind);
         self.is_typing = outcome.is_typing;

@@ -25,7 +25,7 @@ use plusv_gui::Project;
 
 use crate::meters::Meters;
 use crate::params::HostParams;
-use crate::{PlusVPreview, lock};
+use crate::{NAME, lock};
 use analyst::Analyst;
 use app::App;
 
@@ -70,7 +70,7 @@ impl nice_plug::editor::Editor for Editor {
         let app = App::new(params.clone(), meters.clone(), analyst, context.clone());
         let state = EguiEditorState::from_size(self.saved_size(), 1.0);
         let settings = EguiNiceSettings::new()
-            .with_tile(PlusVPreview::NAME)
+            .with_tile(NAME)
             .with_repaint_poll_interval(NO_POLLING)
             .with_resize_hint(self.resize_hint());
         let editor =

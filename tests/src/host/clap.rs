@@ -10,12 +10,13 @@ use clack_extensions::latency::PluginLatency;
 use clack_extensions::params::{ParamInfoBuffer, ParamInfoFlags, PluginParams};
 use clack_extensions::render::{PluginRender, RenderMode};
 use clack_extensions::state::PluginState;
+use clack_extensions::tail::{PluginTail, TailLength};
 use clack_host::events::event_types::ParamValueEvent;
 use clack_host::extensions::{Extension, PluginExtensionSide};
 use clack_host::prelude::*;
 use plusv_dsp::Setting;
 
-use super::clap_callbacks::{ClapCallbacks, Requests, as_audio_thread};
+use super::clap_callbacks::{ClapCallbacks, MainThread, Requests, as_audio_thread};
 use super::{Host, Parameter, Track, normalised};
 use crate::{allocations, built};
 
@@ -62,7 +63,8 @@ impl ClapHost {
         let id = factory.plugin_descriptors().find_map(|plugin| plugin.id());
         let id = id.context("the bundle has no plugin")?;
         let info = HostInfo::new("PlusV test host", "", "", env!("CARGO_PKG_VERSION"))?;
-        let instance = PluginInstance::new(|_| Requests::new(), |_| (), &entry, id, &info)?;
+        let instance =
+            PluginInstance::new(|_| Requests::new(), |asked| MainThread(asked), &entry, id, &info)?;
 
         let mut host = Self { processor: None, instance, parameters: Vec::new() };
         let (params, plugin) = host.extension::<PluginParams>();
@@ -179,6 +181,14 @@ impl Host for ClapHost {
     fn latency_samples(&mut self) -> usize {
         let (latency, plugin) = self.extension::<PluginLatency>();
         latency.get(&plugin) as usize
+    }
+
+    fn tail_samples(&mut self) -> usize {
+        let (tail, _) = self.extension::<PluginTail>();
+        match as_audio_thread(|| tail.get(&self.active().plugin.plugin_handle())) {
+            TailLength::Finite(samples) => samples as usize,
+            TailLength::Infinite => usize::MAX,
+        }
     }
 
     fn parameters(&mut self) -> Vec<Parameter> {

@@ -2,9 +2,10 @@
 
 use std::cell::Cell;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
+use clack_extensions::latency::{HostLatency, HostLatencyImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 
@@ -25,11 +26,11 @@ pub struct ClapCallbacks;
 
 impl HostHandlers for ClapCallbacks {
     type Shared<'a> = Requests;
-    type MainThread<'a> = ();
+    type MainThread<'a> = MainThread<'a>;
     type AudioProcessor<'a> = ();
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
-        builder.register::<HostThreadCheck>().register::<HostGui>();
+        builder.register::<HostThreadCheck>().register::<HostGui>().register::<HostLatency>();
     }
 }
 
@@ -37,13 +38,31 @@ impl HostHandlers for ClapCallbacks {
 pub struct Requests {
     pub(super) callback: AtomicBool,
     editor_size: Mutex<Option<GuiSize>>,
+    /// These two are only counted.
+    pub restarts: AtomicU32,
+    pub latency_changes: AtomicU32,
+}
+
+pub struct MainThread<'a>(pub(super) &'a Requests);
+
+impl<'a> MainThreadHandler<'a> for MainThread<'a> {}
+
+impl HostLatencyImpl for MainThread<'_> {
+    fn changed(&self) {
+        self.0.latency_changes.fetch_add(1, Ordering::Relaxed);
+    }
 }
 
 impl Requests {
     /// The calling thread becomes the plugin's main thread.
     pub(super) fn new() -> Self {
         IS_MAIN_THREAD.set(true);
-        Self { callback: AtomicBool::new(false), editor_size: Mutex::new(None) }
+        Self {
+            callback: AtomicBool::new(false),
+            editor_size: Mutex::new(None),
+            restarts: AtomicU32::new(0),
+            latency_changes: AtomicU32::new(0),
+        }
     }
 
     pub fn take_editor_size(&self) -> Option<GuiSize> {
@@ -52,7 +71,9 @@ impl Requests {
 }
 
 impl SharedHandler<'_> for Requests {
-    fn request_restart(&self) {}
+    fn request_restart(&self) {
+        self.restarts.fetch_add(1, Ordering::Relaxed);
+    }
 
     fn request_process(&self) {}
 

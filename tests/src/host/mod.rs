@@ -48,6 +48,8 @@ pub trait Host {
 
     fn latency_samples(&mut self) -> usize;
 
+    fn tail_samples(&mut self) -> usize;
+
     fn parameters(&mut self) -> Vec<Parameter>;
 
     /// Automates a setting, with the next buffer.

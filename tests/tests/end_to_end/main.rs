@@ -2,4 +2,5 @@
 
 mod command;
 mod plugin;
+mod released_api;
 mod support;

@@ -5,7 +5,6 @@ mod few_bits;
 
 use std::collections::HashSet;
 
-use super::Turn;
 use crate::format::{Block, Shape};
 use crate::test_signals::*;
 
@@ -421,13 +420,9 @@ fn every_instruction_set_makes_as_good_a_stream() {
     let (input, settings) = (music(1, SECOND), settings(""));
     let tape = tape_of(&input);
     let codes_with = |level| {
-        let mut encoder = super::Encoder { level, ..super::Encoder::new(1) };
-        encoder.restart(RATE);
-        let turns = std::iter::repeat_with(|| encoder.take_turn(&tape, &settings));
-        let codes = turns.take_while(|turn| !matches!(turn, Turn::NeedsInput)).filter_map(|turn| {
-            let Turn::Decided(block, _) = turn else { return None };
-            Some(block.codes[0])
-        });
+        let mut encoder = super::Encoder { level, ..super::Encoder::new(1, RATE) };
+        let blocks = std::iter::from_fn(|| encoder.next_block(&tape, &settings));
+        let codes = blocks.map(|(block, _)| block.codes[0]);
         codes.flat_map(|codes| codes.noise.into_iter().chain(codes.sines)).collect::<Vec<_>>()
     };
     let plain = codes_with(fearless_simd::Level::baseline());

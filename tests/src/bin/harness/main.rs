@@ -12,15 +12,28 @@ use clap::Parser;
 /// Run by `cargo xtask`, which first builds what these need
 #[derive(Parser)]
 enum Task {
-    Demo { file: Option<PathBuf> },
-    Bench { folder: Option<PathBuf> },
-    Soak { seconds: u32, seed: u64 },
+    Demo {
+        file: Option<PathBuf>,
+    },
+    Bench {
+        folder: Option<PathBuf>,
+        #[arg(long)]
+        beside: Option<PathBuf>,
+        #[arg(long)]
+        only: Option<bench::Part>,
+    },
+    Soak {
+        seconds: u32,
+        seed: u64,
+    },
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Demo { file } => demo::run(file.as_deref()),
-        Task::Bench { folder } => bench::run(folder.as_deref()),
+        Task::Bench { folder, beside, only } => {
+            bench::run(folder.as_deref(), beside.as_deref(), only)
+        }
         Task::Soak { seconds, seed } => soak::run(seconds.into(), seed),
     };
     result

@@ -40,7 +40,7 @@ pub fn run(seconds: f64, seed: u64) -> Result<()> {
         let random = &mut soak.random;
         track = Track {
             rate: RATES[random.usize(..RATES.len())],
-            channels: random.usize(1..=2),
+            channels: [1, 2, 2, 6, 8][random.usize(..5)],
             offline: random.bool(),
         };
         length = seconds * (0.02 + 0.1 * random.f64());

@@ -1,5 +1,6 @@
 //! The bundles: CLAP in clack-host, and VST3 in vst3-host and in pedalboard.
 
+mod activation;
 mod audio_thread;
 mod parameters;
 mod pedalboard;

@@ -111,3 +111,17 @@ fn after_a_reset_whatever_came_before() {
         }
     }
 }
+
+#[test]
+fn five_one_and_seven_one_in_both_formats() {
+    for (rate, channels, assignments) in
+        [(48_000, 6, ""), (48_000, 8, UNUSUAL), (96_000, 6, "solo=upper"), (44_100, 8, "")]
+    {
+        let (input, settings) = (music(rate, channels, 0.7), settings(assignments));
+        let rendered = render(&input, &settings);
+        for format in Format::both() {
+            let played = format.start(&input, &settings).play_aligned(&input, &[64, 1000]);
+            played.assert_same(&rendered, &format!("{channels} channels at {rate} Hz"));
+        }
+    }
+}

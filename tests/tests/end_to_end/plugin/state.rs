@@ -1,7 +1,7 @@
 //! What a host saves with a project, and loads again.
 
 use fastrand::Rng;
-use plusv_dsp::Settings;
+use plusv_dsp::{Setting, Settings};
 use plusv_tests::host::{ClapHost, Host};
 use plusv_tests::music;
 use serde_json::{Value, json};
@@ -36,6 +36,28 @@ fn a_saved_project_sounds_the_same_in_either_format() {
             assert_eq!(shown(&mut *second), shown(&mut *first));
             second.reset();
             second.play_aligned(&input, &[512]).assert_same(&rendered, "after loading");
+        }
+    }
+}
+
+#[test]
+fn saving_loading_and_saving_give_the_same_bytes_for_any_values() {
+    let (input, mut random) = (music(44_100, 2, 0.01), Rng::with_seed(7));
+    for format in Format::both() {
+        let mut first = playing(format, &Settings::default());
+        for trial in 0..30 {
+            for &setting in Setting::ALL {
+                let (min, max) = setting.range();
+                let anywhere = min + (max - min) * random.f32();
+                let just_under_zero = (-0.01f32).clamp(min, max);
+                let values = [anywhere, setting.snap(anywhere), just_under_zero, min, max];
+                first.set(setting, values[random.usize(..values.len())]);
+            }
+            first.play(&input, &[512]);
+            let (saved, mut second) = (first.save_state(), playing(format, &Settings::default()));
+            second.load_state(&saved).unwrap();
+            let [saved, again] = [saved, second.save_state()].map(String::from_utf8);
+            assert_eq!(saved, again, "trial {trial}");
         }
     }
 }

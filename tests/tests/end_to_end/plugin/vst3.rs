@@ -7,6 +7,10 @@ use plusv_tests::host::{Host, Parameter, Track, normalised};
 use vst3_host::audio::{AudioBuffers, SpeakerArrangement};
 use vst3_host::plugin::{Plugin, ProcessMode};
 
+/// One bit for each speaker, as VST3 numbers them.
+const FIVE_ONE: SpeakerArrangement = SpeakerArrangement(0x03f);
+const SEVEN_ONE: SpeakerArrangement = SpeakerArrangement(0x63f);
+
 pub struct Vst3Host {
     plugin: Plugin,
     parameters: Vec<vst3_host::Parameter>,
@@ -21,7 +25,12 @@ impl Vst3Host {
 
 impl Host for Vst3Host {
     fn activate(&mut self, track: Track) -> Result<()> {
-        let speakers = [[SpeakerArrangement::MONO, SpeakerArrangement::STEREO][track.channels - 1]];
+        let speakers = [match track.channels {
+            1 => SpeakerArrangement::MONO,
+            6 => FIVE_ONE,
+            8 => SEVEN_ONE,
+            _ => SpeakerArrangement::STEREO,
+        }];
         self.plugin.stop_processing()?;
         self.plugin.set_bus_arrangements(&speakers, &speakers)?;
         self.plugin.set_process_mode(if track.offline {
@@ -43,6 +52,10 @@ impl Host for Vst3Host {
 
     fn latency_samples(&mut self) -> usize {
         self.plugin.latency_samples() as usize
+    }
+
+    fn tail_samples(&mut self) -> usize {
+        self.plugin.tail_samples() as usize
     }
 
     fn parameters(&mut self) -> Vec<Parameter> {

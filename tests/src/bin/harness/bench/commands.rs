@@ -13,7 +13,8 @@ use super::{system, verdict};
 pub const SECONDS: f64 = 240.0;
 const ROUNDS: usize = 5;
 
-pub fn run(audio: &Audio, folder: &Path) -> Result<()> {
+/// `beside` is another build's command.
+pub fn run(audio: &Audio, folder: &Path, beside: Option<&Path>) -> Result<()> {
     let call = |mut program: Command, words: &str| {
         program.args(words.split(' ')).current_dir(folder);
         program
@@ -38,8 +39,8 @@ pub fn run(audio: &Audio, folder: &Path) -> Result<()> {
     ])?;
     let ratio = render / (encode + decode);
     println!(
-        "  render takes {ratio:.3} of lame plus mpg123 (aim: at most 0.333, {})",
-        verdict(ratio <= 1.0 / 3.0)
+        "  render takes {ratio:.3} of lame plus mpg123 (aim: at most 0.25, {})",
+        verdict(ratio <= 0.25)
     );
     let ratio = mp3v / encode;
     println!("  encode takes {ratio:.2} of lame (aim: at most 3.5, {})\n", verdict(ratio <= 3.5));
@@ -60,6 +61,17 @@ pub fn run(audio: &Audio, folder: &Path) -> Result<()> {
         plusv / (by_ffmpeg - start_up),
         plusv / by_mpg123
     );
+    println!("  (aim: no slower than mpg123, {})", verdict(plusv <= by_mpg123));
+
+    let Some(other) = beside else { return Ok(()) };
+    for words in ["render in.wav render.wav", "encode in.wav new.mp3", "decode 64.mp3 decode.wav"] {
+        println!("\n  plusv {words}");
+        let [ours, theirs] = least_seconds([
+            ("this build", call(built::plusv(), words)),
+            ("the other build", call(Command::new(other), words)),
+        ])?;
+        println!("  this build takes {:.2} of the other", ours / theirs);
+    }
     Ok(())
 }
 

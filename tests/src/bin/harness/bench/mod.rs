@@ -2,6 +2,8 @@
 
 mod callbacks;
 mod commands;
+mod paced;
+mod snapshots;
 mod system;
 
 use std::fs;
@@ -13,7 +15,16 @@ use plusv_tests::{Audio, allocations, built, ffmpeg, music};
 
 const RATE: u32 = 44_100;
 
-pub fn run(folder: Option<&Path>) -> Result<()> {
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Part {
+    Commands,
+    Callbacks,
+    Snapshots,
+    Memory,
+}
+
+/// `beside` is a folder with another build's command and CLAP bundle.
+pub fn run(folder: Option<&Path>, beside: Option<&Path>, only: Option<Part>) -> Result<()> {
     let clips = match folder {
         Some(folder) => stereo_clips(folder).with_context(|| folder.display().to_string())?,
         None => vec![music(RATE, 2, 16.0)],
@@ -23,12 +34,25 @@ pub fn run(folder: Option<&Path>) -> Result<()> {
     });
     println!("\nMeasured on {source}.");
     let scratch = tempfile::tempdir_in(built::target_folder())?;
-    commands::run(&medley(&clips, commands::SECONDS), scratch.path())?;
-
     let short = scratch.path().join("short.wav");
     medley(&clips, callbacks::SECONDS).write_wav(&short)?;
-    callbacks::run(|rate| Audio::read_with_ffmpeg(&short, Some(rate)))?;
-    memory()
+    let audio_at = |rate| Audio::read_with_ffmpeg(&short, Some(rate));
+    let other_command = beside.map(|folder| folder.join(built::command_name()));
+    let other_bundle = beside.map(|folder| folder.join(built::CLAP_NAME));
+
+    let all = [Part::Commands, Part::Callbacks, Part::Snapshots, Part::Memory];
+    all.into_iter().filter(|&part| only.is_none_or(|only| only == part)).try_for_each(|part| {
+        match part {
+            Part::Commands => commands::run(
+                &medley(&clips, commands::SECONDS),
+                scratch.path(),
+                other_command.as_deref(),
+            ),
+            Part::Callbacks => callbacks::run(audio_at, other_bundle.as_deref()),
+            Part::Snapshots => snapshots::run(audio_at),
+            Part::Memory => memory(),
+        }
+    })
 }
 
 fn stereo_clips(folder: &Path) -> Result<Vec<Audio>> {

@@ -16,6 +16,20 @@ pub fn children_time() -> Option<Duration> {
     Some(duration(usage.ru_utime) + duration(usage.ru_stime))
 }
 
+/// The processor time of this program's threads, but for the calling one.
+#[cfg(unix)]
+#[expect(unsafe_code, reason = "calls the C library")]
+pub fn other_threads_time() -> Option<Duration> {
+    let read = |clock| {
+        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+        // SAFETY: the call fills in the structure.
+        let is_read = unsafe { libc::clock_gettime(clock, &mut time) } == 0;
+        is_read.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+    };
+    let own = read(libc::CLOCK_THREAD_CPUTIME_ID)?;
+    Some(read(libc::CLOCK_PROCESS_CPUTIME_ID)?.saturating_sub(own))
+}
+
 /// Gives the calling thread the priority of a host's audio thread, if the user may.
 #[cfg(unix)]
 #[expect(unsafe_code, reason = "calls the C library")]
@@ -30,6 +44,11 @@ pub fn take_real_time_priority() -> bool {
 
 #[cfg(not(unix))]
 pub fn children_time() -> Option<Duration> {
+    None
+}
+
+#[cfg(not(unix))]
+pub fn other_threads_time() -> Option<Duration> {
     None
 }
 

@@ -1,19 +1,8 @@
-//! What the engine tells a meter or a file writer, in time with what is heard.
+//! What a path tells of each block that it plays.
 
-use crate::core::Status;
+use crate::codec::Status;
 use crate::encoder::Warnings;
 use crate::format::{BitCost, Block, MAX_BLOCK_BYTES};
-
-/// Watches the engine. It is called from within [`super::Engine::process`].
-pub trait Observer {
-    /// A block has started to play.
-    fn block(&mut self, _report: &BlockReport) {}
-
-    /// The next samples of one channel, whatever the monitor plays. Channels come in order.
-    fn audio(&mut self, _channel: usize, _original: &[f32], _plusv: &[f32]) {}
-}
-
-impl Observer for () {}
 
 /// One block of the stream.
 #[derive(Clone, Copy, Debug)]

@@ -1,7 +1,7 @@
-//! The five promises, with no core. The cores' crate repeats them with each core.
+//! The five promises, with no core.
 
-use super::deck::latency_samples;
 use crate::format::{StreamItem, StreamReader};
+use crate::path::latency_samples;
 use crate::test_signals::*;
 use crate::{Engine, Setting, Settings, Synthesizer};
 

@@ -1,0 +1,82 @@
+//! What a codec is asked to do.
+
+use crate::format::FRAME_SAMPLES;
+use crate::settings::{CodecKind, Setting, Settings};
+use crate::split::REACH;
+
+/// Everything that is fixed while a core runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Setup {
+    pub kind: CodecKind,
+    /// The label that the `core` setting has for it.
+    pub name: &'static str,
+    /// The rate that is delivered.
+    pub full_rate: f64,
+    pub channels: usize,
+    /// Whether it carries the lower band at half the rate, or everything by itself.
+    pub under_plusv: bool,
+    pub total_kbps: f32,
+    /// The most that PlusV takes of the total. It is less than the setting where that would
+    /// starve the core.
+    pub upper_kbps: f32,
+    pub lc3_frame_ms: f32,
+}
+
+impl Setup {
+    /// In full-rate samples: what MP3 and Vorbis need at half the rate.
+    pub(crate) const MAX_DELAY: usize = 3840;
+    /// A core that works alone has no band split to wait for.
+    const MAX_DELAY_ALONE: usize = Self::MAX_DELAY + 2 * REACH + 192;
+    /// What PlusV always leaves to the core.
+    const FLOOR_KBPS: f32 = 16.0;
+
+    /// `None` if the settings choose no core.
+    pub fn new(settings: &Settings, full_rate: f64, channels: usize) -> Option<Self> {
+        let kind = settings.core()?;
+        let total_kbps = settings.get(Setting::TotalKbps);
+        let spare_kbps = rounded_down(total_kbps) - Self::FLOOR_KBPS;
+        Some(Self {
+            kind,
+            name: kind.label(),
+            full_rate,
+            channels,
+            under_plusv: true,
+            total_kbps,
+            upper_kbps: settings.get(Setting::UpperKbps).min(spare_kbps),
+            lc3_frame_ms: settings.lc3_frame_ms(),
+        })
+    }
+
+    /// The same codec at the same total bit rate, without PlusV.
+    pub fn alone(self) -> Self {
+        Self { under_plusv: false, upper_kbps: 0.0, ..self }
+    }
+
+    /// The rate of the samples that the core gets.
+    pub fn rate(&self) -> f64 {
+        if self.under_plusv { self.full_rate / 2.0 } else { self.full_rate }
+    }
+
+    pub fn max_delay_samples(&self) -> usize {
+        if self.under_plusv { Self::MAX_DELAY / 2 } else { Self::MAX_DELAY_ALONE }
+    }
+
+    /// The frame of the line that carries the sample at `position` of a core that runs at `rate`.
+    pub fn frame_at(&self, position: i64, rate: f64) -> i64 {
+        (position as f64 * (self.full_rate / rate) / FRAME_SAMPLES as f64).floor() as i64
+    }
+
+    /// The most that PlusV may put in one frame: an MP3 frame, at the bit rate that `total_kbps`
+    /// may be rounded down to, less its header and side information.
+    pub(crate) fn max_frame_bytes(&self) -> usize {
+        let bytes_per_second = f64::from(rounded_down(self.total_kbps)) * 125.0;
+        let frame_bytes = bytes_per_second * FRAME_SAMPLES as f64 / self.full_rate;
+        ((0.88 * frame_bytes) as usize).saturating_sub(22)
+    }
+}
+
+/// MP3's low bit rates lie 8 kbit/s apart, and a total between two may become the lower one.
+fn rounded_down(total_kbps: f32) -> f32 {
+    (total_kbps / 8.0).floor() * 8.0
+}

@@ -1,0 +1,14 @@
+//! What the engine tells a meter or a file writer, in time with what is heard.
+
+use crate::path::BlockReport;
+
+/// Watches the engine. It is called from within [`crate::Engine::process`].
+pub trait Observer {
+    /// A block has started to play.
+    fn block(&mut self, _report: &BlockReport) {}
+
+    /// The next samples of one channel, whatever the monitor plays. Channels come in order.
+    fn audio(&mut self, _channel: usize, _original: &[f32], _plusv: &[f32]) {}
+}
+
+impl Observer for () {}

@@ -1,0 +1,45 @@
+//! What a path puts out.
+
+use super::loudness::LoudnessGains;
+use super::report::BlockReport;
+use crate::codec::Status;
+use crate::split::{SPLIT_REACH, STEP};
+
+/// The most coded samples that one sound adds.
+pub(crate) const MAX_SOUND_SAMPLES: usize = 4 * STEP;
+/// The original runs this far ahead of the other parts, so that splitting it delays nothing. It
+/// also starts this far before position 0, where a conversion rings.
+pub(crate) const ORIGINAL_LEAD: i64 = SPLIT_REACH as i64;
+
+/// By channel.
+pub(crate) type Samples = Vec<Vec<f32>>;
+
+/// The next stretch of a path's output. Each signal goes on from where it last ended.
+#[derive(Default)]
+pub(crate) struct Sound {
+    /// At the host's rate. The others are at the coded rate.
+    pub whole: Samples,
+    /// The input, before Trim.
+    pub original: Samples,
+    /// What is coded as a waveform: under PlusV the lower band, and otherwise everything.
+    pub waveform: Samples,
+    pub sines: Samples,
+    pub noise: Samples,
+    /// One for the end of each step.
+    pub gains: Vec<LoudnessGains>,
+    /// Those that start in this stretch.
+    pub blocks: Vec<BlockReport>,
+    pub core: Option<Status>,
+}
+
+impl Sound {
+    pub(super) fn clear(&mut self, channels: usize) {
+        let Self { whole, original, waveform, sines, noise, gains, blocks, .. } = self;
+        for signal in [whole, original, waveform, sines, noise] {
+            signal.resize_with(channels, Vec::new);
+            signal.iter_mut().for_each(Vec::clear);
+        }
+        gains.clear();
+        blocks.clear();
+    }
+}
