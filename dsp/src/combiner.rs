@@ -19,12 +19,10 @@ impl Combiner {
     /// The first block starts at `first_block`, which is before position 0 if the stream opens
     /// with empty blocks. The lower band starts at 0.
     pub fn new(channels: usize, first_block: i64) -> Self {
-        let mut upper = UpperBand::new(channels, 3 * FRAME_SAMPLES);
-        upper.restart_at(first_block);
         Self {
             filter: HalfBand::new(),
             lower: Tape::new(channels, 3 * FRAME_SAMPLES / 2),
-            upper,
+            upper: UpperBand::new(channels, 3 * FRAME_SAMPLES, first_block),
             noise_image: NoiseImage::default(),
             position: 0,
         }

@@ -33,11 +33,6 @@ impl Tape {
         self.restart_at(0);
     }
 
-    /// Goes back to position 0, for a reader that never looks before it.
-    pub fn rewind(&mut self) {
-        self.end = 0;
-    }
-
     pub fn channels(&self) -> usize {
         self.channels
     }

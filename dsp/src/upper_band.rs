@@ -28,29 +28,24 @@ struct Pair {
 }
 
 impl UpperBand {
-    /// `capacity` is the furthest that the blocks get ahead of what is read.
-    pub fn new(channels: usize, capacity: usize) -> Self {
-        let tape = |channels| Tape::long(channels, capacity, BlockLength::MAX_SAMPLES);
+    /// `capacity` is the furthest that the blocks get ahead of what is read. The first block starts
+    /// at `first_block`.
+    pub fn new(channels: usize, capacity: usize, first_block: i64) -> Self {
+        let tape = |channels| {
+            let mut tape = Tape::long(channels, capacity, BlockLength::MAX_SAMPLES);
+            tape.restart_at(first_block);
+            tape
+        };
         let pair = |pair| Pair { scatter: Scatter::default(), image: PairImage::new(2 * pair) };
+        let mut synthesizer = Synthesizer::with_shared_noise(channels);
+        synthesizer.restart_at(first_block);
         Self {
-            synthesizer: Synthesizer::with_shared_noise(channels),
+            synthesizer,
             sines: tape(channels),
             own_noise: tape(channels),
             shared_noise: tape(channels / 2),
             scatter: tape(channels / 2),
             pairs: (0..channels / 2).map(pair).collect(),
-        }
-    }
-
-    /// Returns to silence, with the next block starting at `position`.
-    pub fn restart_at(&mut self, position: i64) {
-        self.synthesizer.restart_at(position);
-        for tape in self.tapes() {
-            tape.restart_at(position);
-        }
-        for pair in &mut self.pairs {
-            pair.scatter = Scatter::default();
-            pair.image.clear();
         }
     }
 
@@ -74,7 +69,9 @@ impl UpperBand {
     }
 
     pub fn add_silent_step(&mut self) {
-        for tape in self.tapes() {
+        for tape in
+            [&mut self.sines, &mut self.own_noise, &mut self.shared_noise, &mut self.scatter]
+        {
             tape.append(STEP, |_, out| out.fill(0.0));
         }
     }
@@ -123,10 +120,6 @@ impl UpperBand {
         for ((out, sines), noise) in lower.iter_mut().zip(sines).zip(&noise) {
             *out += sines + noise;
         }
-    }
-
-    fn tapes(&mut self) -> [&mut Tape; 4] {
-        [&mut self.sines, &mut self.own_noise, &mut self.shared_noise, &mut self.scatter]
     }
 }
 

@@ -88,7 +88,7 @@ impl Analyser {
     }
 
     /// Moves on to the hop that starts at `start`.
-    pub fn transform(&mut self, input: &Tape, start: i64) {
+    fn transform(&mut self, input: &Tape, start: i64) {
         if start == 0 {
             self.coming.transform(input, -(LEAD_IN as i64));
         }
@@ -100,8 +100,9 @@ impl Analyser {
         self.masking.listen_to(self.spectra.mean_power());
     }
 
-    /// Measures the hop that was last transformed.
-    pub fn measure(&mut self, rules: ToneRules) -> &Hop {
+    /// Measures the next hop, which starts at `start`.
+    pub fn measure(&mut self, input: &Tape, start: i64, rules: ToneRules) -> &Hop {
+        self.transform(input, start);
         let scene = Scene::new(&self.spectra, &self.lasting, &self.masking, rules);
         self.tracker.follow(&self.spectra, &scene, rules);
         self.hop.tones_left_over = self.tracker.loses_tones();

@@ -94,18 +94,13 @@ impl Encoder {
                     return Some(self.decide());
                 }
             } else if self.analysed + (HOP + LOOK_AHEAD) as i64 <= input.end() {
-                self.analyse(input, settings);
+                let rules = self.tone_rules(settings);
+                self.builder.add(self.analyser.measure(input, self.analysed, rules));
+                self.analysed += HOP as i64;
             } else {
                 return None;
             }
         }
-    }
-
-    fn analyse(&mut self, input: &Tape, settings: &Settings) {
-        self.analyser.transform(input, self.analysed);
-        self.analysed += HOP as i64;
-        let rules = self.tone_rules(settings);
-        self.builder.add(self.analyser.measure(rules));
     }
 
     fn search(&mut self, settings: &Settings) {

@@ -16,10 +16,9 @@ impl DelayedInput {
         Self { untouched: tape(), playable: tape() }
     }
 
-    /// Nothing ahead of position 0 is ever read, so there is no need to wipe the tapes.
-    pub fn rewind(&mut self) {
-        self.untouched.rewind();
-        self.playable.rewind();
+    pub fn clear(&mut self) {
+        self.untouched.clear();
+        self.playable.clear();
     }
 
     pub fn append(&mut self, buffers: &mut [impl AsMut<[f32]>], places: Range<usize>) {

@@ -144,7 +144,7 @@ impl Engine {
 
     /// Forgets all sound. The next buffer's settings apply at once.
     pub fn reset(&mut self) {
-        self.input.rewind();
+        self.input.clear();
         self.lineup.reset();
     }
 

@@ -68,11 +68,6 @@ impl PairImage {
         Self { lower_band: TopOfLowerBand::new(first_channel), blend: Blend::default() }
     }
 
-    pub fn clear(&mut self) {
-        self.lower_band.forget();
-        self.blend = Blend::default();
-    }
-
     /// Moves on to the hop at the full-rate position `start`. `lower` is at half the rate.
     pub fn follow(&mut self, lower: &Tape, start: i64, noise: SentNoise) {
         let strips = self.lower_band.measure(lower, start);

@@ -54,7 +54,7 @@ impl PlusV {
             reader: BlockReader::default(),
             frame: Vec::new(),
             frame_is_lost: false,
-            upper: UpperBand::new(channels, capacity),
+            upper: UpperBand::new(channels, capacity, 0),
             noise_images: VecDeque::new(),
             reports: VecDeque::new(),
         }
