@@ -8,11 +8,7 @@ use anyhow::{Context, Result};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use plusv_dsp::{Setting, Settings};
-
-/// A mistake in the command line rather than in a file.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct WrongCall(pub String);
+use plusv_files::{WrongCall, extension};
 
 #[derive(Args)]
 pub struct SettingsArguments {
@@ -71,14 +67,6 @@ fn read_settings(path: &Path) -> Result<Settings> {
     let mut bytes = Vec::new();
     File::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(Settings::from_toml(&bytes)?)
-}
-
-/// Which of `allowed` the path ends in, in any letter case.
-pub fn extension<'a>(path: &Path, allowed: &[&'a str]) -> Option<&'a str> {
-    allowed
-        .iter()
-        .copied()
-        .find(|allowed| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(allowed)))
 }
 
 /// Refuses any other name: a forgotten one would make the first input the file to replace.

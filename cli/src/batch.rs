@@ -19,7 +19,7 @@ pub fn convert(
     if !input.is_dir() {
         return convert_file(input, output);
     }
-    let files = visible_files(input)?;
+    let files = plusv_files::audio_files(input)?;
     fs::create_dir_all(output)
         .with_context(|| format!("{}: cannot make the folder", output.display()))?;
 
@@ -43,16 +43,6 @@ pub fn ensure_none_failed(failures: &[&PathBuf], files: usize) -> Result<()> {
     let names: Vec<_> = failures.iter().map(|file| name(file)).collect();
     ensure!(names.is_empty(), "{} of {files} files failed: {}", names.len(), names.join(", "));
     Ok(())
-}
-
-/// The files of a folder that are not hidden: one at least.
-pub fn visible_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let list = || fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>();
-    let mut files = list().with_context(|| folder.display().to_string())?;
-    files.retain(|file| !file.is_dir() && !name(file).starts_with('.'));
-    ensure!(!files.is_empty(), "{}: the folder has no files", folder.display());
-    files.sort();
-    Ok(files)
 }
 
 /// `song.flac` becomes `song.wav`, or `song.flac.wav` if another file has a claim to that name.

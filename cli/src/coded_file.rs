@@ -7,8 +7,8 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use plusv_cores::mp3v::{Demuxer, Mp3vFrame, Probe};
 use plusv_dsp::format::BlockReader;
+use plusv_files::extension;
 
-use crate::args::extension;
 use crate::progress;
 
 pub enum CodedFile {

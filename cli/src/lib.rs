@@ -1,30 +1,27 @@
 //! The `plusv` command: makes files that sound exactly like the preview.
 
 mod args;
-mod audio;
 mod batch;
 mod coded_file;
 mod commands;
-mod output;
-mod player;
+mod interruption;
 mod plot;
 mod progress;
 mod pv_file;
-mod statistics;
+mod wav;
 
+use std::io;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use plusv_files::WrongCall;
 
-use args::WrongCall;
-/// For the fuzzer.
-#[doc(hidden)]
-pub use audio::AudioReader;
 use commands::Command;
 
 /// Does what the command line asks.
 pub fn run() -> ExitCode {
-    output::clean_up_when_interrupted();
+    interruption::clean_up_when_interrupted();
+    plusv_files::quieten_decoder_panics();
     let result = match Command::parse() {
         Command::Render(args) => commands::render::run(&args),
         Command::Encode(args) => commands::encode::run(&args),
@@ -36,10 +33,15 @@ pub fn run() -> ExitCode {
     };
     match result {
         Ok(()) => ExitCode::SUCCESS,
-        Err(error) if output::is_closed_pipe(&error) => ExitCode::SUCCESS,
+        Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
             progress::error(&error);
             ExitCode::from(if error.is::<WrongCall>() { 2 } else { 1 })
         }
     }
+}
+
+/// The reader of our standard output has had enough, as `head` does.
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
 }

@@ -21,6 +21,25 @@ pub fn bar(path: &Path, length: Option<u64>) -> ProgressBar {
         .with_message(one_line(path.file_name().unwrap_or_default().display()))
 }
 
+/// A bar for work that learns only as it goes whether its length is known.
+pub struct FractionBar<'a> {
+    path: &'a Path,
+    bar: Option<ProgressBar>,
+}
+
+impl<'a> FractionBar<'a> {
+    const STEPS: u64 = 1000;
+
+    pub fn new(path: &'a Path) -> Self {
+        Self { path, bar: None }
+    }
+
+    pub fn show(&mut self, fraction: Option<f32>) {
+        let shown = self.bar.get_or_insert_with(|| bar(self.path, fraction.map(|_| Self::STEPS)));
+        shown.set_position((fraction.unwrap_or(0.0) * Self::STEPS as f32) as u64);
+    }
+}
+
 pub fn error(error: &anyhow::Error) {
     say(format_args!("error: {error:#}"));
 }

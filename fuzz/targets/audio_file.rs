@@ -4,12 +4,13 @@
 
 use std::io::Write;
 
-use plusv_cli::AudioReader;
+use plusv_files::AudioReader;
 
 /// A few bytes of a compressed file can rightly stand for hours.
 const MAX_BUFFERS: usize = 64;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    plusv_files::quieten_decoder_panics();
     let mut file = tempfile::NamedTempFile::new().unwrap();
     file.write_all(bytes).unwrap();
     let Ok(mut reader) = AudioReader::open(file.path()) else { return };

@@ -8,14 +8,12 @@ use clap::Args;
 use plusv_cores::mp3v::{Demuxer, Mp3vDecoder};
 use plusv_dsp::format::{Block, StreamItem};
 use plusv_dsp::{Settings, Synthesizer};
+use plusv_files::{AudioReader, DEFAULT_PV_RATE, Statistics};
 
 use crate::args::{NoiseImageArgument, expect_wav};
-use crate::audio::{AudioReader, Bits, WavWriter};
 use crate::coded_file::{CodedFile, read_mp3v};
-use crate::statistics::Statistics;
+use crate::wav::{self, Bits};
 use crate::{progress, pv_file};
-
-pub const DEFAULT_RATE: u32 = 44_100;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -35,7 +33,7 @@ pub struct Arguments {
 #[derive(Args)]
 pub struct RateArgument {
     /// The rate in Hz that a .pv file was coded at, which it does not store
-    #[arg(long, value_name = "HZ", default_value_t = DEFAULT_RATE, value_parser = clap::value_parser!(u32).range(1_000..=768_000))]
+    #[arg(long, value_name = "HZ", default_value_t = DEFAULT_PV_RATE, value_parser = clap::value_parser!(u32).range(1_000..=768_000))]
     pub sample_rate: u32,
 }
 
@@ -52,7 +50,7 @@ fn decode_mp3v(
     Arguments { input, output, bits, noise_image, .. }: &Arguments,
     demuxer: &mut Demuxer<File>,
 ) -> Result<()> {
-    let mut wav = WavWriter::create(output, input, demuxer.rate(), demuxer.channels(), *bits)?;
+    let mut wav = wav::create(output, input, demuxer.rate(), demuxer.channels(), *bits)?;
     let mut settings = Settings::default();
     noise_image.apply_to(&mut settings)?;
     let mut decoder = Mp3vDecoder::new(demuxer);
@@ -77,13 +75,13 @@ fn decode_mp3v(
             format!("the file is cut short: it holds {} of {announced} samples", decoder.played()),
         );
     }
-    wav.finish()
+    wav::finish(wav, output)
 }
 
 fn decode_ordinary_mp3(Arguments { input, output, bits, .. }: &Arguments) -> Result<()> {
     let name = || input.display().to_string();
     let mut reader = AudioReader::open(input).with_context(name)?;
-    let mut wav = WavWriter::create(output, input, reader.rate(), reader.channels(), *bits)?;
+    let mut wav = wav::create(output, input, reader.rate(), reader.channels(), *bits)?;
     let (bar, mut buffers) = (progress::bar(input, reader.announced_frames()), Vec::new());
     while reader.read(&mut buffers).with_context(name)? {
         wav.write(&buffers)?;
@@ -91,12 +89,12 @@ fn decode_ordinary_mp3(Arguments { input, output, bits, .. }: &Arguments) -> Res
     }
     progress::warn(input, "an ordinary MP3 with no PlusV in it, decoded as it is");
     reader.warnings().into_iter().for_each(|warning| progress::warn(input, warning));
-    wav.finish()
+    wav::finish(wav, output)
 }
 
 fn decode_pv(arguments: &Arguments) -> Result<()> {
     let Arguments { input, output, rate, bits, .. } = arguments;
-    let create = |channels| WavWriter::create(output, input, rate.sample_rate, channels, *bits);
+    let create = |channels| wav::create(output, input, rate.sample_rate, channels, *bits);
     // The first block tells the channel count.
     let (mut playing, mut statistics) = (None, Statistics::new(rate.sample_rate));
     pv_file::read(input, |_, item| {
@@ -124,10 +122,10 @@ fn decode_pv(arguments: &Arguments) -> Result<()> {
         progress::warn(input, damage);
     }
     match playing {
-        Some((wav, _)) => wav.finish(),
+        Some((wav, _)) => wav::finish(wav, output),
         None => {
             progress::warn(input, "the file is empty");
-            create(1)?.finish()
+            wav::finish(create(1)?, output)
         }
     }
 }

@@ -7,15 +7,15 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 use clap::Args;
 use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
+use plusv_files::{OutputFile, Statistics};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
 use crate::args::expect_extension;
 use crate::coded_file::{CodedFile, read_mp3v};
-use crate::output::OutputFile;
+use crate::interruption::UNFINISHED;
 use crate::plot::Plot;
 use crate::pv_file;
-use crate::statistics::Statistics;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -47,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut statistics = Statistics::new(
         demuxer.as_ref().map_or(arguments.rate.sample_rate, |demuxer| demuxer.rate()),
     );
-    let create = |path: &PathBuf| OutputFile::create(path, &[&arguments.file]);
+    let create = |path: &PathBuf| OutputFile::create(path, &[&arguments.file], &UNFINISHED);
     let plot_file = arguments.plot.as_ref().map(create).transpose()?;
     let mut plot = plot_file.map(|file| (Plot::new(statistics.rate), file));
     // Blocks are printed as they are read, so a long file takes no more memory.

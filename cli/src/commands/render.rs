@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use anyhow::Result;
 use clap::Args;
 use plusv_dsp::Setting;
+use plusv_files::Player;
 
 use crate::args::{NoiseImageArgument, SettingsArguments, expect_wav, words};
-use crate::audio::{Bits, WavWriter};
-use crate::batch;
-use crate::player::Player;
+use crate::wav::{self, Bits};
+use crate::{batch, progress};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -41,9 +41,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         expect_wav(output)?;
         let mut player = Player::open(input)?;
         let (rate, channels) = (player.reader.rate(), player.reader.channels());
-        let mut wav = WavWriter::create(output, input, rate, channels, arguments.bits)?
+        let mut wav = wav::create(output, input, rate, channels, arguments.bits)?
             .with_speakers(player.reader.speakers());
-        player.play(&settings, |played| wav.write(played.audio))?;
-        wav.finish()
+        let mut bar = progress::FractionBar::new(input);
+        let warnings = player.play(&settings, |played| {
+            bar.show(played.fraction);
+            wav.write(played.audio)
+        })?;
+        warnings.iter().for_each(|warning| progress::warn(input, warning));
+        wav::finish(wav, output)
     })
 }

@@ -7,10 +7,10 @@ use anyhow::{Context, Result};
 use clap::Args;
 use plusv_dsp::tune::{Material, Tuned, tune};
 use plusv_dsp::{Engine, Setting, Settings};
+use plusv_files::{AudioReader, OutputFile, audio_files};
 
 use crate::args::{SettingsArguments, expect_extension};
-use crate::audio::AudioReader;
-use crate::output::OutputFile;
+use crate::interruption::UNFINISHED;
 use crate::{batch, progress};
 
 const PROGRESS_STEPS: u64 = 1000;
@@ -30,13 +30,13 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     expect_extension(&arguments.out, "toml")?;
     let (start, fixed) = arguments.settings.load_with_keys()?;
-    let mut out = OutputFile::create(&arguments.out, &arguments.inputs)?;
+    let mut out = OutputFile::create(&arguments.out, &arguments.inputs, &UNFINISHED)?;
     let (mut material, mut found) = (Material::default(), Vec::new());
     let mut add =
         |path: &Path| read(path, &mut material).with_context(|| path.display().to_string());
     for input in &arguments.inputs {
         if input.is_dir() {
-            found.extend(batch::visible_files(input)?);
+            found.extend(audio_files(input)?);
         } else {
             add(input)?;
         }

@@ -10,8 +10,8 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// After a panic, whatever `call` used must not be used again.
-pub fn guarded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
+/// Keeps those panics from the panic hook. It is the whole program's, so a plugin leaves it alone.
+pub fn quieten_decoder_panics() {
     static QUIETEN: Once = Once::new();
     QUIETEN.call_once(|| {
         let report = panic::take_hook();
@@ -21,6 +21,10 @@ pub fn guarded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
             }
         }));
     });
+}
+
+/// After a panic, whatever `call` used must not be used again.
+pub fn guarded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
     IS_GUARDED.set(true);
     let result = panic::catch_unwind(AssertUnwindSafe(call));
     IS_GUARDED.set(false);

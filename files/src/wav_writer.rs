@@ -1,31 +1,19 @@
 //! Writes WAV, and RF64 once the file passes 4 GiB.
 
-use std::path::Path;
-
 use anyhow::Result;
-use clap::ValueEnum;
 
-use super::speakers::Speakers;
-use crate::output::OutputFile;
-use crate::progress;
+use crate::{OutputFile, Speakers};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bits {
-    /// Integers, dithered
-    #[value(name = "16")]
+    /// Dithered.
     Sixteen = 16,
-    /// Integers
-    #[value(name = "24")]
     TwentyFour = 24,
-    /// Floating point
-    #[default]
-    #[value(name = "32")]
     Float = 32,
 }
 
 pub struct WavWriter {
     output: OutputFile,
-    name: Box<Path>,
     rate: u32,
     channels: usize,
     speakers: Speakers,
@@ -37,18 +25,10 @@ pub struct WavWriter {
 }
 
 impl WavWriter {
-    pub fn create(
-        path: &Path,
-        input: &Path,
-        rate: u32,
-        channels: usize,
-        bits: Bits,
-    ) -> Result<Self> {
-        let output = OutputFile::create(path, &[input])?;
+    pub fn new(output: OutputFile, rate: u32, channels: usize, bits: Bits) -> Result<Self> {
         let dither = fastrand::Rng::with_seed(0);
         let mut writer = Self {
             output,
-            name: path.into(),
             rate,
             channels,
             speakers: Speakers::UNKNOWN,
@@ -92,17 +72,13 @@ impl WavWriter {
         Ok(())
     }
 
-    pub fn finish(mut self) -> Result<()> {
+    /// Returns a warning if samples were clipped.
+    pub fn finish(mut self) -> Result<Option<String>> {
         self.output.write(&[0][..self.data_bytes() as usize % 2])?;
         self.output.rewrite(0, &self.header())?;
         self.output.finish()?;
-        if self.clipped > 0 {
-            progress::warn(
-                &self.name,
-                format!("{} samples clipped; lower trim_db or use --bits 32", self.clipped),
-            );
-        }
-        Ok(())
+        let advice = "lower trim_db or use --bits 32";
+        Ok((self.clipped > 0).then(|| format!("{} samples clipped; {advice}", self.clipped)))
     }
 
     fn integer(&mut self, sample: f32) -> i32 {
@@ -182,7 +158,7 @@ mod tests {
     use std::process::Command;
 
     use super::*;
-    use crate::audio::AudioReader;
+    use crate::{AudioReader, Unfinished};
 
     #[test]
     fn a_file_past_4_gib_is_rf64_and_ffmpeg_finds_its_end() -> Result<()> {
@@ -190,7 +166,8 @@ mod tests {
         const SKIPPED_SECONDS: u64 = 11_200;
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("long.wav");
-        let mut wav = WavWriter::create(&path, Path::new(""), RATE, 2, Bits::Float)?;
+        let output = OutputFile::create(&path, &[""], &Unfinished::default())?;
+        let mut wav = WavWriter::new(output, RATE, 2, Bits::Float)?;
         // A hole in the file stands for three hours of silence.
         wav.frames = SKIPPED_SECONDS * u64::from(RATE);
         wav.output.rewrite(wav.header().len() as u64 + wav.data_bytes(), &[])?;

@@ -21,8 +21,8 @@ use super::guard::guarded;
 use super::mp4_edit;
 use super::pcm::{HEADER_TOO_LARGE, MAX_HEADER_BYTES};
 use super::speakers::Speakers;
-use super::tags::Tags;
 use super::vorbis::Vorbis;
+use crate::tags::Tags;
 
 /// A damaged packet is replaced by silence, but no more than this whatever it claims.
 const MAX_PACKET_FRAMES: u64 = 1 << 16;

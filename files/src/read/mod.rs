@@ -1,4 +1,4 @@
-//! Audio files in and out, a buffer at a time.
+//! Reads audio files, a buffer at a time.
 
 mod converted;
 mod decoded;
@@ -7,10 +7,9 @@ mod mp4_edit;
 mod pcm;
 mod reader;
 mod speakers;
-mod tags;
 mod vorbis;
-mod wav_writer;
 
 pub use converted::Converted;
+pub use guard::quieten_decoder_panics;
 pub use reader::AudioReader;
-pub use wav_writer::{Bits, WavWriter};
+pub use speakers::Speakers;

@@ -10,7 +10,7 @@ use plusv_cores::mp3v::{Demuxer, Probe};
 use super::decoded::Decoded;
 use super::pcm::{self, Container, PcmReader};
 use super::speakers::Speakers;
-use super::tags::Tags;
+use crate::tags::Tags;
 
 pub struct AudioReader {
     source: Source,
@@ -104,6 +104,11 @@ impl AudioReader {
 
     pub fn frames_read(&self) -> u64 {
         self.frames
+    }
+
+    /// From 0 to 1, if the file states its length.
+    pub fn fraction_read(&self) -> Option<f32> {
+        Some((self.frames as f32 / self.announced_frames()?.max(1) as f32).min(1.0))
     }
 
     pub fn tags(&mut self) -> Tags {

@@ -1,32 +1,29 @@
 //! Output files that appear whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, BufWriter, Seek, SeekFrom, Write};
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 use tempfile::TempPath;
 
-/// Every temporary file that is being written. Dropping an entry removes the file.
-static UNFINISHED: Mutex<Vec<TempPath>> = Mutex::new(Vec::new());
+/// The temporary files that are being written, for a program that may have to exit at once.
+#[derive(Clone, Default)]
+pub struct Unfinished(Arc<Mutex<Vec<TempPath>>>);
 
-fn unfinished() -> MutexGuard<'static, Vec<TempPath>> {
-    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
-}
+impl Unfinished {
+    /// No other thread can start or finish a file in between.
+    pub fn remove_and_exit(&self, code: i32) -> ! {
+        let mut files = self.lock();
+        files.clear();
+        std::process::exit(code)
+    }
 
-pub fn clean_up_when_interrupted() {
-    // Without a handler the worst that is left is a hidden temporary file.
-    let _ = ctrlc::set_handler(|| {
-        let mut unfinished = unfinished();
-        unfinished.clear();
-        std::process::exit(130);
-    });
-}
-
-/// The reader of our standard output has had enough, as `head` does.
-pub fn is_closed_pipe(error: &anyhow::Error) -> bool {
-    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+    /// Dropping an entry removes the file.
+    fn lock(&self) -> MutexGuard<'_, Vec<TempPath>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
 }
 
 /// Written beside its destination, and moved there by [`Self::finish`].
@@ -35,10 +32,15 @@ pub struct OutputFile {
     temporary: PathBuf,
     destination: PathBuf,
     name: String,
+    unfinished: Unfinished,
 }
 
 impl OutputFile {
-    pub fn create(path: &Path, inputs: &[impl AsRef<Path>]) -> Result<Self> {
+    pub fn create(
+        path: &Path,
+        inputs: &[impl AsRef<Path>],
+        unfinished: &Unfinished,
+    ) -> Result<Self> {
         let name = path.display().to_string();
         let existing = fs::metadata(path).ok();
         if let Some(existing) = &existing {
@@ -56,7 +58,7 @@ impl OutputFile {
             .filter(|folder| !folder.as_os_str().is_empty())
             .unwrap_or(Path::new("."));
 
-        let mut unfinished = unfinished();
+        let mut listed = unfinished.lock();
         let create = |path: &Path| File::options().write(true).create_new(true).open(path);
         let temporary =
             tempfile::Builder::new().prefix(".plusv-").suffix(".part").make_in(folder, create);
@@ -71,8 +73,9 @@ impl OutputFile {
             temporary: temporary.to_path_buf(),
             destination,
             name,
+            unfinished: unfinished.clone(),
         };
-        unfinished.push(temporary);
+        listed.push(temporary);
         Ok(output)
     }
 
@@ -86,13 +89,19 @@ impl OutputFile {
         self.write(bytes)
     }
 
+    /// Opens what has been written so far.
+    pub fn read_back(&mut self) -> Result<File> {
+        self.file.flush().with_context(|| self.cannot_write())?;
+        File::open(&self.temporary).with_context(|| format!("{}: cannot read it back", self.name))
+    }
+
     pub fn finish(mut self) -> Result<()> {
         self.file
             .flush()
             .and_then(|()| self.file.get_ref().sync_all())
             .with_context(|| self.cannot_write())?;
         // Held until the file is in place, so that Ctrl-C finds it either listed or finished.
-        let mut unfinished = unfinished();
+        let mut unfinished = self.unfinished.lock();
         let temporary = self.take_temporary(&mut unfinished).context("interrupted")?;
         temporary
             .persist(&self.destination)
@@ -112,6 +121,6 @@ impl OutputFile {
 
 impl Drop for OutputFile {
     fn drop(&mut self) {
-        drop(self.take_temporary(&mut unfinished()));
+        drop(self.take_temporary(&mut self.unfinished.lock()));
     }
 }

@@ -7,8 +7,7 @@ use anyhow::{Context, Result, bail};
 use plusv_dsp::codec::{Fault, Setup};
 use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
-use crate::audio::{AudioReader, Converted};
-use crate::progress;
+use crate::read::{AudioReader, Converted};
 
 pub struct Player {
     path: PathBuf,
@@ -25,6 +24,8 @@ pub struct Played<'a> {
     pub blocks: &'a [BlockReport],
     /// The core's stream, which is ahead of the audio.
     pub packets: Vec<Vec<u8>>,
+    /// How much of the input has been read, if it states its length.
+    pub fraction: Option<f32>,
 }
 
 #[derive(Default)]
@@ -64,13 +65,12 @@ impl Player {
         more.with_context(|| self.path.display().to_string())
     }
 
-    /// Plays the whole file.
+    /// Plays the whole file, and returns what the user should know about it.
     pub fn play(
         &mut self,
         settings: &Settings,
         mut take: impl FnMut(Played) -> Result<()>,
-    ) -> Result<()> {
-        let bar = progress::bar(&self.path, self.reader.announced_frames());
+    ) -> Result<Vec<String>> {
         let mut buffers = vec![Vec::new(); self.reader.channels()];
         let (mut blocks, mut notices) = (Blocks::default(), Notices::default());
         let (mut early, mut more) = (self.engine.latency_samples(), true);
@@ -92,16 +92,13 @@ impl Player {
                 audio: &audio,
                 blocks: &blocks.0,
                 packets: self.packets.try_iter().collect(),
+                fraction: self.reader.fraction_read(),
             })?;
             blocks.0.iter().for_each(|report| notices.add(report));
-            bar.set_position(self.reader.frames_read());
         }
-        for warning in
-            self.reader.warnings().into_iter().chain(notices.messages(&self.reader, settings))
-        {
-            progress::warn(&self.path, warning);
-        }
-        Ok(())
+        let mut warnings = self.reader.warnings();
+        warnings.extend(notices.messages(&self.reader, settings));
+        Ok(warnings)
     }
 
     /// Plays a little silence after the end, for the packets that the core still holds.

@@ -1,0 +1,172 @@
+//! Encodes one audio file: what `plusv encode` and the editor's button both run.
+
+mod ceiling;
+mod mp3v;
+mod pv;
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use plusv_dsp::{Setting, Settings};
+
+use crate::{OutputFile, Played, Player, Unfinished, WrongCall, extension};
+
+const MP3_ONLY: &str = "PlusV defines a file format for MP3 only";
+
+pub struct Job<'a> {
+    pub input: &'a Path,
+    /// Its extension chooses the format. [`extension_for`] gives the one that fits the settings.
+    pub output: &'a Path,
+    pub settings: Settings,
+    pub true_peak: TruePeak,
+    /// `Unfinished::default()` will do for a caller that never exits in the middle of a job.
+    pub unfinished: &'a Unfinished,
+}
+
+/// What to do about the true peak of the decoded file.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TruePeak {
+    /// Saves the time that decoding takes.
+    Ignore,
+    Measure,
+    /// Lowers Trim until the peak is under so many dBTP.
+    Ceiling(f32),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Progress {
+    /// Counts from 1. A ceiling may take several.
+    pub pass: u32,
+    /// Of this pass, from 0 to 1, if the input states its length.
+    pub fraction: Option<f32>,
+}
+
+/// The error when the progress callback has returned false.
+#[derive(Debug, thiserror::Error)]
+#[error("cancelled")]
+pub struct Cancelled;
+
+#[derive(Clone, Debug, Default)]
+pub struct Encoded {
+    /// The whole file, with its tags.
+    pub bytes: u64,
+    /// The audio alone.
+    pub kbps: f64,
+    /// `None` with [`TruePeak::Ignore`].
+    pub true_peak_dbtp: Option<f32>,
+    pub trim_db: f32,
+    /// The bit rate in words, and how to play the file where that needs saying.
+    pub summary: String,
+    /// Each starts with the name of the file that it is about.
+    pub warnings: Vec<String>,
+}
+
+/// The extension, without its dot, of the file that these settings call for.
+pub fn extension_for(settings: &Settings) -> &'static str {
+    if core(settings) == "mp3" { "mp3" } else { "pv" }
+}
+
+/// `progress` returns whether to go on. After any error, [`Cancelled`] too, no file has changed.
+pub fn encode(job: &Job, mut progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
+    let format = Format::choose(job.output, &job.settings)?;
+    let mut passes = 0;
+    let attempt = |trim_db: f32| {
+        passes += 1;
+        let mut pass =
+            Pass { job, number: passes, settings: job.settings, progress: &mut progress };
+        pass.settings.set(Setting::Trim, trim_db);
+        pass.run(format)
+    };
+    let ceiling_dbtp = match job.true_peak {
+        TruePeak::Ceiling(dbtp) => Some(dbtp),
+        TruePeak::Ignore | TruePeak::Measure => None,
+    };
+    let Attempt { file, encoded } = ceiling::meet(job, ceiling_dbtp, attempt)?;
+    file.finish()?;
+    Ok(encoded)
+}
+
+#[derive(Clone, Copy)]
+enum Format {
+    Pv,
+    Mp3v,
+}
+
+impl Format {
+    fn choose(output: &Path, settings: &Settings) -> Result<Self, WrongCall> {
+        let core = core(settings);
+        let reason = match extension(output, &["pv", "mp3", "ogg", "oga", "mpc", "lc3"]) {
+            Some("pv") => return Ok(Self::Pv),
+            Some("mp3") if core == "mp3" || core == "none" => return Ok(Self::Mp3v),
+            Some("mp3") => format!("{MP3_ONLY}, but core is {core}; add --set core=mp3"),
+            Some(_) => {
+                format!("{MP3_ONLY}; name the output .mp3, or hear other cores with plusv render")
+            }
+            None => "name the output .pv or .mp3".to_owned(),
+        };
+        Err(WrongCall(format!("{}: {reason}", output.display())))
+    }
+}
+
+/// A whole file that is not yet in its place. Dropping it removes it.
+struct Attempt {
+    file: OutputFile,
+    encoded: Encoded,
+}
+
+/// One run through the input, at one Trim.
+struct Pass<'a> {
+    job: &'a Job<'a>,
+    number: u32,
+    settings: Settings,
+    progress: &'a mut dyn FnMut(Progress) -> bool,
+}
+
+impl Pass<'_> {
+    fn run(&mut self, format: Format) -> Result<Attempt> {
+        let mut player = Player::open(self.job.input)?;
+        let mut file = OutputFile::create(self.job.output, &[self.job.input], self.job.unfinished)?;
+        let mut encoded = match format {
+            Format::Pv => pv::write(self, &mut player, &mut file)?,
+            Format::Mp3v => mp3v::write(self, &mut player, &mut file)?,
+        };
+        encoded.trim_db = self.settings.get(Setting::Trim);
+        encoded.bytes = file.read_back()?.metadata().context("cannot read it back")?.len();
+        Ok(Attempt { file, encoded })
+    }
+
+    /// Plays the whole input, and returns the warnings about it.
+    fn play(
+        &mut self,
+        player: &mut Player,
+        mut take: impl FnMut(Played) -> Result<()>,
+    ) -> Result<Vec<String>> {
+        let settings = self.settings;
+        let warnings = player.play(&settings, |played| {
+            self.report(played.fraction)?;
+            take(played)
+        })?;
+        Ok(warnings.iter().map(|text| format!("{}: {text}", self.job.input.display())).collect())
+    }
+
+    fn report(&mut self, fraction: Option<f32>) -> Result<()> {
+        ensure!((self.progress)(Progress { pass: self.number, fraction }), Cancelled);
+        Ok(())
+    }
+
+    fn measures_true_peak(&self) -> bool {
+        self.job.true_peak != TruePeak::Ignore
+    }
+
+    fn about_output(&self, warning: &str) -> String {
+        format!("{}: {warning}", self.job.output.display())
+    }
+}
+
+fn core(settings: &Settings) -> String {
+    Setting::Core.word(settings.get(Setting::Core))
+}
+
+fn named_rate(settings: &Settings) -> Option<u32> {
+    Setting::SampleRate.word(settings.get(Setting::SampleRate)).parse().ok()
+}

@@ -1,0 +1,117 @@
+//! An MP3+V file: a tag, the information frame, and the MP3 core's frames.
+
+use anyhow::{Context, Result, bail, ensure};
+use plusv_cores::mp3v::{Demuxer, Mp3vDecoder, Mp3vWriter, Probe, id3_tag};
+use plusv_dsp::Settings;
+
+use super::{Encoded, Pass, core, named_rate};
+use crate::{OutputFile, Player, Statistics, TruePeakMeter};
+
+pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> Result<Encoded> {
+    let input = pass.job.input.display();
+    let (input_rate, channels) = (player.reader.rate(), player.reader.channels());
+    ensure!(channels <= 2, "{input}: MP3 holds mono or stereo, and this has {channels} channels");
+    let advice = if core(&pass.settings) == "none" { "; preview it with core=mp3" } else { "" };
+    pass.settings.assign("core", "mp3")?;
+    let rate = choose_rate(&mut pass.settings, input_rate)?;
+    let played_rate = player.deliver_exactly(rate)?;
+
+    let tags = player.reader.tags();
+    let tag = id3_tag(tags.title.as_deref(), tags.artist.as_deref(), tags.album.as_deref());
+    output.write(&tag)?;
+    let mut file = Mp3vFile { output, writer: None, waiting: Vec::new() };
+    let coded = |samples: u64| (samples * u64::from(rate)).div_ceil(played_rate.into());
+    let (mut samples, mut peak, mut statistics) = (0, 0.0, Statistics::default());
+    let mut warnings = pass.play(player, |played| {
+        samples += played.audio[0].len() as u64;
+        peak = played.audio.iter().copied().flatten().map(|x| x.abs()).fold(peak, f32::max);
+        statistics.add_reports(played.blocks);
+        file.add(played.packets, coded(samples)).map(drop)
+    })?;
+    let mut frames = Vec::new();
+    while !file.add(frames, coded(samples))? {
+        frames = player.play_on(&pass.settings);
+        ensure!(!frames.is_empty(), "{input}: the MP3 encoder stopped");
+    }
+
+    let writer = file.writer.context("the MP3 encoder made no frame")?;
+    output.rewrite(tag.len() as u64, &writer.info_frame(coded(samples)))?;
+    if peak > 1.0 {
+        let over_db = (200.0 * peak.log10()).ceil() / 10.0;
+        warnings.push(pass.about_output(&format!(
+            "its peak is {over_db:.1} dB over full scale, which a player would clip; \
+             lower trim_db by at least that"
+        )));
+    }
+    let (kbps, share) = (writer.kbps(), statistics.bit_rate_text());
+    Ok(Encoded {
+        kbps: kbps.into(),
+        true_peak_dbtp: pass.measures_true_peak().then(|| true_peak(pass, output)).transpose()?,
+        summary: format!("{kbps} kbit/s, of which PlusV takes {share}{advice}"),
+        warnings,
+        ..Encoded::default()
+    })
+}
+
+/// The preview will not do: it is at the input's rate, and has no cut at either end.
+fn true_peak(pass: &mut Pass, output: &mut OutputFile) -> Result<f32> {
+    let Probe::PlusV(mut demuxer) = Demuxer::open(output.read_back()?)? else {
+        bail!("the MP3 encoder made a bad file");
+    };
+    let mut decoder = Mp3vDecoder::new(&demuxer);
+    let mut meter = TruePeakMeter::new(demuxer.rate(), demuxer.channels())?;
+    let mut buffers = vec![Vec::new(); demuxer.channels()];
+    while let Some(frame) = demuxer.next_frame()? {
+        pass.report(Some(1.0))?;
+        decoder.decode(&frame, &mut buffers);
+        meter.add(&buffers)?;
+    }
+    decoder.finish(&mut buffers);
+    meter.add(&buffers)?;
+    meter.finish()
+}
+
+/// MP3+V has three rates. Unless the settings name one, the track's own is halved until it fits,
+/// as in the plugin, and then goes up to the next of them.
+fn choose_rate(settings: &mut Settings, input_rate: u32) -> Result<u32> {
+    if let Some(named) = named_rate(settings) {
+        return Ok(named);
+    }
+    let halved = (0..)
+        .map(|halvings| input_rate >> halvings)
+        .find(|&rate| rate <= 50_000)
+        .unwrap_or(input_rate);
+    let rate = [32_000, 44_100].into_iter().find(|&rate| rate >= halved).unwrap_or(48_000);
+    settings.assign("sample_rate", &rate.to_string())?;
+    Ok(rate)
+}
+
+struct Mp3vFile<'a> {
+    output: &'a mut OutputFile,
+    writer: Option<Mp3vWriter>,
+    /// The core runs ahead, so these may lie past the end of the recording.
+    waiting: Vec<Vec<u8>>,
+}
+
+impl Mp3vFile<'_> {
+    /// Writes the frames that a recording of `samples` takes. Returns whether all were there.
+    fn add(&mut self, frames: Vec<Vec<u8>>, samples: u64) -> Result<bool> {
+        self.waiting.extend(frames);
+        let writer = match (&mut self.writer, self.waiting.first()) {
+            (Some(writer), _) => writer,
+            (None, None) => return Ok(false),
+            (empty, Some(first)) => {
+                let writer = empty
+                    .insert(Mp3vWriter::new(first).context("the MP3 encoder made a bad frame")?);
+                self.output.write(&writer.info_frame(0))?;
+                writer
+            }
+        };
+        let missing = (Mp3vWriter::frames_for(samples) - writer.frames()) as usize;
+        for frame in self.waiting.drain(..missing.min(self.waiting.len())) {
+            writer.count(&frame);
+            self.output.write(&frame)?;
+        }
+        Ok(writer.frames() == Mp3vWriter::frames_for(samples))
+    }
+}

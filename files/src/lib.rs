@@ -1,0 +1,35 @@
+//! Audio files in and out, for the command and the editor alike.
+//!
+//! Nothing here prints, handles a signal or keeps global state, so it can run inside a host.
+
+pub mod encode;
+mod folder;
+mod output;
+mod player;
+mod read;
+mod statistics;
+mod tags;
+mod true_peak;
+mod wav_writer;
+
+pub use folder::audio_files;
+pub use output::{OutputFile, Unfinished};
+pub use player::{Played, Player};
+pub use read::{AudioReader, Speakers, quieten_decoder_panics};
+pub use statistics::Statistics;
+pub use true_peak::TruePeakMeter;
+pub use wav_writer::{Bits, WavWriter};
+
+/// A `.pv` file stores no rate, and is taken to have this one.
+pub const DEFAULT_PV_RATE: u32 = 44_100;
+
+/// A mistake in what was asked for, rather than in a file.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct WrongCall(pub String);
+
+/// Which of `allowed` the path ends in, in any letter case.
+pub fn extension<'a>(path: &std::path::Path, allowed: &[&'a str]) -> Option<&'a str> {
+    let found = path.extension()?;
+    allowed.iter().copied().find(|allowed| found.eq_ignore_ascii_case(allowed))
+}
