@@ -53,7 +53,8 @@ impl Combiner {
         {
             self.upper.prepare_step(self.position, &self.lower, self.noise_image);
             for (channel, out) in out.iter_mut().enumerate() {
-                let mut step = self.filter.interpolate(&self.lower, channel, self.position);
+                let mut step = [0.0; STEP];
+                self.filter.interpolate(&self.lower, channel, self.position, &mut step);
                 self.upper.add_to(&mut step, channel, self.position);
                 out.extend_from_slice(&step);
             }

@@ -54,8 +54,8 @@ impl HalfBand {
     }
 
     /// The step at the full-rate position `start`, from a half-rate tape.
-    pub fn interpolate(&self, half: &Tape, channel: usize, start: i64) -> [f32; STEP] {
-        self.upsample(half.window(channel, window_start(start), WINDOW))
+    pub fn interpolate(&self, half: &Tape, channel: usize, start: i64, out: &mut [f32; STEP]) {
+        self.upsample_into(half.window(channel, window_start(start), WINDOW), out);
     }
 
     /// One step of a full-rate signal's lower band.
@@ -97,6 +97,11 @@ impl HalfBand {
 
     fn upsample(&self, window: &[f32]) -> [f32; STEP] {
         let mut out = [0.0; STEP];
+        self.upsample_into(window, &mut out);
+        out
+    }
+
+    fn upsample_into(&self, window: &[f32], out: &mut [f32; STEP]) {
         dispatch!(self.level, simd => {
             let between = between(simd, &self.taps, window);
             let samples = window[TAPS / 2 - 1..][..HALF_STEP].iter().zip(&between);
@@ -104,7 +109,6 @@ impl HalfBand {
                 *pair = [even, odd];
             }
         });
-        out
     }
 }
 
@@ -165,7 +169,11 @@ mod tests {
         let mut impulse = vec![0.0; 1200];
         impulse[480] = 1.0;
         let (filter, tape) = (HalfBand::new(), tape_of(&impulse));
-        (0..1920).step_by(STEP).flat_map(|start| filter.interpolate(&tape, 0, start)).collect()
+        let mut response = vec![0.0; 1920];
+        for (out, start) in response.as_chunks_mut().0.iter_mut().zip((0..).step_by(STEP)) {
+            filter.interpolate(&tape, 0, start, out);
+        }
+        response
     }
 
     #[test]

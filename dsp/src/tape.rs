@@ -79,12 +79,16 @@ impl Tape {
         &self.samples[channel * (self.capacity + self.longest) + self.index(start)..][..len]
     }
 
+    /// A window whose length the compiler knows.
+    #[inline]
+    pub fn array<const LEN: usize>(&self, channel: usize, start: i64) -> &[f32; LEN] {
+        self.window(channel, start, LEN).try_into().expect("the window is as long")
+    }
+
     /// A copy of a short window.
     #[inline]
     pub fn step<const LEN: usize>(&self, channel: usize, start: i64) -> [f32; LEN] {
-        let mut step = [0.0; LEN];
-        step.copy_from_slice(self.window(channel, start, LEN));
-        step
+        *self.array(channel, start)
     }
 
     #[inline]

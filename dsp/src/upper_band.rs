@@ -96,27 +96,23 @@ impl UpperBand {
         }
     }
 
-    pub fn sines(&self, channel: usize, start: i64) -> [f32; STEP] {
-        self.sines.step(channel, start)
+    pub fn sines(&self, channel: usize, start: i64, out: &mut [f32; STEP]) {
+        *out = *self.sines.array(channel, start);
     }
 
-    pub fn noise(&self, channel: usize, start: i64) -> [f32; STEP] {
-        let mut noise = self.own_noise.step(channel, start);
+    pub fn noise(&self, channel: usize, start: i64, out: &mut [f32; STEP]) {
+        *out = *self.own_noise.array(channel, start);
         if channel % 2 == 1 {
             let pair = channel / 2;
-            self.pairs[pair].image.blend.apply(
-                start,
-                &mut noise,
-                &self.shared_noise.step(pair, start),
-            );
+            self.pairs[pair].image.blend.apply(start, out, self.shared_noise.array(pair, start));
         }
-        noise
     }
 
     /// Adds one step of sines and noise to one of the lower band.
     pub fn add_to(&self, lower: &mut [f32; STEP], channel: usize, start: i64) {
         let sines = self.sines.window(channel, start, STEP);
-        let noise = self.noise(channel, start);
+        let mut noise = [0.0; STEP];
+        self.noise(channel, start, &mut noise);
         for ((out, sines), noise) in lower.iter_mut().zip(sines).zip(&noise) {
             *out += sines + noise;
         }

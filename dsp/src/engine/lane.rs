@@ -2,7 +2,7 @@
 
 use crate::codec::Fault;
 use crate::monitor::Signals;
-use crate::path::Recipe;
+use crate::path::{Detail, Recipe};
 use crate::settings::Settings;
 use crate::tape::Tape;
 use crate::workers::{Input, Worker};
@@ -26,9 +26,9 @@ pub(super) struct Run {
 
 impl Lane {
     /// Starts a path with the input that comes after the end of `input`.
-    pub fn start(&mut self, recipe: Recipe, settings: &Settings, input: &Tape) {
+    pub fn start(&mut self, recipe: Recipe, detail: Detail, settings: &Settings, input: &Tape) {
         self.signals.restart(recipe, input.end());
-        let fault = self.worker.start(recipe).err();
+        let fault = self.worker.start(recipe, detail).err();
         self.run = Some(Run { recipe, settings: *settings, sent: input.end(), fault });
     }
 

@@ -8,7 +8,7 @@ use std::ops::{Index, IndexMut};
 use super::lane::Lane;
 use super::snapshots::Snapshots;
 use crate::monitor::{Choice, LaneId};
-use crate::path::{Coding, Recipe};
+use crate::path::{Coding, Detail, Recipe};
 use crate::settings::{Listen, Setting, Settings};
 use crate::tape::Tape;
 
@@ -54,12 +54,22 @@ pub(super) struct Lineup {
     /// The PlusV that is heard and metered. After a switch it stays until the new one is warm.
     pub front: LaneId,
     runs_core_only: bool,
+    /// Of the paths that start from now on.
+    pub detail: Detail,
 }
 
 impl Lineup {
     pub fn new(rate: u32, lanes: Vec<Lane>) -> Self {
         let slots = Default::default();
-        Self { rate, lanes, slots, active: 0, front: LaneId(0), runs_core_only: false }
+        Self {
+            rate,
+            lanes,
+            slots,
+            active: 0,
+            front: LaneId(0),
+            runs_core_only: false,
+            detail: Detail::WithParts,
+        }
     }
 
     pub fn reset(&mut self) {
@@ -125,7 +135,8 @@ impl Lineup {
         }
         // A path that is warming gets its turn even if it is out of date, or a drag is never heard.
         if let Some(lane) = self.free_lane().filter(|_| relay.next.is_none()) {
-            self[lane].start(recipe, settings, input);
+            let detail = self.detail;
+            self[lane].start(recipe, detail, settings, input);
             if input.end() == 0 {
                 relay.playing = Some(lane);
             } else {

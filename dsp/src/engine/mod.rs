@@ -19,7 +19,7 @@ pub use snapshots::Snapshots;
 use crate::codec::{Fault, Maker, no_codecs};
 use crate::format::MAX_CHANNELS;
 use crate::monitor::{Choice, LaneId, Monitor, Signals, Sources};
-use crate::path::latency_samples;
+use crate::path::{Detail, latency_samples};
 use crate::settings::Settings;
 use crate::tape::{MAX_PIECE, Tape};
 use crate::workers::{Inline, Threaded, Worker};
@@ -59,6 +59,8 @@ pub struct Engine {
     snapshots: Snapshots,
     lineup: Lineup,
     monitor: Monitor,
+    /// See [`Self::hold_monitoring`].
+    held_monitoring: Option<Settings>,
 }
 
 impl Engine {
@@ -129,6 +131,7 @@ impl Engine {
             snapshots: Snapshots::default(),
             lineup: Lineup::new(rate, (0..count).map(lane).collect()),
             monitor: Monitor::new(rate, channels),
+            held_monitoring: None,
         })
     }
 
@@ -146,6 +149,16 @@ impl Engine {
     pub fn reset(&mut self) {
         self.input.clear();
         self.lineup.reset();
+    }
+
+    /// Resets the engine, and from then on takes every setting that is not exported from
+    /// `settings`, as a command can. The sound is the same, and comes faster where nothing is
+    /// soloed or matched in loudness, since the paths need not be ready for that.
+    pub fn hold_monitoring(&mut self, settings: &Settings) {
+        self.reset();
+        self.held_monitoring = Some(*settings);
+        self.lineup.detail =
+            if Choice::may_need_parts(settings) { Detail::WithParts } else { Detail::WholeOnly };
     }
 
     /// Takes effect with the next buffer.
@@ -172,6 +185,8 @@ impl Engine {
     ) {
         let Some(buffers) = buffers.get_mut(..self.input.playable.channels()) else { return };
         let len = buffers.iter_mut().map(|buffer| buffer.as_mut().len()).min().unwrap_or(0);
+        let settings =
+            &self.held_monitoring.map_or(*settings, |held| held.with_exported_from(settings));
         let mut done = 0;
         while done < len {
             let heard = self.input.playable.end() - self.latency as i64;
@@ -218,7 +233,7 @@ impl Engine {
             lane.fetch(input, |signals| signals.has_whole_until(end));
         }
         for choice in self.monitor.choices() {
-            if let Some(lane) = choice.lane {
+            if let Some(lane) = choice.lane.filter(|_| choice.needs_parts()) {
                 self.lineup[lane].fetch(input, |signals| signals.has_parts_until(end, choice));
             }
             if self.lineup.has_failed(choice) {

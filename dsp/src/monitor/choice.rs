@@ -70,6 +70,24 @@ impl Choice {
         Self { coded: is_heard.then_some(Solo::Lower), loudness, ..self }
     }
 
+    /// Whether these settings can call for more than a path's whole sound, with a core or without.
+    pub fn may_need_parts(settings: &Settings) -> bool {
+        settings.listen() == Listen::CoreOnly || Self::new(settings, LaneId(0)).needs_parts()
+    }
+
+    pub fn needs_parts(self) -> bool {
+        self.has_solo() || self.loudness != Loudness::Unmatched
+    }
+
+    /// The lane whose whole sound is played just as it is, if that is all.
+    pub(super) fn plain_lane(self) -> Option<LaneId> {
+        let is_plain = self.coded == Some(Solo::Off)
+            && self.original.is_none()
+            && self.loudness == Loudness::Unmatched
+            && self.channels == Channels::Stereo;
+        self.lane.filter(|_| is_plain)
+    }
+
     /// Whether anything is made from parts at the coded rate.
     pub(super) fn has_solo(self) -> bool {
         let original = self.original.map(|(solo, _)| solo);

@@ -87,6 +87,12 @@ impl Monitor {
             }
             return;
         }
+        if let Some(lane) = self.current.choice.plain_lane().filter(|_| self.fade.is_none()) {
+            for (channel, out) in outputs.enumerate() {
+                out.copy_from_slice(sources.signals(lane).whole(channel, start, len));
+            }
+            return;
+        }
 
         let current = self.current.play(sources, start, len);
         let Some(fade) = &self.fade else {

@@ -23,7 +23,7 @@ pub(crate) use codec_run::CODEC_CHUNK_SAMPLES;
 pub(crate) use loudness::LoudnessGains;
 pub(crate) use recipe::{Coding, Recipe, conversions, latency_samples};
 pub use report::BlockReport;
-pub(crate) use sound::{MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Samples, Sound};
+pub(crate) use sound::{Detail, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Samples, Sound};
 
 use crate::codec::Maker;
 use crate::settings::Settings;
@@ -37,6 +37,7 @@ use plusv::PlusV;
 use trim::Trim;
 
 pub(crate) struct Path {
+    detail: Detail,
     /// `None` where the host's rate is coded.
     conversion: Option<Conversion>,
     /// At the coded rate, as all that follows is.
@@ -51,11 +52,12 @@ pub(crate) struct Path {
 }
 
 impl Path {
-    pub fn new(recipe: Recipe, make_codec: &mut dyn Maker) -> Self {
+    pub fn new(recipe: Recipe, detail: Detail, make_codec: &mut dyn Maker) -> Self {
         let (channels, capacity) = (recipe.channels, recipe.samples_on_their_way());
         let longest = recipe.chunks().map_or(0, |chunks| chunks.coded).max(2 * MAX_PIECE);
         let mut original = Tape::long(channels, capacity, longest);
         Self {
+            detail,
             conversion: recipe.chunks().map(|chunks| Conversion::new(chunks, &mut original)),
             original,
             trim: Trim::new(channels, capacity),
@@ -101,16 +103,8 @@ impl Path {
         self.pulled += STEP as i64;
         self.coder.play(start, &mut self.steps, &mut sound.blocks);
         sound.core = self.coder.core_status();
-        sound.gains.push(self.loudness.measure(&self.original, start, &self.steps));
-
-        let first_original = if start == 0 { -ORIGINAL_LEAD } else { start + ORIGINAL_LEAD };
-        for (channel, step) in self.steps.iter().enumerate() {
-            for position in (first_original..self.pulled + ORIGINAL_LEAD).step_by(STEP) {
-                sound.original[channel].extend(self.original.window(channel, position, STEP));
-            }
-            sound.waveform[channel].extend(&step.waveform);
-            sound.sines[channel].extend(&step.sines);
-            sound.noise[channel].extend(&step.noise);
+        if self.detail == Detail::WithParts {
+            self.add_parts(start, sound);
         }
         match &mut self.conversion {
             Some(conversion) => conversion.convert_output(&self.steps, &mut sound.whole),
@@ -119,6 +113,20 @@ impl Path {
                     whole.extend(&step.whole);
                 }
             }
+        }
+    }
+
+    /// What solos and the loudness match need of the step at `start`.
+    fn add_parts(&mut self, start: i64, sound: &mut Sound) {
+        sound.gains.push(self.loudness.measure(&self.original, start, &self.steps));
+        let first_original = if start == 0 { -ORIGINAL_LEAD } else { start + ORIGINAL_LEAD };
+        for (channel, step) in self.steps.iter().enumerate() {
+            for position in (first_original..self.pulled + ORIGINAL_LEAD).step_by(STEP) {
+                sound.original[channel].extend(self.original.window(channel, position, STEP));
+            }
+            sound.waveform[channel].extend(&step.waveform);
+            sound.sines[channel].extend(&step.sines);
+            sound.noise[channel].extend(&step.noise);
         }
     }
 }

@@ -111,12 +111,12 @@ impl Coder for PlusV {
         let noise_image = self.noise_images.pop_front().expect("a step is taken before it plays");
         self.upper.prepare_step(start, lower, noise_image);
         for (channel, step) in steps.iter_mut().enumerate() {
-            step.waveform = self.filter.interpolate(lower, channel, start);
-            step.sines = self.upper.sines(channel, start);
-            step.noise = self.upper.noise(channel, start);
-            step.whole = std::array::from_fn(|index| {
-                step.waveform[index] + (step.sines[index] + step.noise[index])
-            });
+            self.filter.interpolate(lower, channel, start, &mut step.waveform);
+            self.upper.sines(channel, start, &mut step.sines);
+            self.upper.noise(channel, start, &mut step.noise);
+            for index in 0..STEP {
+                step.whole[index] = step.waveform[index] + (step.sines[index] + step.noise[index]);
+            }
         }
         let end = start + STEP as i64;
         while let Some(mut report) = self.reports.pop_front_if(|report| report.start < end) {

@@ -14,6 +14,14 @@ pub(crate) const ORIGINAL_LEAD: i64 = SPLIT_REACH as i64;
 /// By channel.
 pub(crate) type Samples = Vec<Vec<f32>>;
 
+/// How much of a [`Sound`] a path fills in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Detail {
+    /// No parts and no gains, so neither a solo nor a loudness match can be made of it.
+    WholeOnly,
+    WithParts,
+}
+
 /// The next stretch of a path's output. Each signal goes on from where it last ended.
 #[derive(Default)]
 pub(crate) struct Sound {

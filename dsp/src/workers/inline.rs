@@ -2,7 +2,7 @@
 
 use super::worker::{Input, Worker};
 use crate::codec::{Fault, Maker};
-use crate::path::{Path, Recipe, Sound};
+use crate::path::{Detail, Path, Recipe, Sound};
 
 pub(crate) struct Inline {
     make_codec: Box<dyn Maker>,
@@ -17,9 +17,9 @@ impl Inline {
 }
 
 impl Worker for Inline {
-    fn start(&mut self, recipe: Recipe) -> Result<(), Fault> {
+    fn start(&mut self, recipe: Recipe, detail: Detail) -> Result<(), Fault> {
         self.stop();
-        self.path = Some(Path::new(recipe, &mut *self.make_codec));
+        self.path = Some(Path::new(recipe, detail, &mut *self.make_codec));
         Ok(())
     }
 

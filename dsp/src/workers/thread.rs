@@ -13,7 +13,7 @@ use rtrb::{Consumer, Producer};
 
 use super::worker::Input;
 use crate::codec::Maker;
-use crate::path::{Path, Recipe, Sound};
+use crate::path::{Detail, Path, Recipe, Sound};
 
 /// How often the thread looks for input, within its path's slack.
 const LOOKS_PER_SLACK: f64 = 8.0;
@@ -29,7 +29,7 @@ pub(super) struct InRun<T> {
 
 #[expect(clippy::large_enum_variant, reason = "the audio thread cannot box it")]
 pub(super) enum Job {
-    Start(Recipe),
+    Start(Recipe, Detail),
     Push(Input),
 }
 
@@ -97,8 +97,8 @@ impl Thread {
 
     fn perform(&mut self, InRun { run, item: job }: InRun<Job>, running: &mut Option<Running>) {
         match job {
-            Job::Start(recipe) => {
-                let path = Path::new(recipe, &mut *self.make_codec);
+            Job::Start(recipe, detail) => {
+                let path = Path::new(recipe, detail, &mut *self.make_codec);
                 let nap = Duration::from_secs_f64(recipe.slack_seconds() / LOOKS_PER_SLACK);
                 *running =
                     Some(Running { run, path, sound: Box::default(), nap: nap.min(LONGEST_NAP) });

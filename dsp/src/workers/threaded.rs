@@ -12,7 +12,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 use super::thread::{InRun, Job, Shared, Thread};
 use super::worker::{Input, Waits, Worker};
 use crate::codec::{Fault, Maker};
-use crate::path::{Recipe, Sound};
+use crate::path::{Detail, Recipe, Sound};
 
 /// Far longer than any path needs on a busy machine.
 const TIME_OUT: Duration = Duration::from_secs(2);
@@ -116,7 +116,7 @@ impl Threaded {
 }
 
 impl Worker for Threaded {
-    fn start(&mut self, recipe: Recipe) -> Result<(), Fault> {
+    fn start(&mut self, recipe: Recipe, detail: Detail) -> Result<(), Fault> {
         if self.thread.is_none() {
             return Err(Fault::NoThread);
         }
@@ -124,7 +124,7 @@ impl Worker for Threaded {
             return Err(Fault::WorkerSilent);
         }
         self.begin_run();
-        self.submit(Job::Start(recipe))
+        self.submit(Job::Start(recipe, detail))
     }
 
     fn stop(&mut self) {

@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use crate::codec::Fault;
-use crate::path::{Recipe, Sound};
+use crate::path::{Detail, Recipe, Sound};
 use crate::settings::Settings;
 
 /// Runs one path at a time.
 pub(crate) trait Worker: Send {
     /// Abandons the last path, and starts a new one.
-    fn start(&mut self, recipe: Recipe) -> Result<(), Fault>;
+    fn start(&mut self, recipe: Recipe, detail: Detail) -> Result<(), Fault>;
 
     fn stop(&mut self);
 

@@ -43,6 +43,31 @@ fn buffer_sizes_and_what_came_before_a_reset_do_not_change_a_sample() {
 }
 
 #[test]
+fn held_monitoring_changes_no_sample_whatever_later_buffers_ask_for() {
+    let monitorings = [
+        "",
+        "listen=difference",
+        "listen=original",
+        "listen=core-only",
+        "solo=noise",
+        "match_loudness=on",
+    ];
+    for (rate, monitoring) in
+        [44_100, 96_000].into_iter().flat_map(|rate| monitorings.map(|it| (rate, it)))
+    {
+        let input = stereo(rate as usize / 4);
+        let free = play_at(rate, &input, &format!("trim_db=-3 {monitoring}"));
+
+        let mut engine = Engine::offline_without_cores(rate, 2).unwrap();
+        engine.hold_monitoring(&settings(monitoring));
+        let later = settings("trim_db=-3 solo=sines match_loudness=on");
+        let held = play_with(&mut engine, &input, |_| (700, later));
+        assert!(held.audio == free.audio, "{rate} Hz, {monitoring}");
+        assert_eq!(held.reports.len(), free.reports.len());
+    }
+}
+
+#[test]
 fn the_reported_bytes_decode_to_the_upper_band_that_was_played() {
     for len in [1, 576, 577, 20_000] {
         let played = play(&stereo(len), "solo=upper fat_interval=10 noise_image=wide");
