@@ -7,6 +7,7 @@
 use super::envelope::{Envelope, MARGIN_SLOTS, SharpEnvelope};
 use super::{HOP_SLOTS, Lanes};
 use crate::format::MAX_BANDS;
+use crate::simd::greatest;
 
 /// How far a part may exceed the whole before it is limited. Both vary by chance.
 const TONE_HEADROOM: f32 = 2.0;
@@ -19,7 +20,7 @@ const RINGING_RATIO: f32 = 20.0;
 pub(super) fn limit_tone(tone: Envelope, around: &SharpEnvelope) -> Envelope {
     std::array::from_fn(|slot| {
         let recent =
-            peak(&around[slot..slot + MARGIN_SLOTS - 1]).max(without_ringing(around, slot));
+            greatest(&around[slot..slot + MARGIN_SLOTS - 1]).max(without_ringing(around, slot));
         tone[slot].min(TONE_HEADROOM * recent)
     })
 }
@@ -27,12 +28,8 @@ pub(super) fn limit_tone(tone: Envelope, around: &SharpEnvelope) -> Envelope {
 /// Even a gentle filter rings a little. Just ahead of an attack, the level before that counts.
 fn without_ringing(whole: &SharpEnvelope, slot: usize) -> f32 {
     let now = MARGIN_SLOTS + slot;
-    let is_ringing = RINGING_RATIO * whole[now] < peak(&whole[now + 1..now + 3]);
-    if is_ringing { whole[now].min(peak(&whole[slot..now - 2])) } else { whole[now] }
-}
-
-fn peak(energies: &[f32]) -> f32 {
-    energies.iter().copied().fold(0.0, f32::max)
+    let is_ringing = RINGING_RATIO * whole[now] < greatest(&whole[now + 1..now + 3]);
+    if is_ringing { whole[now].min(greatest(&whole[slot..now - 2])) } else { whole[now] }
 }
 
 /// Moves the ringing of the band filters back into the attack that caused it.
@@ -47,7 +44,7 @@ impl RingingFilter {
             let bands = &mut lanes[..MAX_BANDS];
             let limit = NOISE_HEADROOM * without_ringing(whole, slot);
             let coming = &whole[MARGIN_SLOTS + slot + 1..][..MARGIN_SLOTS];
-            let attack_is_coming = peak(coming) > 2.0 * limit;
+            let attack_is_coming = greatest(coming) > 2.0 * limit;
             let sum: f32 = bands.iter().sum();
             let kept = if sum > limit { limit / sum } else { 1.0 };
             for (energy, held) in bands.iter_mut().zip(&mut self.held) {

@@ -7,12 +7,15 @@ use std::f32::consts::FRAC_PI_2;
 use std::ops::Range;
 use std::sync::Arc;
 
+use fearless_simd::{Level, dispatch, prelude::*};
 use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::real_fft::Bins;
 use super::spectrum::{BAND_BINS, BINS, CROSSOVER_BIN, FFT_SAMPLES, window};
 use super::{HOP_SLOTS, LEAD_IN, SLOT};
 use crate::format::MAX_BANDS;
+use crate::simd::{NARROW, load, load_complex, store};
 
 /// Slots measured to either side of the hop, to see what has just passed and what is coming.
 pub(super) const MARGIN_SLOTS: usize = 6;
@@ -43,26 +46,27 @@ impl Envelopes {
         }
     }
 
-    pub fn band(&mut self, bins: &[Complex32], band: usize) -> Envelope {
+    pub fn band(&mut self, bins: &Bins, band: usize) -> Envelope {
         let first = CROSSOVER_BIN + band * BAND_BINS - (self.band_filter.len() - BAND_BINS) / 2;
-        self.narrow.measure(&bins[first..], &self.band_filter)
+        self.narrow.measure(bins, first, &self.band_filter)
     }
 
     /// Measures a tone's bins and clears them.
-    pub fn take(&mut self, bins: &mut [Complex32], tone: Range<usize>) -> Envelope {
-        let envelope = self.narrow.measure(&bins[tone.clone()], &[1.0; BAND_BINS]);
-        bins[tone].fill(Complex32::ZERO);
+    pub fn take(&mut self, bins: &mut Bins, tone: Range<usize>) -> Envelope {
+        let envelope = self.narrow.measure(bins, tone.start, &[1.0; BAND_BINS][..tone.len()]);
+        bins.re[tone.clone()].fill(0.0);
+        bins.im[tone].fill(0.0);
         envelope
     }
 
     /// A tone together with a band to either side of it.
-    pub fn around(&mut self, bins: &[Complex32], tone: Range<usize>) -> SharpEnvelope {
+    pub fn around(&mut self, bins: &Bins, tone: Range<usize>) -> SharpEnvelope {
         let first = tone.start.midpoint(tone.end) - BAND_BINS;
-        self.narrow.measure(&bins[first..BINS], &self.around_filter)
+        self.narrow.measure(bins, first, &self.around_filter)
     }
 
-    pub fn whole_upper_band(&mut self, bins: &[Complex32]) -> SharpEnvelope {
-        self.wide.measure(&bins[CROSSOVER_BIN - BAND_BINS / 2..], &self.upper_filter)
+    pub fn whole_upper_band(&mut self, bins: &Bins) -> SharpEnvelope {
+        self.wide.measure(bins, CROSSOVER_BIN - BAND_BINS / 2, &self.upper_filter)
     }
 }
 
@@ -80,11 +84,13 @@ fn squared(gains: Vec<f32>) -> Vec<f32> {
 }
 
 struct Demodulator<const LEN: usize> {
+    level: Level,
     fft: Arc<dyn Fft<f32>>,
-    buffer: Vec<Complex32>,
+    buffer: Box<[Complex32; LEN]>,
     scratch: Vec<Complex32>,
     /// Turns a squared magnitude into its share of a slot's mean square.
-    scales: Vec<f32>,
+    scales: Box<[f32; LEN]>,
+    shares: Box<[f32; LEN]>,
 }
 
 impl<const LEN: usize> Demodulator<LEN> {
@@ -96,31 +102,89 @@ impl<const LEN: usize> Demodulator<LEN> {
             2.0 * spacing as f32 / (gain * gain * SLOT as f32)
         };
         Self {
-            buffer: vec![Complex32::ZERO; LEN],
+            level: Level::new(),
+            buffer: Box::new([Complex32::ZERO; _]),
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            scales: (0..LEN).map(scale).collect(),
+            scales: Box::new(std::array::from_fn(scale)),
+            shares: Box::new([0.0; _]),
             fft,
         }
     }
 
-    /// The mean square of the filtered bins in `SLOTS` slots, centred on the hop.
-    fn measure<const SLOTS: usize>(&mut self, bins: &[Complex32], filter: &[f32]) -> [f32; SLOTS] {
-        self.buffer.fill(Complex32::ZERO);
-        for ((out, bin), gain) in self.buffer.iter_mut().zip(bins).zip(filter) {
-            *out = bin * gain;
-        }
-        self.fft.process_with_scratch(&mut self.buffer, &mut self.scratch);
+    /// The mean square in `SLOTS` slots, centred on the hop, of the filtered bins from `first` on.
+    fn measure<const SLOTS: usize>(
+        &mut self,
+        bins: &Bins,
+        first: usize,
+        filter: &[f32],
+    ) -> [f32; SLOTS] {
+        dispatch!(self.level, _ => filter_into(bins, first, filter, &mut *self.buffer));
+        self.fft.process_with_scratch(&mut *self.buffer, &mut self.scratch);
+        dispatch!(self.level, simd => self.slot_energies(simd))
+    }
 
+    #[inline(always)]
+    fn slot_energies<S: Simd, const SLOTS: usize>(&mut self, simd: S) -> [f32; SLOTS] {
         let first = (LEAD_IN - (SLOTS - HOP_SLOTS) / 2 * SLOT).div_ceil(FFT_SAMPLES / LEN);
         let per_slot = SLOT * LEN / FFT_SAMPLES;
-        let slots = self.buffer[first..]
-            .chunks_exact(per_slot)
-            .zip(self.scales[first..].chunks_exact(per_slot));
+        let (buffer, scales, shares) = (&*self.buffer, &*self.scales, &mut *self.shares);
+        for vector in 0..(SLOTS * per_slot).div_ceil(NARROW) {
+            let start = first + vector * NARROW;
+            let (re, im) = load_complex(simd, buffer, start);
+            store(re.mul_add(re, im * im) * load(simd, scales, start), shares, start);
+        }
         let mut energies = [0.0; SLOTS];
-        for (energy, (samples, scales)) in energies.iter_mut().zip(slots) {
-            *energy =
-                samples.iter().zip(scales).map(|(sample, scale)| sample.norm_sqr() * scale).sum();
+        for (slot, energy) in energies.iter_mut().enumerate() {
+            *energy = shares[first + slot * per_slot..][..per_slot].iter().sum();
         }
         energies
+    }
+}
+
+/// What lies past the filter or the spectrum becomes zero.
+#[inline(always)]
+fn filter_into(bins: &Bins, first: usize, filter: &[f32], out: &mut [Complex32]) {
+    let (passed, rest) = out.split_at_mut(filter.len().min(BINS - first));
+    let parts = bins.re[first..].iter().zip(&bins.im[first..]);
+    for ((out, (re, im)), gain) in passed.iter_mut().zip(parts).zip(filter) {
+        *out = Complex32::new(re * gain, im * gain);
+    }
+    rest.fill(Complex32::ZERO);
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f32::consts::TAU;
+
+    use super::*;
+
+    #[test]
+    fn envelopes_equal_the_direct_formula_with_every_instruction_set() {
+        const LEN: usize = 2 * BAND_BINS;
+        let mut random = fastrand::Rng::with_seed(1);
+        let [re, im] = [(); 2].map(|()| std::array::from_fn(|_| random.f32()));
+        let (spectrum, first) = (Bins { re, im }, BINS - 50);
+        let bins: Vec<_> = (first..BINS).map(|bin| Complex32::new(re[bin], im[bin])).collect();
+        let filter = flat_top(72, 8);
+        let mean_square_at = |sample: usize| {
+            let turn = |bin| {
+                Complex32::cis(TAU * (bin * sample % FFT_SAMPLES) as f32 / FFT_SAMPLES as f32)
+            };
+            let sum: Complex32 =
+                (0..bins.len()).map(|bin| bins[bin] * filter[bin] * turn(bin)).sum();
+            2.0 * (sum / (window(sample) * FFT_SAMPLES as f32)).norm_sqr()
+        };
+        for level in crate::simd::levels() {
+            let mut demodulator = Demodulator::<LEN> { level, ..Demodulator::new() };
+            let _: Envelope = demodulator.measure(&spectrum, 0, &[1.0; LEN]);
+            let fast: Envelope = demodulator.measure(&spectrum, first, &filter);
+            for (slot, fast) in fast.into_iter().enumerate() {
+                let start = LEAD_IN + slot * SLOT;
+                let samples =
+                    (start..start + SLOT).filter(|sample| sample % (FFT_SAMPLES / LEN) == 0);
+                let direct = samples.map(mean_square_at).sum::<f32>() / 3.0;
+                assert!((fast / direct - 1.0).abs() < 1e-3, "{fast} is not {direct}");
+            }
+        }
     }
 }

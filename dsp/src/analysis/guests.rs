@@ -35,7 +35,7 @@ impl Guests {
 
     /// Moves on to a new hop. `tracks` are in the order of their generators.
     pub fn invite(&mut self, scene: &Scene, tracks: &[Option<Track>]) {
-        self.remembered[..CROSSOVER_BIN].fill(0.0);
+        self.remembered[CROSSOVER_BIN - MAX_REACH_BINS..CROSSOVER_BIN].fill(0.0);
         for band in upper_bands() {
             self.fade(scene, band, tracks);
         }
@@ -44,7 +44,7 @@ impl Guests {
                 self.remember_peaks(scene, band, tracks);
             }
         }
-        self.hosts.fill(None);
+        self.hosts[CROSSOVER_BIN - MAX_REACH_BINS..].fill(None);
         for track in tracks.iter().flatten() {
             for bin in reach(track).filter(|&bin| self.remembered[bin] > 0.0) {
                 self.hosts[bin] = nearest_host(bin, tracks);

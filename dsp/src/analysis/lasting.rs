@@ -1,6 +1,6 @@
 //! The upper band's mean spectrum over the last second or so, in which beats have evened out.
 
-use super::bands::band_median;
+use super::bands::median_is;
 use super::spectrum::{CROSSOVER_BIN, Power};
 
 /// How much of the mean each hop makes up.
@@ -18,7 +18,8 @@ impl LastingSpectrum {
     }
 
     pub fn add(&mut self, power: &Power) {
-        for (mean, power) in self.power.iter_mut().zip(power).skip(CROSSOVER_BIN - 1) {
+        const FIRST: usize = CROSSOVER_BIN - 1;
+        for (mean, power) in self.power[FIRST..].iter_mut().zip(&power[FIRST..]) {
             *mean += SHARE * (power - *mean);
         }
     }
@@ -29,6 +30,7 @@ impl LastingSpectrum {
     }
 
     pub fn has_tone(&self, bin: usize) -> bool {
-        self.peak(bin) >= TONE_RATIO * band_median(&self.power, bin)
+        let peak = self.peak(bin);
+        median_is(&self.power, bin, |floor| peak >= TONE_RATIO * floor)
     }
 }

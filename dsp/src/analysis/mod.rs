@@ -9,6 +9,7 @@ mod lasting;
 mod lost_tones;
 pub(crate) mod masking;
 mod peaks;
+mod real_fft;
 mod scene;
 pub(crate) mod spectrum;
 mod tones;
@@ -23,6 +24,7 @@ use attacks::RingingFilter;
 use envelope::{Envelope, Envelopes};
 use lasting::LastingSpectrum;
 use masking::MaskingModel;
+use real_fft::RealFft;
 use scene::Scene;
 use spectrum::{FFT_SAMPLES, Spectra};
 use tones::ToneTracker;
@@ -57,6 +59,7 @@ pub(crate) struct Hop {
 }
 
 pub(crate) struct Analyser {
+    fft: RealFft,
     spectra: Spectra,
     /// The hop after this one.
     coming: Spectra,
@@ -71,10 +74,11 @@ pub(crate) struct Analyser {
 impl Analyser {
     pub fn new(channels: usize, rate: u32) -> Self {
         Self {
+            fft: RealFft::new(),
             spectra: Spectra::new(channels),
             coming: Spectra::new(channels),
             lasting: LastingSpectrum::new(),
-            masking: MaskingModel::new(rate),
+            masking: MaskingModel::above(rate, band_edge(0)),
             tracker: ToneTracker::new(channels),
             envelopes: Envelopes::new(),
             ringing: vec![RingingFilter::default(); channels],
@@ -90,10 +94,10 @@ impl Analyser {
     /// Moves on to the hop that starts at `start`.
     fn transform(&mut self, input: &Tape, start: i64) {
         if start == 0 {
-            self.coming.transform(input, -(LEAD_IN as i64));
+            self.coming.transform(&mut self.fft, input, -(LEAD_IN as i64));
         }
         std::mem::swap(&mut self.spectra, &mut self.coming);
-        self.coming.transform(input, start + HOP as i64 - LEAD_IN as i64);
+        self.coming.transform(&mut self.fft, input, start + HOP as i64 - LEAD_IN as i64);
         // A struck tone is buried in its own attack, and only shows in the hop after it.
         self.spectra.blend_power(&self.coming, 0.75);
         self.lasting.add(self.spectra.mean_power());

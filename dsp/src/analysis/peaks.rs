@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::spectrum::{BINS, CROSSOVER_BIN, MAIN_LOBE_BINS, Power, Spectra};
-use crate::simd::{Vector, WIDTH, log2};
+use super::spectrum::{BINS, CROSSOVER_BIN, FIRST_CHANNEL_BIN, MAIN_LOBE_BINS, Power, Spectra};
+use crate::simd::{NARROW, Narrow, load, log2, set_lanes, store};
 
 /// The noise beside a peak is the mean fourth root of the power in this many bins. Other tones
 /// would lift a mean power, and the holes that an earlier codec has left would sink a mean level.
@@ -18,7 +18,10 @@ const LASTING_BONUS: f32 = 2.0;
 const LASTING_SHARE: f32 = 0.1;
 const LASTING_LIMIT: f32 = 6.5;
 const DB_PER_OCTAVE: f32 = 6.0206;
-const FIRST_BIN: usize = CROSSOVER_BIN - 2 * SIDE_BINS;
+/// The roots that are taken, from the first bin on: the upper band, and its mirror image as far.
+const ROOTS: usize = BINS + 2 * SIDE_BINS - FIRST_CHANNEL_BIN;
+/// Each side is summed from runs of this many bins, which its neighbours share.
+const RUN_BINS: usize = 4;
 /// A glide or an onset widens a peak. Beyond this it counts as noise.
 pub(super) const MAX_REACH_BINS: usize = 12;
 
@@ -29,6 +32,21 @@ pub(super) struct Prominence {
     /// Magnitude over noise, averaged over the last hops.
     lasting: Vec<[f32; BINS]>,
     best_db: [f32; BINS],
+    /// The bins that reached the level that was asked for, in any channel.
+    high_bins: Vec<usize>,
+    scratch: Box<Scratch>,
+}
+
+/// One channel's roots, and their sums from each place on.
+#[repr(align(32))]
+struct Scratch {
+    roots: [f32; ROOTS],
+    runs: [f32; ROOTS - NARROW],
+    sides: [f32; ROOTS - NARROW - SIDE_BINS],
+}
+
+impl Scratch {
+    const EMPTY: Self = Self { roots: [0.0; _], runs: [0.0; _], sides: [0.0; _] };
 }
 
 impl Prominence {
@@ -38,6 +56,8 @@ impl Prominence {
             channels_db: vec![[0.0; _]; channels],
             lasting: vec![[0.0; _]; channels],
             best_db: [0.0; _],
+            high_bins: Vec::new(),
+            scratch: Box::new(Scratch::EMPTY),
         }
     }
 
@@ -45,14 +65,33 @@ impl Prominence {
         self.lasting.fill([0.0; _]);
     }
 
-    pub fn measure(&mut self, spectra: &Spectra) {
-        self.best_db.fill(f32::MIN);
+    /// `high_db` sets which are the [`Self::high_bins`].
+    pub fn measure(&mut self, spectra: &Spectra, high_db: f32) {
         for ((power, lasting), out) in
             spectra.channel_power().iter().zip(&mut self.lasting).zip(&mut self.channels_db)
         {
-            dispatch!(self.level, simd => prominence_db(simd, power, lasting, out));
-            self.best_db.iter_mut().zip(out).for_each(|(best, db)| *best = best.max(*db));
+            dispatch!(self.level, simd => prominence_db(simd, power, lasting, out, &mut self.scratch));
         }
+        dispatch!(self.level, simd => self.find_best(simd, high_db));
+    }
+
+    #[inline(always)]
+    fn find_best<S: Simd>(&mut self, simd: S, high_db: f32) {
+        self.high_bins.clear();
+        for bin in (CROSSOVER_BIN..BINS).step_by(NARROW) {
+            let mut best = Narrow::splat(simd, f32::MIN);
+            for channel in &self.channels_db {
+                best = best.max(load(simd, channel, bin));
+            }
+            store(best, &mut self.best_db, bin);
+            for lane in set_lanes(best.simd_ge(high_db).to_bitmask()) {
+                self.high_bins.push(bin + lane);
+            }
+        }
+    }
+
+    pub fn high_bins(&self) -> impl Iterator<Item = usize> {
+        self.high_bins.iter().copied()
     }
 
     pub fn channels(&self) -> usize {
@@ -75,36 +114,45 @@ fn prominence_db<S: Simd>(
     power: &Power,
     lasting: &mut [f32; BINS],
     out: &mut [f32; BINS],
+    Scratch { roots, runs, sides }: &mut Scratch,
 ) {
     // The spectrum is mirrored at half the sample rate.
-    let mut roots = [0.0; BINS + 3 * SIDE_BINS];
-    for bin in (FIRST_BIN..BINS).step_by(WIDTH) {
-        Vector::from_slice(simd, &power[bin..][..WIDTH])
-            .sqrt()
-            .sqrt()
-            .store_slice(&mut roots[bin..][..WIDTH]);
+    let (real, mirror) = roots.split_at_mut(BINS - FIRST_CHANNEL_BIN);
+    for first in (0..real.len()).step_by(NARROW) {
+        store(load(simd, power, FIRST_CHANNEL_BIN + first).sqrt().sqrt(), real, first);
     }
-    let (real, mirror) = roots.split_at_mut(BINS);
     mirror.iter_mut().zip(real.iter().rev()).for_each(|(mirror, real)| *mirror = *real);
 
-    for bin in (CROSSOVER_BIN..BINS).step_by(WIDTH) {
-        let around =
-            &roots[bin - MAIN_LOBE_BINS - SIDE_BINS..][..2 * (MAIN_LOBE_BINS + SIDE_BINS) + WIDTH];
-        let (mut below, mut above) = (Vector::splat(simd, 0.0), Vector::splat(simd, 0.0));
-        for offset in 0..SIDE_BINS {
-            below += Vector::from_slice(simd, &around[offset..][..WIDTH]);
-            above += Vector::from_slice(simd, &around[around.len() - WIDTH - offset..][..WIDTH]);
-        }
+    add_up(simd, roots, RUN_BINS, 1, runs);
+    add_up(simd, runs, SIDE_BINS / RUN_BINS, RUN_BINS, sides);
+
+    for vector in 0..(BINS - CROSSOVER_BIN) / NARROW {
+        let bin = CROSSOVER_BIN + vector * NARROW;
+        let place = bin - FIRST_CHANNEL_BIN;
+        let below = load(simd, sides, place - MAIN_LOBE_BINS - SIDE_BINS);
+        let above = load(simd, sides, place + MAIN_LOBE_BINS + 1);
         // The louder side counts, or the edge of low-passed noise would look like a tone.
         let noise = below.max(above) * (SIDE_BINS as f32).recip();
-        let root = Vector::from_slice(simd, &roots[bin..][..WIDTH]) / noise;
+        let root = load(simd, roots, place) / noise;
         let now = root * root;
-        let before = Vector::from_slice(simd, &lasting[bin..][..WIDTH]);
+        let before = load(simd, lasting, bin);
         let average = (now.min(LASTING_LIMIT) - before).mul_add(LASTING_SHARE, before);
-        average.store_slice(&mut lasting[bin..][..WIDTH]);
-        log2(now.max(average.min(now) * LASTING_BONUS))
-            .mul_add(DB_PER_OCTAVE, -ROOT_BIAS_DB)
-            .store_slice(&mut out[bin..][..WIDTH]);
+        store(average, lasting, bin);
+        let octaves = log2(now.max(average.min(now) * LASTING_BONUS));
+        store(octaves.mul_add(DB_PER_OCTAVE, -ROOT_BIAS_DB), out, bin);
+    }
+}
+
+/// Each sum is of `count` values from its own place on, `stride` apart.
+#[inline(always)]
+fn add_up<S: Simd>(simd: S, values: &[f32], count: usize, stride: usize, sums: &mut [f32]) {
+    for vector in 0..sums.len() / NARROW {
+        let first = vector * NARROW;
+        let mut sum = load(simd, values, first);
+        for term in 1..count {
+            sum += load(simd, values, first + term * stride);
+        }
+        store(sum, sums, first);
     }
 }
 
@@ -142,8 +190,8 @@ mod tests {
             40.0 * (bins.iter().map(|power| power.powf(0.25)).sum::<f32>() / 32.0).log10()
         };
         for level in crate::simd::levels() {
-            let mut fast = [0.0; _];
-            dispatch!(level, simd => prominence_db(simd, &power, &mut [0.0; _], &mut fast));
+            let (mut fast, mut scratch) = ([0.0; _], Scratch::EMPTY);
+            dispatch!(level, simd => prominence_db(simd, &power, &mut [0.0; _], &mut fast, &mut scratch));
             for bin in CROSSOVER_BIN..BINS - 37 {
                 let noise =
                     mean_db(&power[bin - 36..bin - 4]).max(mean_db(&power[bin + 5..bin + 37]));

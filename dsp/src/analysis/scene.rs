@@ -2,13 +2,14 @@
 
 use std::ops::Range;
 
-use super::bands::band_median;
+use super::bands::{band_median, median_is};
 use super::lasting::LastingSpectrum;
 use super::masking::MaskingModel;
 use super::peaks::{exact_bin, is_peak};
 use super::spectrum::{
     BAND_BINS, BINS, CROSSOVER_BIN, FFT_SAMPLES, MAIN_LOBE_BINS, Power, Spectra,
 };
+use crate::simd::{greatest, sum};
 
 const BINS_PER_CODE: f32 = 4.0;
 /// Peaks this far below the strongest are its side lobes or its distortion.
@@ -47,7 +48,7 @@ impl<'a> Scene<'a> {
         rules: ToneRules,
     ) -> Self {
         let power = spectra.mean_power();
-        let strongest = power[CROSSOVER_BIN / 2..].iter().copied().fold(0.0, f32::max);
+        let strongest = greatest(&power[CROSSOVER_BIN / 2..]);
         // A tone's peak bin holds about half of it, and it may be in one channel only.
         let quietest = rules.min_mean_square / (2 * spectra.channel_power().len()) as f32;
         let top = (rules.max_frequency * FFT_SAMPLES as f32) as usize;
@@ -87,7 +88,7 @@ impl<'a> Scene<'a> {
 
     /// So far above its band that noise is no substitute for it.
     pub fn is_pure(&self, bin: usize) -> bool {
-        self.power[bin] > PURE_RATIO * self.band_floor(bin)
+        median_is(self.power, bin, |floor| self.power[bin] > PURE_RATIO * floor)
     }
 
     /// The median power of the noise band that holds `bin`.
@@ -102,7 +103,7 @@ impl<'a> Scene<'a> {
 
     /// Half of the masking counts: in full, every tone would mask itself to the same audibility.
     fn weighted(&self, bins: &[f32], centre: usize) -> f32 {
-        bins.iter().sum::<f32>() / self.threshold(centre).sqrt()
+        sum(bins) / self.threshold(centre).sqrt()
     }
 
     fn threshold(&self, bin: usize) -> f32 {

@@ -1,12 +1,10 @@
 //! The long spectrum that every measurement starts from.
 
 use std::f64::consts::TAU;
-use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch};
-use realfft::num_complex::Complex32;
-use realfft::{RealFftPlanner, RealToComplex};
 
+use super::real_fft::{Bins, RealFft};
 use crate::tape::Tape;
 
 pub(crate) const FFT_SAMPLES: usize = 2048;
@@ -15,6 +13,8 @@ pub(crate) const BINS: usize = FFT_SAMPLES / 2;
 /// The bin at a quarter of the sample rate.
 pub(super) const CROSSOVER_BIN: usize = BINS / 2;
 pub(super) const BAND_BINS: usize = FFT_SAMPLES / 32;
+/// Below this, only the mean of the channels is of use.
+pub(super) const FIRST_CHANNEL_BIN: usize = CROSSOVER_BIN - BAND_BINS;
 /// A steady tone reaches this many bins to either side.
 pub(super) const MAIN_LOBE_BINS: usize = 4;
 
@@ -31,60 +31,46 @@ pub(super) fn window(sample: usize) -> f32 {
 
 pub(super) struct Spectra {
     level: Level,
-    fft: Arc<dyn RealToComplex<f32>>,
-    window: Vec<f32>,
-    power_scale: f32,
-    windowed: Vec<f32>,
-    scratch: Vec<Complex32>,
-    bins: Vec<Vec<Complex32>>,
+    bins: Vec<Bins>,
     power: Vec<Power>,
-    mean_power: Power,
+    mean_power: Box<Power>,
 }
 
 impl Spectra {
     pub fn new(channels: usize) -> Self {
-        let fft = RealFftPlanner::new().plan_fft_forward(FFT_SAMPLES);
-        let window: Vec<f32> = (0..FFT_SAMPLES).map(window).collect();
         Self {
             level: Level::new(),
-            power_scale: 2.0 / (FFT_SAMPLES as f32 * window.iter().map(|w| w * w).sum::<f32>()),
-            window,
-            windowed: fft.make_input_vec(),
-            scratch: fft.make_scratch_vec(),
-            bins: vec![fft.make_output_vec(); channels],
+            bins: vec![Bins { re: [0.0; _], im: [0.0; _] }; channels],
             power: vec![[0.0; _]; channels],
-            mean_power: [0.0; _],
-            fft,
+            mean_power: Box::new([0.0; _]),
         }
     }
 
-    pub fn transform(&mut self, input: &Tape, start: i64) {
+    pub fn transform(&mut self, fft: &mut RealFft, input: &Tape, start: i64) {
         let share = (self.bins.len() as f32).recip();
-        self.mean_power.fill(0.0);
         for (channel, (bins, power)) in self.bins.iter_mut().zip(&mut self.power).enumerate() {
-            let samples = input.window(channel, start, FFT_SAMPLES);
-            dispatch!(self.level, _ => multiply(samples, &self.window, &mut self.windowed));
-            let done = self.fft.process_with_scratch(&mut self.windowed, bins, &mut self.scratch);
-            debug_assert!(done.is_ok(), "the plan made the buffers");
-            dispatch!(self.level, _ => {
-                measure_power(bins, self.power_scale, power);
-                blend(&mut self.mean_power, 1.0, power, share);
-            });
+            fft.transform(input.array(channel, start), bins, power);
+            let kept = if channel == 0 { 0.0 } else { 1.0 };
+            dispatch!(self.level, _ => blend(&mut *self.mean_power, kept, power, share));
         }
     }
 
     /// Takes `share` of the powers from `other`. The bins stay as they are.
     pub fn blend_power(&mut self, other: &Self, share: f32) {
-        let ours = self.power.iter_mut().chain([&mut self.mean_power]);
-        for (ours, theirs) in ours.zip(other.power.iter().chain([&other.mean_power])) {
-            dispatch!(self.level, _ => blend(ours, 1.0 - share, theirs, share));
-        }
+        dispatch!(self.level, _ => {
+            blend(&mut *self.mean_power, 1.0 - share, &*other.mean_power, share);
+            for (ours, theirs) in self.power.iter_mut().zip(&other.power) {
+                let (ours, theirs) = (&mut ours[FIRST_CHANNEL_BIN..], &theirs[FIRST_CHANNEL_BIN..]);
+                blend(ours, 1.0 - share, theirs, share);
+            }
+        });
     }
 
-    pub fn bins_mut(&mut self, channel: usize) -> &mut [Complex32] {
+    pub fn bins_mut(&mut self, channel: usize) -> &mut Bins {
         &mut self.bins[channel]
     }
 
+    /// Good from [`FIRST_CHANNEL_BIN`] up.
     pub fn channel_power(&self) -> &[Power] {
         &self.power
     }
@@ -96,20 +82,7 @@ impl Spectra {
 }
 
 #[inline(always)]
-fn multiply(samples: &[f32], window: &[f32], out: &mut [f32]) {
-    out.iter_mut().zip(samples).zip(window).for_each(|((out, x), w)| *out = x * w);
-}
-
-#[inline(always)]
-fn measure_power(bins: &[Complex32], scale: f32, power: &mut Power) {
-    for (power, bin) in power.iter_mut().zip(&bins[..BINS]) {
-        // The small constant keeps logarithms finite and sums clear of denormals.
-        *power = (bin.norm_sqr() + 1e-14) * scale;
-    }
-}
-
-#[inline(always)]
-fn blend(ours: &mut Power, our_share: f32, theirs: &Power, their_share: f32) {
+fn blend(ours: &mut [f32], our_share: f32, theirs: &[f32], their_share: f32) {
     for (ours, theirs) in ours.iter_mut().zip(theirs) {
         *ours = our_share * *ours + their_share * theirs;
     }

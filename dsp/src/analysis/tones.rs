@@ -89,7 +89,7 @@ impl ToneTracker {
         if rules.is_off {
             return self.clear();
         }
-        self.prominence.measure(spectra);
+        self.prominence.measure(spectra, rules.prominence_db);
         self.sustain_db = rules.prominence_db - SUSTAIN_MARGIN_DB;
 
         // A generator rests for one hop between tones, or it would glide from one to the next.
@@ -110,8 +110,8 @@ impl ToneTracker {
         self.guests.invite(scene, &self.tracks);
 
         let mut lost = std::mem::take(&mut self.lost);
-        let searched = if has_turned_away { scene.bins.clone() } else { 0..0 };
-        lost.add(scene, searched.filter(|&bin| self.is_newcomer(scene, bin, rules)));
+        let searched = self.prominence.high_bins().filter(|_| has_turned_away);
+        lost.add(scene, searched.filter(|&bin| self.is_newcomer(scene, bin)));
         self.lost = lost;
     }
 
@@ -166,7 +166,7 @@ impl ToneTracker {
         rules: ToneRules,
         rested: [bool; GENERATORS],
     ) -> bool {
-        while let Some(new) = self.best_newcomer(scene, rules) {
+        while let Some(new) = self.best_newcomer(scene) {
             let is_full = self.running() == rules.max_tones;
             let is_dear = self.running() >= rules.cheap_tones && !scene.is_pure(new.bin);
             if is_full
@@ -182,15 +182,15 @@ impl ToneTracker {
         false
     }
 
-    fn best_newcomer(&self, scene: &Scene, rules: ToneRules) -> Option<Claim> {
-        let newcomers = scene.bins.clone().filter(|&bin| self.is_newcomer(scene, bin, rules));
+    fn best_newcomer(&self, scene: &Scene) -> Option<Claim> {
+        let newcomers = self.prominence.high_bins().filter(|&bin| self.is_newcomer(scene, bin));
         let claims = newcomers.map(|bin| self.claim(bin, scene.audibility(bin)));
         claims.max_by(|a, b| a.now.total_cmp(&b.now))
     }
 
-    /// Whether there is a clear tone at `bin` that no generator stands for.
-    fn is_newcomer(&self, scene: &Scene, bin: usize, rules: ToneRules) -> bool {
-        if self.prominence.best_db(bin) < rules.prominence_db || !scene.has_peak(bin) {
+    /// Whether a bin of high prominence holds a tone that no generator stands for.
+    fn is_newcomer(&self, scene: &Scene, bin: usize) -> bool {
+        if !scene.has_peak(bin) {
             return false;
         }
         let code = scene.exact_code(bin).round() as u8;

@@ -1,7 +1,8 @@
 //! Rate control: a hard limit on every second, and a price on bits that keeps clear of it.
 
 use super::schedule::{Frame, Place};
-use crate::format::EMPTY_FRAMES;
+use crate::format::{BlockLength, EMPTY_FRAMES};
+use crate::simd::sum;
 
 /// Both block lengths are whole numbers of ticks.
 const TICK_SAMPLES: usize = 192;
@@ -70,18 +71,33 @@ impl Budget {
         let [lean, fat] = [false, true].map(|fat| layout.steady_bytes(fat, sines) as f32);
         // The past is not held against a ceiling that has just been lowered.
         let scale = (ceiling_bytes as f32 / self.ceiling_bytes.max(1) as f32).min(1.0);
-        let ticks = layout.length.samples() / TICK_SAMPLES;
-        let past = self.history.chunks_exact(ticks).take(blocks_per_second - 1);
-        let past = past.map(|block| scale * block.iter().sum::<f32>());
+        let mut past = [0.0; HISTORY_TICKS / 2];
+        let blocks =
+            match layout.length {
+                BlockLength::Long => self
+                    .by_block::<{ BlockLength::Long.samples() / TICK_SAMPLES }>(scale, &mut past),
+                BlockLength::Short => self
+                    .by_block::<{ BlockLength::Short.samples() / TICK_SAMPLES }>(scale, &mut past),
+            };
+        let past = &past[..blocks.min(blocks_per_second - 1)];
 
-        let mut others: f32 = past.clone().sum();
+        let mut others = sum(past);
         let (mut dearest, mut until_fat) = (others, fat_interval - place.blocks_since_fat);
-        for leaving in past.rev() {
+        for leaving in past.iter().rev() {
             until_fat = until_fat.checked_sub(1).unwrap_or(fat_interval - 1);
             others += if until_fat == 0 { fat } else { lean } - leaving;
-            dearest = dearest.max(others);
+            dearest = if dearest > others { dearest } else { others };
         }
         (ceiling_bytes as f32 - dearest) as usize
+    }
+
+    /// Adds up the history in blocks of so many ticks, and returns how many it holds.
+    fn by_block<const TICKS: usize>(&self, scale: f32, bytes: &mut [f32]) -> usize {
+        let blocks = self.history.as_chunks::<TICKS>().0;
+        for (bytes, block) in bytes.iter_mut().zip(blocks) {
+            *bytes = scale * block.iter().sum::<f32>();
+        }
+        blocks.len()
     }
 
     pub fn spend(&mut self, place: Place, sines: usize, bytes: usize) {

@@ -5,9 +5,9 @@
 
 use fearless_simd::prelude::*;
 
-use super::channel_target::ChannelTarget;
+use super::group_target::GroupTarget;
 use crate::format::Shape;
-use crate::simd::{Vector, log2};
+use crate::simd::{Narrow, log2};
 
 /// Errors grow with their square up to this many steps of 3 dB.
 const KNEE: f32 = 4.0;
@@ -24,7 +24,7 @@ pub(super) const SHAPES: [Shape; 5] = [
 
 /// The mean square in each quarter of a block that goes from one amplitude to another.
 #[inline(always)]
-pub(super) fn played<S: Simd>(shape: Shape, from: Vector<S>, to: Vector<S>) -> [Vector<S>; 4] {
+pub(super) fn played<S: Simd>(shape: Shape, from: Narrow<S>, to: Narrow<S>) -> [Narrow<S>; 4] {
     let mut quarters = [from * from; 4];
     match shape {
         Shape::Ramp => {
@@ -43,38 +43,38 @@ pub(super) fn played<S: Simd>(shape: Shape, from: Vector<S>, to: Vector<S>) -> [
 }
 
 #[inline(always)]
-pub(super) fn total<S: Simd>(quarters: [Vector<S>; 4]) -> Vector<S> {
+pub(super) fn total<S: Simd>(quarters: [Narrow<S>; 4]) -> Narrow<S> {
     quarters[0] + quarters[1] + quarters[2] + quarters[3]
 }
 
-/// One channel of one block, ready to judge candidates.
+/// One group of one block, ready to judge candidates.
 pub(super) struct Reference<S: Simd> {
-    pub quarters: [Vector<S>; 4],
-    pub floor: Vector<S>,
-    pub energy_weights: Vector<S>,
-    weights: [Vector<S>; 4],
-    pre_echo_weights: Vector<S>,
-    levels: [Vector<S>; 4],
-    limits: [Vector<S>; 4],
+    pub quarters: [Narrow<S>; 4],
+    pub floor: Narrow<S>,
+    pub energy_weights: Narrow<S>,
+    doubled_weights: [Narrow<S>; 4],
+    pre_echo_weights: Narrow<S>,
+    levels: [Narrow<S>; 4],
+    limits: [Narrow<S>; 4],
 }
 
 impl<S: Simd> Reference<S> {
     #[inline(always)]
-    pub fn new(simd: S, target: &ChannelTarget) -> Self {
-        let floor = Vector::load_array(simd, target.floor);
+    pub fn new(simd: S, target: &GroupTarget) -> Self {
+        let floor = target.floor.load(simd);
         let [mut quarters, mut weights, mut levels, mut limits] = [[floor; 4]; 4];
         for index in 0..4 {
-            quarters[index] = Vector::load_array(simd, target.quarters[index]);
-            limits[index] = log2(Vector::load_array(simd, target.limits[index]) + floor);
+            quarters[index] = target.quarters[index].load(simd);
+            limits[index] = log2(target.limits[index].load(simd) + floor);
             levels[index] = log2(quarters[index] + floor);
-            weights[index] = Vector::load_array(simd, target.weights[index]);
+            weights[index] = target.weights[index].load(simd) * 2.0;
         }
         Self {
             quarters,
             floor,
-            energy_weights: Vector::load_array(simd, target.energy_weights),
-            weights,
-            pre_echo_weights: Vector::load_array(simd, target.audibility) * PRE_ECHO_ERROR,
+            energy_weights: target.energy_weights.load(simd),
+            doubled_weights: weights,
+            pre_echo_weights: target.audibility.load(simd) * PRE_ECHO_ERROR,
             levels,
             limits,
         }
@@ -82,25 +82,28 @@ impl<S: Simd> Reference<S> {
 
     /// A mean square in steps of 3 dB.
     #[inline(always)]
-    pub fn level(&self, mean_square: Vector<S>) -> Vector<S> {
+    pub fn level(&self, mean_square: Narrow<S>) -> Narrow<S> {
         log2(mean_square + self.floor)
     }
 
-    /// Squared while small and linear beyond, so that one wild quarter does not decide a block.
+    /// Adds a quarter's error to `error`. It is squared while small and linear beyond, so that one
+    /// wild quarter does not decide a block.
     #[inline(always)]
-    pub fn level_error(&self, quarter: usize, level: Vector<S>) -> Vector<S> {
+    pub fn add_level_error(&self, error: Narrow<S>, quarter: usize, level: Narrow<S>) -> Narrow<S> {
         let difference = level - self.levels[quarter];
         let limited = difference.max(-KNEE).min(KNEE);
+        let half_error = limited * limited.mul_add(-0.5, difference);
         let early = (level - self.limits[quarter]).max(0.0);
-        (limited * (difference + difference - limited))
-            .mul_add(self.weights[quarter], early * self.pre_echo_weights)
+        early.mul_add(
+            self.pre_echo_weights,
+            half_error.mul_add(self.doubled_weights[quarter], error),
+        )
     }
 
     #[inline(always)]
-    pub fn block_error(&self, played: [Vector<S>; 4]) -> Vector<S> {
-        let mut error = self.level_error(0, self.level(played[0]));
-        for (quarter, &mean_square) in played.iter().enumerate().skip(1) {
-            error += self.level_error(quarter, self.level(mean_square));
+    pub fn add_block_error(&self, mut error: Narrow<S>, played: [Narrow<S>; 4]) -> Narrow<S> {
+        for (quarter, mean_square) in played.into_iter().enumerate() {
+            error = self.add_level_error(error, quarter, self.level(mean_square));
         }
         error
     }
@@ -108,20 +111,21 @@ impl<S: Simd> Reference<S> {
 
 /// The error of playing too much or too little energy over some quarters.
 pub(super) struct EnergyError<S: Simd> {
-    wanted: Vector<S>,
-    scale: Vector<S>,
+    scaled_wanted: Narrow<S>,
+    scale: Narrow<S>,
 }
 
 impl<S: Simd> EnergyError<S> {
     /// `around` is the energy of the surroundings, beside which a small difference is no matter.
     #[inline(always)]
-    pub fn new(wanted: Vector<S>, around: Vector<S>, weight: Vector<S>) -> Self {
-        Self { wanted, scale: weight.sqrt() / around }
+    pub fn new(wanted: Narrow<S>, around: Narrow<S>, weight: Narrow<S>) -> Self {
+        let scale = weight.sqrt() / around;
+        Self { scaled_wanted: wanted * scale, scale }
     }
 
     #[inline(always)]
-    pub fn of(&self, played: Vector<S>) -> Vector<S> {
-        let difference = ((played - self.wanted) * self.scale).min(100.0);
-        difference * difference
+    pub fn add_to(&self, error: Narrow<S>, played: Narrow<S>) -> Narrow<S> {
+        let difference = played.mul_sub(self.scale, self.scaled_wanted).min(100.0);
+        difference.mul_add(difference, error)
     }
 }

@@ -1,8 +1,13 @@
 //! How much each error matters, from the masking threshold and from what has just sounded.
 
-use super::channel_target::ChannelTarget;
-use crate::analysis::{COMPONENTS, Lanes};
+use fearless_simd::prelude::*;
+
+use super::error::total;
+use super::group_target::GroupTarget;
+use super::seating::Members;
+use crate::analysis::Lanes;
 use crate::format::MAX_BANDS;
+use crate::simd::{Narrow, Stored};
 
 /// A masked component still counts this much: the model is a guide, and bits are often to spare.
 const LEAST_WEIGHT: f32 = 0.08;
@@ -49,43 +54,57 @@ impl Thresholds {
     }
 }
 
-/// One channel's memory of each component's level.
-#[derive(Default)]
+/// One group's memory of each component's level.
+#[derive(Clone, Default)]
 pub(super) struct Importance {
-    block_peak: Lanes,
-    quarter_peak: Lanes,
-    last_quarter: Lanes,
-    attack: Lanes,
-    usual: Lanes,
+    block_peak: Stored,
+    quarter_peak: Stored,
+    last_quarter: Stored,
+    attack: Stored,
+    usual: Stored,
 }
 
 impl Importance {
-    /// Fills in all of `target` but its quarters.
-    pub fn weigh(&mut self, target: &mut ChannelTarget, thresholds: &Thresholds, gate: f32) {
-        (target.floor, target.limits) = ([1.0; _], [[1.0; _]; _]);
-        target.earlier = self.quarter_peak;
-        for (lane, mean) in target.mean().into_iter().enumerate().take(COMPONENTS) {
-            let peak = mean.max(0.5 * self.block_peak[lane]).max(TINY);
-            self.block_peak[lane] = peak;
-            self.usual[lane] += (mean + TINY - self.usual[lane]) / USUAL_BLOCKS;
+    /// Fills in how much the errors in the quarters of `target` matter.
+    #[inline(always)]
+    pub fn weigh<S: Simd>(
+        &mut self,
+        simd: S,
+        target: &mut GroupTarget,
+        members: &Members,
+        thresholds: &Thresholds,
+        gate: f32,
+    ) {
+        let now = members.gather(|member| thresholds.now(member.component)).load(simd);
+        let settled = members.gather(|member| thresholds.settled(member.component)).load(simd);
+        let quarters = target.load_quarters(simd);
+        let mean = total(quarters) * 0.25;
+        let peak = mean.max(self.block_peak.load(simd) * 0.5).max(TINY);
+        let usual = self.usual.load(simd);
+        let usual = usual + (mean + TINY - usual) * USUAL_BLOCKS.recip();
+        self.block_peak = peak.into();
+        self.usual = usual.into();
 
-            let weight = (peak / thresholds.now(lane)).sqrt().clamp(LEAST_WEIGHT, 1.0);
-            let above_usual = (peak / self.usual[lane]).min(USUAL_BLOCKS);
-            target.audibility[lane] = weight;
-            target.energy_weights[lane] = weight * (0.3 + 0.7 * above_usual);
-            target.floor[lane] = gate + FLOOR_RATIO * thresholds.settled(lane);
-            for quarter in 0..4 {
-                let energy = target.quarters[quarter][lane];
-                let last = std::mem::replace(&mut self.last_quarter[lane], energy);
-                let rise = if energy > ATTACK_RATIO * last { energy } else { 0.0 };
-                let (peak, attack) = (&mut self.quarter_peak[lane], &mut self.attack[lane]);
-                *peak = energy.max(FADE * *peak).max(TINY);
-                *attack = rise.max(FADE * *attack).max(TINY);
-                let unmasked = (energy + target.floor[lane]) / (FORWARD_MASKING * *attack);
-                target.weights[quarter][lane] = weight * unmasked.clamp(MASKED_WEIGHT, 1.0);
-                target.limits[quarter][lane] =
-                    PRE_ECHO_RATIO * *peak + BACKWARD_MASKING * mean + gate;
-            }
+        let weight = (peak / now).sqrt().max(LEAST_WEIGHT).min(1.0);
+        let above_usual = (peak / usual).min(USUAL_BLOCKS);
+        let floor = settled * FLOOR_RATIO + gate;
+        target.earlier = self.quarter_peak;
+        target.audibility = weight.into();
+        target.energy_weights = (weight * (above_usual * 0.7 + 0.3)).into();
+        target.floor = floor.into();
+        for (quarter, energy) in quarters.into_iter().enumerate() {
+            let is_attack = energy.simd_gt(self.last_quarter.load(simd) * ATTACK_RATIO);
+            let rise = is_attack.select(energy, Narrow::splat(simd, 0.0));
+            let peak = energy.max(self.quarter_peak.load(simd) * FADE).max(TINY);
+            let attack = rise.max(self.attack.load(simd) * FADE).max(TINY);
+            self.last_quarter = energy.into();
+            self.quarter_peak = peak.into();
+            self.attack = attack.into();
+
+            let unmasked = (energy + floor) / (attack * FORWARD_MASKING);
+            target.weights[quarter] = (weight * unmasked.max(MASKED_WEIGHT).min(1.0)).into();
+            target.limits[quarter] =
+                (peak * PRE_ECHO_RATIO + mean * BACKWARD_MASKING + gate).into();
         }
     }
 }

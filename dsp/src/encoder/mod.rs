@@ -2,14 +2,16 @@
 //!
 //! `target` gathers the measurements of a block and `importance` weighs them. `trellis` searches
 //! shapes and levels a few blocks ahead, and `quantiser` fits the winner into the bytes that
-//! `budget` allows. Both judge by `error`.
+//! `budget` allows. Both judge by `error`. From the targets on, all work on the groups of
+//! vector lanes that `seating` lays out.
 
 mod budget;
-mod channel_target;
 mod error;
+mod group_target;
 mod importance;
 mod quantiser;
 mod schedule;
+mod seating;
 mod target;
 mod trellis;
 
@@ -25,6 +27,7 @@ use crate::tape::Tape;
 use budget::Budget;
 use quantiser::Quantiser;
 use schedule::Schedule;
+use seating::Seating;
 use target::{Target, TargetBuilder};
 use trellis::{DECISION_LAG, Trellis};
 
@@ -59,6 +62,7 @@ pub(crate) struct Encoder {
     analysed: i64,
     analyser: Analyser,
     schedule: Schedule,
+    seating: Seating,
     builder: TargetBuilder,
     /// The newest is last, and the oldest is the next to be sent.
     targets: [Target; DECISION_LAG + 2],
@@ -70,18 +74,20 @@ pub(crate) struct Encoder {
 
 impl Encoder {
     pub fn new(channels: usize, rate: u32) -> Self {
+        let seating = Seating::new(channels);
         Self {
             level: Level::new(),
             rate,
             analysed: 0,
             analyser: Analyser::new(channels, rate),
             schedule: Schedule::new(channels, rate),
-            builder: TargetBuilder::new(channels),
-            targets: std::array::from_fn(|_| Target::new(channels)),
+            builder: TargetBuilder::new(&seating),
+            targets: std::array::from_fn(|_| Target::new(&seating)),
             targets_built: 0,
-            trellis: Trellis::new(channels),
-            quantiser: Quantiser::new(channels),
+            trellis: Trellis::new(&seating),
+            quantiser: Quantiser::new(&seating),
             budget: Budget::new(),
+            seating,
         }
     }
 
@@ -106,7 +112,8 @@ impl Encoder {
     fn search(&mut self, settings: &Settings) {
         self.targets.rotate_left(1);
         let [.., current, next] = &mut self.targets;
-        self.builder.build(self.schedule.advance(settings), settings, next);
+        let place = self.schedule.advance(settings);
+        dispatch!(self.level, simd => self.builder.build(simd, &self.seating, place, settings, next));
         if self.targets_built == 0 && settings.core() == Some(CodecKind::Mp3) {
             self.budget.count_lead_in(next.place.frame);
         }
@@ -118,13 +125,14 @@ impl Encoder {
     }
 
     fn decide(&mut self) -> (Block, Warnings) {
-        let ([oldest, following, ..], plan) = (&self.targets, self.trellis.plan());
+        let [oldest, following, ..] = &self.targets;
         dispatch!(self.level, simd => {
-            self.quantiser.quantise(simd, [oldest, following], plan, &mut self.budget)
+            let plan = self.trellis.plan(simd);
+            self.quantiser.quantise(simd, &self.seating, [oldest, following], plan, &mut self.budget)
         })
     }
 
-    fn tone_rules(&self, settings: &Settings) -> ToneRules {
+    fn tone_rules(&mut self, settings: &Settings) -> ToneRules {
         let frame = self.schedule.frame(settings);
         let sensitivity = settings.get(Setting::SineSensitivity) / 100.0;
         ToneRules {

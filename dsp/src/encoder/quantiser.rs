@@ -1,18 +1,17 @@
 //! Turns the search's plan into codes, by their real cost in bits and the bytes that are left.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{i32x8, prelude::*};
 
 use super::Warnings;
 use super::budget::Budget;
-use super::channel_target::ChannelTarget;
 use super::error::{EnergyError, Reference, played, total};
+use super::group_target::GroupTarget;
+use super::seating::{Member, Members, Seat, Seating};
 use super::target::Target;
 use super::trellis::{Plan, extra_bits};
-use crate::analysis::{Lanes, sine_lane};
-use crate::format::{
-    Block, ChannelCodes, GENERATORS, MAX_BANDS, Memory, RMult, Shape, frequency_bits,
-};
-use crate::simd::Vector;
+use crate::analysis::sine_lane;
+use crate::format::{Block, GENERATORS, MAX_BANDS, Memory, RMult, Shape, frequency_bits};
+use crate::simd::{Narrow, Stored};
 
 const OPTIONS: usize = 12;
 /// For each code that a gated component is above silence. Only the ceiling outweighs it.
@@ -30,37 +29,47 @@ const ONWARD_FREE_PRICE: f32 = 0.25;
 pub(super) struct Quantiser {
     memory: Memory,
     running: [bool; GENERATORS],
-    channels: Vec<Channel>,
+    groups: Vec<Group>,
     /// Every code's amplitude at RMult 1, of which the other tables use every second or fourth.
     amplitudes: [f32; 192],
 }
 
 #[derive(Clone, Default)]
-struct Channel {
+struct Group {
     /// Where the decoder is.
-    amplitudes: Lanes,
+    amplitudes: Stored,
     /// Energy that the decoder has lately played too little of.
-    owed: Lanes,
+    owed: Stored,
+    /// How much that matters. Paying a sine's rounding back would make a steady tone waver.
+    debt_weights: Stored,
     /// This block and the next.
-    targets: [ChannelTarget; 2],
-    planned: [Lanes; 2],
+    targets: [GroupTarget; 2],
+    planned: [Stored; 2],
+    /// Whether the block sends any of these components. If not, there are no options.
+    is_sent: bool,
     options: [Options; OPTIONS],
 }
 
 /// One code for each component, and what it would cost.
 #[derive(Clone, Copy, Default)]
 struct Options {
-    codes: Lanes,
-    bits: Lanes,
-    errors: Lanes,
+    codes: Stored,
+    amplitudes: Stored,
+    bits: Stored,
+    errors: Stored,
 }
 
 impl Quantiser {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(seating: &Seating) -> Self {
+        let debt_weight = |it: Member| if it.component < MAX_BANDS { ENERGY_WEIGHT } else { 0.0 };
+        let group = |members: &Members| Group {
+            debt_weights: members.gather(debt_weight),
+            ..Group::default()
+        };
         Self {
             memory: Memory::default(),
             running: [false; _],
-            channels: vec![Channel::default(); channels],
+            groups: seating.groups.iter().map(group).collect(),
             amplitudes: std::array::from_fn(|code| RMult::One.mean_square(code as u8).sqrt()),
         }
     }
@@ -69,42 +78,45 @@ impl Quantiser {
     pub fn quantise<S: Simd>(
         &mut self,
         simd: S,
-        targets: [&Target; 2],
-        plan: Plan,
+        seating: &Seating,
+        [target, next]: [&Target; 2],
+        plan: &Plan,
         budget: &mut Budget,
     ) -> (Block, Warnings) {
-        let [target, _] = targets;
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            channel.targets = targets.map(|target| target.channels[index]);
-            channel.planned = plan.amplitudes[index];
-            for amplitude in
-                channel.planned[0].iter_mut().filter(|amplitude| amplitude.powi(2) < target.gate)
-            {
-                *amplitude = 0.0;
-            }
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            group.targets[0] = target.groups[index];
+            group.targets[1] = next.groups[index];
+            group.planned = plan.amplitudes[index];
+            let planned = group.planned[0].load(simd);
+            let is_gated = (planned * planned).simd_lt(target.gate);
+            group.planned[0] = is_gated.select(Narrow::splat(simd, 0.0), planned).into();
         }
         let mut block = Block {
             fat: target.place.is_fat(),
             shape: plan.shapes[0],
             ..Block::silent(target.place.frame.layout)
         };
-        let allowance = self.admit_sines(&mut block, target, budget);
+        let allowance = self.admit_sines(seating, &mut block, target, budget);
 
         let onward_price = ONWARD_SHARE * (budget.bit_price() - ONWARD_FREE_PRICE).max(0.0);
-        for (channel, old) in self.channels.iter_mut().zip(&self.memory.codes) {
-            channel.list_options(&block, old, target.gate);
-            channel.judge_options(simd, &block, plan.shapes[1], &self.amplitudes, onward_price);
+        for (group, members) in self.groups.iter_mut().zip(&seating.groups) {
+            group.list_options(simd, members, &block, &self.memory, target.gate, &self.amplitudes);
+            if group.is_sent {
+                group.judge_options(simd, block.shape, plan.shapes[1], onward_price);
+            }
         }
         let price = self.find_price(simd, &block, budget.bit_price(), allowance);
-        for (channel, codes) in self.channels.iter_mut().zip(&mut block.codes) {
-            let chosen = channel.choose(simd, price).codes;
-            channel.settle(
-                simd,
-                block.shape,
-                amplitudes_of(&chosen, block.layout.rmult, &self.amplitudes),
-            );
-            codes.noise = std::array::from_fn(|band| chosen[band] as u8);
-            codes.sines = std::array::from_fn(|generator| chosen[sine_lane(generator)] as u8);
+        for (group, members) in self.groups.iter_mut().zip(&seating.groups) {
+            let chosen = group.choose(simd, price);
+            group.settle(simd, block.shape, chosen.amplitudes);
+            for (member, code) in members.0.into_iter().zip(chosen.codes.0) {
+                let codes = &mut block.codes[member.channel];
+                if let Some(band) = codes.noise.get_mut(member.component) {
+                    *band = code as u8;
+                } else if let Some(sine) = codes.sines.get_mut(member.component - MAX_BANDS) {
+                    *sine = code as u8;
+                }
+            }
         }
 
         let bytes = self.memory.cost(&block).total() as usize / 8;
@@ -122,9 +134,16 @@ impl Quantiser {
     }
 
     /// Switches on the sines that can be paid for, and returns the bytes that the block may take.
-    fn admit_sines(&mut self, block: &mut Block, target: &Target, budget: &Budget) -> usize {
+    fn admit_sines(
+        &mut self,
+        seating: &Seating,
+        block: &mut Block,
+        target: &Target,
+        budget: &Budget,
+    ) -> usize {
         let loudness: [f32; GENERATORS] = std::array::from_fn(|generator| {
-            self.channels.iter().map(|channel| channel.planned[0][sine_lane(generator)]).sum()
+            let seats = seating.seats(sine_lane(generator));
+            seats.map(|seat| self.groups[seat.group].planned[0][seat.lane]).sum()
         });
         block.frequencies = std::array::from_fn(|generator| {
             target.frequencies[generator].filter(|_| loudness[generator] > 0.0)
@@ -142,14 +161,31 @@ impl Quantiser {
                     block.frequencies[generator] = None;
                     let band = usize::from(code) / 16;
                     if band < block.layout.bands {
-                        self.channels
-                            .iter_mut()
-                            .for_each(|channel| channel.send_as_noise(generator, band));
+                        for (sine, band) in
+                            seating.seats(sine_lane(generator)).zip(seating.seats(band))
+                        {
+                            self.send_as_noise(sine, band);
+                        }
                     }
                 }
                 _ if block.shape != Shape::Ramp => block.shape = Shape::Ramp,
                 _ => return least,
             }
+        }
+    }
+
+    fn send_as_noise(&mut self, sine: Seat, band: Seat) {
+        for block in 0..2 {
+            let from = &mut self.groups[sine.group];
+            let quarters = from.targets[block].quarters.each_mut();
+            let energies = quarters.map(|quarter| std::mem::take(&mut quarter[sine.lane]));
+            let amplitude = std::mem::take(&mut from.planned[block][sine.lane]);
+
+            let to = &mut self.groups[band.group];
+            for (quarter, energy) in to.targets[block].quarters.iter_mut().zip(energies) {
+                quarter[band.lane] += energy;
+            }
+            to.planned[block][band.lane] = to.planned[block][band.lane].hypot(amplitude);
         }
     }
 
@@ -192,50 +228,58 @@ impl Quantiser {
 
     #[inline(always)]
     fn bytes_at<S: Simd>(&self, simd: S, block: &Block, mut bits: u32, price: f32) -> usize {
-        for channel in &self.channels {
-            bits += Vector::load_array(simd, channel.choose(simd, price).bits).reduce_sum() as u32;
+        for group in &self.groups {
+            bits += group.choose(simd, price).bits.load(simd).reduce_sum() as u32;
         }
         block.layout.block_bytes(bits)
     }
 }
 
-impl Channel {
-    fn send_as_noise(&mut self, generator: usize, band: usize) {
-        for (target, planned) in self.targets.iter_mut().zip(&mut self.planned) {
-            for quarter in &mut target.quarters {
-                quarter[band] += std::mem::take(&mut quarter[sine_lane(generator)]);
-            }
-            planned[band] = planned[band].hypot(std::mem::take(&mut planned[sine_lane(generator)]));
-        }
-    }
-
+impl Group {
     /// Tries the codes near the plan, and the furthest towards it that each table row reaches.
-    fn list_options(&mut self, block: &Block, old: &ChannelCodes, gate: f32) {
+    #[inline(always)]
+    fn list_options<S: Simd>(
+        &mut self,
+        simd: S,
+        members: &Members,
+        block: &Block,
+        memory: &Memory,
+        gate: f32,
+        amplitudes: &[f32; 192],
+    ) {
         let (layout, rmult) = (block.layout, block.layout.rmult);
-        self.options = Default::default();
-        let bands = (0..layout.bands).map(|band| (band, old.noise[band]));
-        let sines =
-            block.sines().map(|(generator, _)| (sine_lane(generator), old.sines[generator]));
-        for (lane, old) in bands.chain(sines) {
-            let planned = self.planned[0][lane].powi(2);
-            let wanted = rmult.exact_code(planned.max(1e-20)).round().max(0.0) as i32;
-            let (from, reach) = (i32::from(old), rmult.cheapest_reach());
-            let row_end = |rows: u32| {
-                if wanted < from { from - (reach << rows) } else { from + (reach << rows) - 1 }
-            };
-            let far = reach.max(2);
-            let near =
-                [0, -1, 1, -far, far, 3 * far / 2, 5 * far / 2].map(|offset| wanted + offset);
-            let codes = near.into_iter().chain([from]).chain((0..4).map(row_end));
-            for (option, code) in self.options.iter_mut().zip(codes) {
-                let code = code.clamp(0, rmult.top_code().into()) as u8;
-                option.codes[lane] = code.into();
-                option.bits[lane] = layout.energy_bits(block.fat, old, code) as f32;
-                option.errors[lane] = match planned < gate {
-                    true => GATE_ERROR * f32::from(code),
-                    false => CHANGE_ERROR * f32::from(code != old),
-                };
+        // A lane that is not sent has 0 in each of these, and so in each option.
+        let [mut old, mut wanted, mut top] = [Stored::default(); 3];
+        self.is_sent = false;
+        for (lane, &member) in members.0.iter().enumerate() {
+            let Some(code) = old_code(member, block, memory) else { continue };
+            old[lane] = code.into();
+            wanted[lane] = rmult.exact_code(self.planned[0][lane].powi(2).max(1e-20));
+            top[lane] = rmult.top_code().into();
+            self.is_sent = true;
+        }
+        if !self.is_sent {
+            return;
+        }
+
+        let (from, top, planned) = (old.load(simd), top.load(simd), self.planned[0].load(simd));
+        let wanted = (wanted.load(simd) + 0.5).floor().max(0.0);
+        let is_gated = (planned * planned).simd_lt(gate);
+        let old = old.map(|code| code as u8);
+        for (option, codes) in self.options.iter_mut().zip(codes_to_try(from, wanted, rmult)) {
+            let codes = codes.max(0.0).min(top);
+            let change_errors = (codes - from).abs().min(1.0) * CHANGE_ERROR;
+            option.codes = codes.into();
+            option.errors = is_gated.select(codes * GATE_ERROR, change_errors).into();
+            for (lane, code) in codes.to_int::<i32x8<S>>().to_array().into_iter().enumerate() {
+                option.amplitudes[lane] = amplitudes[code as usize * usize::from(rmult.step())];
+                option.bits[lane] =
+                    layout.energy_bits(block.fat, old[lane], code as u8) as i32 as f32;
             }
+        }
+        let is_sent = top.min(1.0);
+        for option in &mut self.options {
+            option.bits = (option.bits.load(simd) * is_sent).into();
         }
     }
 
@@ -243,68 +287,85 @@ impl Channel {
     fn judge_options<S: Simd>(
         &mut self,
         simd: S,
-        block: &Block,
+        shape: Shape,
         next_shape: Shape,
-        amplitudes: &[f32; 192],
         onward_price: f32,
     ) {
         let (now, next) =
             (Reference::new(simd, &self.targets[0]), Reference::new(simd, &self.targets[1]));
-        let (from, onward) =
-            (Vector::load_array(simd, self.amplitudes), Vector::load_array(simd, self.planned[1]));
-        let (owed, wanted) =
-            (Vector::load_array(simd, self.owed), total(now.quarters) + total(next.quarters));
+        let (from, onward) = (self.amplitudes.load(simd), self.planned[1].load(simd));
+        let (owed, wanted) = (self.owed.load(simd), total(now.quarters) + total(next.quarters));
         let around = wanted + owed.abs() + now.floor * 8.0;
-        // Paying a sine's rounding back would make a steady tone waver.
-        let scale =
-            Vector::from_fn(simd, |lane| if lane < MAX_BANDS { ENERGY_WEIGHT } else { 0.0 });
-        let weight = now.energy_weights.max(next.energy_weights) * scale;
+        let weight = now.energy_weights.max(next.energy_weights) * self.debt_weights.load(simd);
         let energy = EnergyError::new(wanted + owed, around, weight);
         let onward_level = now.level(onward * onward);
         for option in &mut self.options {
-            let to = Vector::load_array(
-                simd,
-                amplitudes_of(&option.codes, block.layout.rmult, amplitudes),
-            );
-            let (first, second) = (played(block.shape, from, to), played(next_shape, to, onward));
-            let error = now.block_error(first)
-                + next.block_error(second)
-                + energy.of(total(first) + total(second))
-                + extra_bits((now.level(to * to) - onward_level).abs()) * onward_price;
-            option.errors = (error + Vector::load_array(simd, option.errors)).to_array();
+            let to = option.amplitudes.load(simd);
+            let (first, second) = (played(shape, from, to), played(next_shape, to, onward));
+            let onward_bits = extra_bits((now.level(to * to) - onward_level).abs());
+            let error = now.add_block_error(option.errors.load(simd), first)
+                + next.add_block_error(onward_bits * onward_price, second);
+            option.errors = energy.add_to(error, total(first) + total(second)).into();
         }
     }
 
     #[inline(always)]
     fn choose<S: Simd>(&self, simd: S, price: f32) -> Options {
-        let mut least = Vector::splat(simd, f32::MAX);
-        let (mut codes, mut bits) = (least, least);
+        if !self.is_sent {
+            return Options::default();
+        }
+        let mut least = Narrow::splat(simd, f32::MAX);
+        let zero = Narrow::splat(simd, 0.0);
+        let (mut codes, mut amplitudes, mut bits) = (zero, zero, zero);
         for option in &self.options {
-            let option_bits = Vector::load_array(simd, option.bits);
-            let cost = option_bits.mul_add(price, Vector::load_array(simd, option.errors));
+            let cost = option.bits.load(simd).mul_add(price, option.errors.load(simd));
             let better = cost.simd_lt(least);
-            codes = better.select(Vector::load_array(simd, option.codes), codes);
-            bits = better.select(option_bits, bits);
+            codes = better.select(option.codes.load(simd), codes);
+            amplitudes = better.select(option.amplitudes.load(simd), amplitudes);
+            bits = better.select(option.bits.load(simd), bits);
             least = least.min(cost);
         }
-        Options { codes: codes.to_array(), bits: bits.to_array(), errors: least.to_array() }
+        Options {
+            codes: codes.into(),
+            amplitudes: amplitudes.into(),
+            bits: bits.into(),
+            errors: least.into(),
+        }
     }
 
     #[inline(always)]
-    fn settle<S: Simd>(&mut self, simd: S, shape: Shape, amplitudes: Lanes) {
-        let played = total(played(
-            shape,
-            Vector::load_array(simd, self.amplitudes),
-            Vector::load_array(simd, amplitudes),
-        ));
-        let wanted = total(Reference::new(simd, &self.targets[0]).quarters);
+    fn settle<S: Simd>(&mut self, simd: S, shape: Shape, amplitudes: Stored) {
+        let played = total(played(shape, self.amplitudes.load(simd), amplitudes.load(simd)));
+        let wanted = total(self.targets[0].load_quarters(simd));
         let limit = wanted.max(played) * 2.0;
-        let owed = Vector::load_array(simd, self.owed).mul_add(DEBT_KEPT, wanted - played);
-        self.owed = owed.max(-limit).min(limit).to_array();
+        let owed = self.owed.load(simd).mul_add(DEBT_KEPT, wanted - played);
+        self.owed = owed.max(-limit).min(limit).into();
         self.amplitudes = amplitudes;
     }
 }
 
-fn amplitudes_of(codes: &Lanes, rmult: RMult, amplitudes: &[f32; 192]) -> Lanes {
-    codes.map(|code| amplitudes[code as usize * usize::from(rmult.step())])
+/// The code that a component comes from, if the block sends it.
+fn old_code(member: Member, block: &Block, memory: &Memory) -> Option<u8> {
+    let codes = &memory.codes[member.channel];
+    match member.component.checked_sub(MAX_BANDS) {
+        None => (member.component < block.layout.bands).then(|| codes.noise[member.component]),
+        Some(generator) => block.frequencies.get(generator)?.map(|_| codes.sines[generator]),
+    }
+}
+
+#[inline(always)]
+fn codes_to_try<S: Simd>(from: Narrow<S>, wanted: Narrow<S>, rmult: RMult) -> [Narrow<S>; OPTIONS] {
+    let reach = rmult.cheapest_reach();
+    let far = reach.max(2);
+    let mut codes = [from; OPTIONS];
+    let offsets = [0, -1, 1, -far, far, 3 * far / 2, 5 * far / 2];
+    for (code, offset) in codes.iter_mut().zip(offsets) {
+        *code = wanted + offset as f32;
+    }
+    // One stays where it is, and the rest go to the end of a row each.
+    for (row, code) in codes[offsets.len() + 1..].iter_mut().enumerate() {
+        let reach = (reach << row) as f32;
+        *code = wanted.simd_lt(from).select(from - reach, from + (reach - 1.0));
+    }
+    codes
 }

@@ -135,26 +135,34 @@ pub(super) struct Schedule {
     channels: usize,
     rate: u32,
     last: Option<Place>,
+    /// The frame that some settings last led to, since this is asked at every step.
+    known: Option<(Settings, Frame)>,
 }
 
 impl Schedule {
     pub fn new(channels: usize, rate: u32) -> Self {
-        Self { channels, rate, last: None }
+        Self { channels, rate, last: None, known: None }
     }
 
     /// The frame that the next block belongs to. Settings wait for the current one to end.
-    pub fn frame(&self, settings: &Settings) -> Frame {
+    pub fn frame(&mut self, settings: &Settings) -> Frame {
         match self.last {
             Some(last)
                 if (last.blocks_since_fat + 1) % last.frame.layout.length.per_frame() != 0 =>
             {
                 last.frame
             }
-            _ => Frame::new(self.channels, self.rate, settings),
+            _ => self.new_frame(settings),
         }
     }
 
-    pub fn next_length(&self, settings: &Settings) -> BlockLength {
+    fn new_frame(&mut self, settings: &Settings) -> Frame {
+        self.known.take_if(|(known, _)| known != settings);
+        let work_out = || (*settings, Frame::new(self.channels, self.rate, settings));
+        self.known.get_or_insert_with(work_out).1
+    }
+
+    pub fn next_length(&mut self, settings: &Settings) -> BlockLength {
         self.frame(settings).layout.length
     }
 

@@ -2,12 +2,17 @@
 
 use std::collections::VecDeque;
 
-use super::channel_target::ChannelTarget;
+use fearless_simd::prelude::*;
+
+use super::error::total;
+use super::group_target::GroupTarget;
 use super::importance::{Importance, Thresholds};
 use super::schedule::{Frame, Place};
+use super::seating::Seating;
 use crate::analysis::{COMPONENTS, HOP_SLOTS, Hop, Lanes, SLOT, sine_lane};
 use crate::format::{BlockLength, GENERATORS, MAX_BANDS, RMult};
 use crate::settings::{Setting, Settings};
+use crate::simd::Vector;
 
 /// A block's slots and the rest of the hop that completed it.
 const MAX_SLOTS: usize = 2 * HOP_SLOTS;
@@ -18,11 +23,9 @@ const SATURATION_RATIO: f32 = 1.26;
 
 pub(super) struct Target {
     pub place: Place,
-    pub channels: Vec<ChannelTarget>,
+    pub groups: Vec<GroupTarget>,
     /// The tones at the end of the block.
     pub frequencies: [Option<u8>; GENERATORS],
-    /// The highest amplitude that each component can reach at the end of the block.
-    pub max_amplitudes: Lanes,
     pub gate: f32,
     /// From 0, which forbids transitions, to 1.
     pub transient_sensitivity: f32,
@@ -32,15 +35,14 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(seating: &Seating) -> Self {
         Self {
             place: Place {
-                frame: Frame::new(channels, 48_000, &Settings::default()),
+                frame: Frame::new(seating.channels, 48_000, &Settings::default()),
                 blocks_since_fat: 0,
             },
-            channels: vec![ChannelTarget::default(); channels],
+            groups: vec![GroupTarget::default(); seating.groups.len()],
             frequencies: [None; _],
-            max_amplitudes: [0.0; _],
             gate: 0.0,
             transient_sensitivity: 0.0,
             saturated: false,
@@ -53,6 +55,8 @@ impl Target {
 /// Regroups the analysis's hops into blocks of either length.
 pub(super) struct TargetBuilder {
     channels: Vec<ChannelSlots>,
+    /// By group.
+    importances: Vec<Importance>,
     frequencies: [Option<u8>; GENERATORS],
     thresholds: Thresholds,
     tones_left_over: bool,
@@ -64,18 +68,20 @@ struct ChannelSlots {
     slots: VecDeque<Lanes>,
     /// Energy that the last quarter handed on.
     deferred: Lanes,
-    importance: Importance,
+    /// Of the block that is being built.
+    quarters: [Lanes; 4],
 }
 
 impl TargetBuilder {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(seating: &Seating) -> Self {
         let channel = |_| ChannelSlots {
             slots: VecDeque::with_capacity(MAX_SLOTS),
             deferred: [0.0; _],
-            importance: Importance::default(),
+            quarters: [[0.0; _]; _],
         };
         Self {
-            channels: (0..channels).map(channel).collect(),
+            channels: (0..seating.channels).map(channel).collect(),
+            importances: vec![Importance::default(); seating.groups.len()],
             frequencies: [None; _],
             thresholds: Thresholds::default(),
             tones_left_over: false,
@@ -96,11 +102,19 @@ impl TargetBuilder {
         self.tones_left_over = hop.tones_left_over;
     }
 
-    pub fn build(&mut self, place: Place, settings: &Settings, target: &mut Target) {
+    #[inline(always)]
+    pub fn build<S: Simd>(
+        &mut self,
+        simd: S,
+        seating: &Seating,
+        place: Place,
+        settings: &Settings,
+        target: &mut Target,
+    ) {
         let layout = place.frame.layout;
-        let gains = gains(layout.bands, settings);
+        let gains = Vector::load_array(simd, gains(layout.bands, settings));
         for quarter in 0..4 {
-            self.take_quarter(layout.length.samples() / 4 / SLOT, &gains, quarter, target);
+            self.take_quarter(layout.length.samples() / 4 / SLOT, gains, quarter);
         }
 
         let top = layout.rmult.mean_square(layout.rmult.top_code());
@@ -111,50 +125,66 @@ impl TargetBuilder {
         target.tones_left_over = self.tones_left_over;
         target.no_room_for_sines = self.tones_left_over
             && place.frame.most_sines() < settings.get(Setting::MaxSines) as usize;
-        target.saturated = false;
-        target.max_amplitudes = [0.0; _];
-        target.max_amplitudes[..layout.bands].fill(top.sqrt());
+
+        let mut max_amplitudes = Lanes::default();
+        max_amplitudes[..layout.bands].fill(top.sqrt());
         for generator in (0..GENERATORS).filter(|&generator| self.frequencies[generator].is_some())
         {
-            target.max_amplitudes[sine_lane(generator)] = top.sqrt();
+            max_amplitudes[sine_lane(generator)] = top.sqrt();
         }
-        for (channel, state) in target.channels.iter_mut().zip(&mut self.channels) {
-            target.saturated |= channel.mean().iter().any(|&mean| mean > SATURATION_RATIO * top);
-            for energy in channel.quarters.as_flattened_mut() {
-                *energy = energy.min(2.0 * top);
+        target.saturated = false;
+        let groups = target.groups.iter_mut().zip(&mut self.importances);
+        for ((group, importance), members) in groups.zip(&seating.groups) {
+            group.max_amplitudes = members.gather(|member| max_amplitudes[member.component]);
+            for (quarter, energies) in group.quarters.iter_mut().enumerate() {
+                *energies =
+                    members.gather(|it| self.channels[it.channel].quarters[quarter][it.component]);
             }
-            state.importance.weigh(channel, &self.thresholds, target.gate);
+            let mean = total(group.load_quarters(simd)) * 0.25;
+            target.saturated |= mean.simd_gt(SATURATION_RATIO * top).any_true();
+            for energies in &mut group.quarters {
+                *energies = energies.load(simd).min(2.0 * top).into();
+            }
+            importance.weigh(simd, group, members, &self.thresholds, target.gate);
         }
     }
 
     /// A transition starts with its quarter. So an attack late in one is handed on to the next:
     /// a little late is not heard, and early is.
-    fn take_quarter(&mut self, slots: usize, gains: &Lanes, quarter: usize, target: &mut Target) {
-        let energy = |slot: usize| -> f32 {
-            let lanes =
-                self.channels.iter().flat_map(|channel| channel.slots[slot].iter().zip(gains));
-            lanes.map(|(energy, gain)| energy * gain).sum()
-        };
-        let early = slots - 1;
-        let before = (0..early).map(energy).fold(self.last_energy, f32::max);
-        let late = energy(early);
+    #[inline(always)]
+    fn take_quarter<S: Simd>(&mut self, slots: usize, gains: Vector<S>, quarter: usize) {
+        let (simd, early) = (gains.simd, slots - 1);
+        let mut before = self.last_energy;
+        for slot in 0..early {
+            before = before.max(self.energy(slot, gains));
+        }
+        let late = self.energy(early, gains);
         let is_late_attack = late > ATTACK_RATIO * before;
         let kept = if is_late_attack { before / late } else { 1.0 };
 
+        let shares = gains / slots as f32;
         self.last_energy = 0.0;
-        for (channel, target) in self.channels.iter_mut().zip(&mut target.channels) {
-            let mut sum = std::mem::take(&mut channel.deferred);
-            for (slot, energies) in channel.slots.drain(..slots).enumerate() {
-                let kept = if slot < early { 1.0 } else { kept };
-                for lane in 0..sum.len() {
-                    let energy = energies[lane] * gains[lane] / slots as f32;
-                    sum[lane] += kept * energy;
-                    channel.deferred[lane] += (1.0 - kept) * energy;
-                }
+        for channel in &mut self.channels {
+            let mut sum = Vector::load_array(simd, channel.deferred);
+            for slot in 0..early {
+                sum += Vector::load_array(simd, channel.slots[slot]) * shares;
             }
-            target.quarters[quarter] = sum;
-            self.last_energy += sum.iter().chain(&channel.deferred).sum::<f32>();
+            let late = Vector::load_array(simd, channel.slots[early]) * shares;
+            channel.slots.drain(..slots);
+            channel.quarters[quarter] = (sum + late * kept).to_array();
+            channel.deferred = (late * (1.0 - kept)).to_array();
+            self.last_energy += (sum + late).reduce_sum();
         }
+    }
+
+    /// Of the whole upper band.
+    #[inline(always)]
+    fn energy<S: Simd>(&self, slot: usize, gains: Vector<S>) -> f32 {
+        let mut sum = Vector::splat(gains.simd, 0.0);
+        for channel in &self.channels {
+            sum += Vector::load_array(gains.simd, channel.slots[slot]);
+        }
+        (sum * gains).reduce_sum()
     }
 }
 

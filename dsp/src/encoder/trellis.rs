@@ -6,12 +6,12 @@
 
 use fearless_simd::prelude::*;
 
-use super::channel_target::ChannelTarget;
 use super::error::{EnergyError, Reference, SHAPES, played, total};
+use super::group_target::GroupTarget;
+use super::seating::Seating;
 use super::target::Target;
-use crate::analysis::{COMPONENTS, Lanes};
-use crate::format::{MAX_CHANNELS, Shape};
-use crate::simd::Vector;
+use crate::format::Shape;
+use crate::simd::{Narrow, Stored};
 
 /// Blocks that the search goes past one before deciding it.
 pub(super) const DECISION_LAG: usize = 2;
@@ -28,39 +28,55 @@ type ByLevel<T> = [T; LEVELS];
 /// The best way through the oldest undecided block and the one after it.
 pub(super) struct Plan {
     pub shapes: [Shape; 2],
-    /// The amplitudes at the end of each, by channel.
-    pub amplitudes: [[Lanes; 2]; MAX_CHANNELS],
+    /// The amplitudes at the end of each, by group.
+    pub amplitudes: Vec<[Stored; 2]>,
 }
 
 pub(super) struct Trellis {
-    channels: Vec<ChannelTrellis>,
+    channels: usize,
+    groups: Vec<GroupTrellis>,
+    /// What the transitions on each survivor's way have cost.
+    shape_costs: ByShape<f32>,
     /// The shape ahead of each survivor's, for each undecided block. The newest is last.
     earlier_shapes: [ByShape<usize>; DECISION_LAG + 1],
     best_shape: usize,
+    plan: Plan,
 }
 
 #[derive(Clone, Default)]
-struct ChannelTrellis {
-    blocks: [Candidates; DECISION_LAG + 1],
+struct GroupTrellis {
+    blocks: [Box<Candidates>; DECISION_LAG + 1],
     /// The cost of the best path to each shape and level of the newest block.
-    costs: ByShape<ByLevel<Lanes>>,
+    costs: ByShape<ByLevel<Stored>>,
     /// The newest block's own cost, by end level, start level and shape.
-    moves: ByLevel<ByLevel<ByShape<Lanes>>>,
+    moves: ByLevel<ByLevel<ByShape<Stored>>>,
 }
 
 #[derive(Clone, Default)]
 struct Candidates {
-    amplitudes: ByLevel<Lanes>,
+    amplitudes: ByLevel<Stored>,
+    /// If not, all the amplitudes are zero, and the first stands for the rest.
+    may_sound: bool,
     /// The level that the best path comes from.
-    earlier_levels: ByShape<ByLevel<Lanes>>,
+    earlier_levels: ByShape<ByLevel<Stored>>,
+}
+
+impl Candidates {
+    fn levels(&self) -> usize {
+        if self.may_sound { LEVELS } else { 1 }
+    }
 }
 
 impl Trellis {
-    pub fn new(channels: usize) -> Self {
+    pub fn new(seating: &Seating) -> Self {
+        let groups = seating.groups.len();
         Self {
-            channels: vec![ChannelTrellis::default(); channels],
+            channels: seating.channels,
+            groups: vec![GroupTrellis::default(); groups],
+            shape_costs: Default::default(),
             earlier_shapes: Default::default(),
             best_shape: 0,
+            plan: Plan { shapes: [Shape::Ramp; _], amplitudes: vec![Default::default(); groups] },
         }
     }
 
@@ -70,18 +86,20 @@ impl Trellis {
         let reluctance = TRANSITION_ERROR * (12.0 * (0.5 - block.transient_sensitivity)).exp2();
         let transition_cost = match block.transient_sensitivity {
             0.0 => FORBIDDEN,
-            _ => 2.0 * bit_price + reluctance * self.channels.len() as f32,
+            _ => 2.0 * bit_price + reluctance * self.channels as f32,
         };
-        let mut totals = [[0.0; SHAPES.len()]; SHAPES.len()];
-        totals[1..].fill([transition_cost; _]);
+        let own_costs =
+            SHAPES.map(|shape| if shape == Shape::Ramp { 0.0 } else { transition_cost });
+        // By the new shape, and then by the one ahead of it.
+        let mut totals = own_costs.map(|own| self.shape_costs.map(|so_far| so_far + own));
         // A fat block sends absolute values, so a change is free.
         let change_price = if block.place.is_fat() { 0.0 } else { bit_price };
-        for (index, channel) in self.channels.iter_mut().enumerate() {
-            channel.blocks.rotate_left(1);
-            let targets = [&block.channels[index], &next.channels[index]];
-            channel.blocks[DECISION_LAG].amplitudes = suggest_amplitudes(simd, targets, block);
-            channel.cost_moves(simd, targets, change_price);
-            channel.add_totals(simd, &mut totals);
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            group.blocks.rotate_left(1);
+            let targets = [&block.groups[index], &next.groups[index]];
+            group.blocks[DECISION_LAG].suggest_amplitudes(simd, targets, block.gate);
+            group.cost_moves(simd, targets, change_price);
+            group.add_totals(simd, &mut totals);
         }
 
         let earlier_shapes = totals.map(|from_each| cheapest(from_each.into_iter()));
@@ -89,195 +107,354 @@ impl Trellis {
             cheapest(totals.iter().zip(earlier_shapes).map(|(from_each, from)| from_each[from]));
         self.earlier_shapes.rotate_left(1);
         self.earlier_shapes[DECISION_LAG] = earlier_shapes;
-        // Survivors carry their shape's cost in one lane of one channel.
-        let mut shape_costs = Lanes::default();
-        shape_costs[COMPONENTS] = transition_cost;
-        for channel in &mut self.channels {
-            channel.keep_survivors(simd, earlier_shapes, std::mem::take(&mut shape_costs));
+        let costs: ByShape<f32> =
+            std::array::from_fn(|shape| self.shape_costs[earlier_shapes[shape]] + own_costs[shape]);
+        let least = costs.into_iter().fold(f32::MAX, f32::min);
+        self.shape_costs = costs.map(|cost| cost - least);
+        for group in &mut self.groups {
+            group.keep_survivors(simd, earlier_shapes);
         }
     }
 
-    pub fn plan(&self) -> Plan {
+    #[inline(always)]
+    pub fn plan<S: Simd>(&mut self, simd: S) -> &Plan {
         let mut shapes = [self.best_shape; DECISION_LAG + 1];
         for block in (1..=DECISION_LAG).rev() {
             shapes[block - 1] = self.earlier_shapes[block][shapes[block]];
         }
-        let mut plan =
-            Plan { shapes: [SHAPES[shapes[0]], SHAPES[shapes[1]]], amplitudes: Default::default() };
-        for (channel, amplitudes) in self.channels.iter().zip(&mut plan.amplitudes) {
-            for lane in 0..COMPONENTS {
-                let mut level =
-                    cheapest(channel.costs[self.best_shape].iter().map(|costs| costs[lane]));
-                for (index, block) in channel.blocks.iter().enumerate().rev() {
-                    if let Some(amplitudes) = amplitudes.get_mut(index) {
-                        amplitudes[lane] = block.amplitudes[level][lane];
-                    }
-                    level = block.earlier_levels[shapes[index]][level][lane] as usize;
+        self.plan.shapes = [SHAPES[shapes[0]], SHAPES[shapes[1]]];
+        for (group, amplitudes) in self.groups.iter().zip(&mut self.plan.amplitudes) {
+            let mut cheapest = Cheapest::new(simd);
+            for level in 0..group.blocks[DECISION_LAG].levels() {
+                cheapest.offer(level, group.costs[self.best_shape][level].load(simd));
+            }
+            let mut levels = cheapest.level;
+            for (index, block) in group.blocks.iter().enumerate().rev() {
+                if let Some(amplitudes) = amplitudes.get_mut(index) {
+                    *amplitudes = pick(&block.amplitudes, levels).into();
                 }
+                levels = pick(&block.earlier_levels[shapes[index]], levels);
             }
         }
-        plan
+        &self.plan
     }
 }
 
-impl ChannelTrellis {
+impl GroupTrellis {
+    /// How many levels the newest block starts from, and how many it ends at.
+    fn levels(&self) -> (usize, usize) {
+        let [.., starts, ends] = &self.blocks;
+        (starts.levels(), ends.levels())
+    }
+
+    /// The errors of [`played`], from the parts that shapes and levels have in common.
     #[inline(always)]
     fn cost_moves<S: Simd>(
         &mut self,
         simd: S,
-        [target, next]: [&ChannelTarget; 2],
+        [target, next]: [&GroupTarget; 2],
         change_price: f32,
     ) {
-        let (reference, next) = (Reference::new(simd, target), Reference::new(simd, next));
-        let wanted = total(reference.quarters);
-        let around = wanted.max(total(next.quarters)).max(Vector::load_array(simd, target.earlier))
-            + reference.floor * 4.0;
-        let weight = reference.energy_weights.max(next.energy_weights) * ENERGY_WEIGHT;
-        let energy = EnergyError::new(wanted, around, weight);
+        let reference = Reference::new(simd, target);
+        let energy = energy_error(&reference, target, next);
+        let (start_levels, end_levels) = self.levels();
         let [.., starts, ends] = &self.blocks;
 
-        let mut holds = [[Hold::new(&reference, wanted); 2]; LEVELS];
-        for (level, holds) in holds.iter_mut().enumerate() {
-            holds[0] = Hold::new(&reference, Vector::load_array(simd, starts.amplitudes[level]));
-            holds[1] = Hold::new(&reference, Vector::load_array(simd, ends.amplitudes[level]));
+        let mut froms = [Hold::before(&reference, starts.amplitudes[0].load(simd)); LEVELS];
+        for (from, amplitude) in froms[1..start_levels].iter_mut().zip(&starts.amplitudes[1..]) {
+            *from = Hold::before(&reference, amplitude.load(simd));
         }
-        for ([_, to], moves) in holds.iter().zip(&mut self.moves) {
-            for ([from, _], costs) in holds.iter().zip(moves) {
-                let change = (to.level - from.level).abs();
-                let bits = extra_bits(change) * change_price;
-                let ramp = played(Shape::Ramp, from.amplitude, to.amplitude);
-                costs[0] = (bits + reference.block_error(ramp) + energy.of(total(ramp))).to_array();
-
+        for (amplitude, moves) in ends.amplitudes[..end_levels].iter().zip(&mut self.moves) {
+            let to = Hold::after(&reference, amplitude.load(simd));
+            // Two loops, since one would be too long for the processor to overlap its rounds.
+            for (from, costs) in froms[..start_levels].iter().zip(&mut *moves) {
+                let bits = extra_bits((to.level - from.level).abs()) * change_price;
                 let moving = played(Shape::Transition(0), from.amplitude, to.amplitude)[0];
+                costs[0] = energy.add_to(bits, moving * 4.0).into();
+
                 let moving_level = reference.level(moving);
+                let mut sum = to.mean_square.mul_add(3.0, moving);
                 for quarter in 0..4 {
-                    let held = from.errors_before[quarter] + to.errors_after[quarter];
-                    let sum =
-                        played(Shape::Transition(quarter as u8), from.amplitude, to.amplitude);
-                    let error =
-                        held + reference.level_error(quarter, moving_level) + energy.of(total(sum));
-                    costs[1 + quarter] = (bits + error).to_array();
+                    let held = bits + from.errors[quarter] + to.errors[quarter];
+                    let error = energy.add_to(held, sum);
+                    costs[1 + quarter] =
+                        reference.add_level_error(error, quarter, moving_level).into();
+                    sum += from.mean_square - to.mean_square;
                 }
+            }
+            for (from, costs) in froms[..start_levels].iter().zip(moves) {
+                let ramp = played(Shape::Ramp, from.amplitude, to.amplitude);
+                costs[0] = reference.add_block_error(costs[0].load(simd), ramp).into();
             }
         }
     }
 
-    /// Adds this channel's cost of reaching each shape from each survivor.
+    /// Adds this group's cost of reaching each shape from each survivor.
     #[inline(always)]
     fn add_totals<S: Simd>(&self, simd: S, totals: &mut ByShape<ByShape<f32>>) {
-        for (shape, totals) in totals.iter_mut().enumerate() {
-            let mut best = [Vector::splat(simd, f32::MAX); SHAPES.len()];
-            for from in 0..LEVELS {
-                let mut onward = Vector::splat(simd, f32::MAX);
-                for moves in &self.moves {
-                    onward = onward.min(Vector::load_array(simd, moves[from][shape]));
+        let (start_levels, end_levels) = self.levels();
+        let none = [Narrow::splat(simd, f32::MAX); SHAPES.len()];
+        let mut best = [none; SHAPES.len()];
+        for from in 0..start_levels {
+            let mut onward = none;
+            for moves in &self.moves[..end_levels] {
+                for (onward, cost) in onward.iter_mut().zip(&moves[from]) {
+                    *onward = onward.min(cost.load(simd));
                 }
+            }
+            for (best, onward) in best.iter_mut().zip(onward) {
                 for (best, costs) in best.iter_mut().zip(&self.costs) {
-                    *best = best.min(Vector::load_array(simd, costs[from]) + onward);
+                    *best = best.min(costs[from].load(simd) + onward);
                 }
             }
-            for (total, best) in totals.iter_mut().zip(best) {
-                *total += best.reduce_sum();
-            }
+        }
+        for (total, best) in totals.as_flattened_mut().iter_mut().zip(best.as_flattened()) {
+            *total += best.reduce_sum();
         }
     }
 
     #[inline(always)]
-    fn keep_survivors<S: Simd>(
-        &mut self,
-        simd: S,
-        earlier_shapes: ByShape<usize>,
-        transition_cost: Lanes,
-    ) {
-        let mut costs = [[Vector::splat(simd, f32::MAX); LEVELS]; SHAPES.len()];
-        let mut least = Vector::splat(simd, f32::MAX);
-        for (shape, costs) in costs.iter_mut().enumerate() {
-            for (to, best) in costs.iter_mut().enumerate() {
-                let mut best_from = Vector::splat(simd, 0.0);
-                for (from, so_far) in self.costs[earlier_shapes[shape]].iter().enumerate() {
-                    let cost = Vector::load_array(simd, *so_far)
-                        + Vector::load_array(simd, self.moves[to][from][shape]);
-                    best_from =
-                        cost.simd_lt(*best).select(Vector::splat(simd, from as f32), best_from);
-                    *best = best.min(cost);
+    fn keep_survivors<S: Simd>(&mut self, simd: S, earlier_shapes: ByShape<usize>) {
+        let (start_levels, end_levels) = self.levels();
+        let so_far = self.costs;
+        let so_far = earlier_shapes.map(|shape| &so_far[shape]);
+        let mut least = Narrow::splat(simd, f32::MAX);
+        for to in 0..end_levels {
+            let mut ways = [Cheapest::new(simd); SHAPES.len()];
+            for (from, moves) in self.moves[to][..start_levels].iter().enumerate() {
+                for (shape, way) in ways.iter_mut().enumerate() {
+                    way.offer(from, so_far[shape][from].load(simd) + moves[shape].load(simd));
                 }
-                if shape > 0 {
-                    *best += Vector::load_array(simd, transition_cost);
-                }
-                least = least.min(*best);
-                self.blocks[DECISION_LAG].earlier_levels[shape][to] = best_from.to_array();
+            }
+            for (shape, way) in ways.iter().enumerate() {
+                least = least.min(way.cost);
+                self.costs[shape][to] = way.cost.into();
+                self.blocks[DECISION_LAG].earlier_levels[shape][to] = way.level.into();
             }
         }
         // Only differences matter, and these stay small.
-        for (kept, cost) in self.costs.as_flattened_mut().iter_mut().zip(costs.as_flattened()) {
-            *kept = (*cost - least).to_array();
+        for costs in &mut self.costs {
+            for cost in &mut costs[..end_levels] {
+                *cost = (cost.load(simd) - least).into();
+            }
         }
     }
 }
 
-/// An amplitude, and the error of holding it up to or from each quarter's transition.
+#[inline(always)]
+fn energy_error<S: Simd>(
+    reference: &Reference<S>,
+    target: &GroupTarget,
+    next: &GroupTarget,
+) -> EnergyError<S> {
+    let simd = reference.floor.simd;
+    let wanted = total(reference.quarters);
+    let around = wanted.max(total(next.load_quarters(simd))).max(target.earlier.load(simd))
+        + reference.floor * 4.0;
+    let weight = reference.energy_weights.max(next.energy_weights.load(simd)) * ENERGY_WEIGHT;
+    EnergyError::new(wanted, around, weight)
+}
+
+/// In each lane, the first of the levels that cost least so far.
+#[derive(Clone, Copy)]
+struct Cheapest<S: Simd> {
+    level: Narrow<S>,
+    cost: Narrow<S>,
+}
+
+impl<S: Simd> Cheapest<S> {
+    #[inline(always)]
+    fn new(simd: S) -> Self {
+        Self { level: Narrow::splat(simd, 0.0), cost: Narrow::splat(simd, f32::MAX) }
+    }
+
+    #[inline(always)]
+    fn offer(&mut self, level: usize, cost: Narrow<S>) {
+        let level = Narrow::splat(cost.simd, level as i32 as f32);
+        self.level = cost.simd_lt(self.cost).select(level, self.level);
+        self.cost = self.cost.min(cost);
+    }
+}
+
+/// Each lane's value at its own level.
+#[inline(always)]
+fn pick<S: Simd>(values: &ByLevel<Stored>, levels: Narrow<S>) -> Narrow<S> {
+    let mut picked = values[0].load(levels.simd);
+    for (level, value) in values.iter().enumerate().skip(1) {
+        picked = levels.simd_eq(level as f32).select(value.load(levels.simd), picked);
+    }
+    picked
+}
+
+/// An amplitude, and the error of holding it on one side of a transition in each quarter.
 #[derive(Clone, Copy)]
 struct Hold<S: Simd> {
-    amplitude: Vector<S>,
-    level: Vector<S>,
-    errors_before: [Vector<S>; 4],
-    errors_after: [Vector<S>; 4],
+    amplitude: Narrow<S>,
+    mean_square: Narrow<S>,
+    level: Narrow<S>,
+    errors: [Narrow<S>; 4],
 }
 
 impl<S: Simd> Hold<S> {
     #[inline(always)]
-    fn new(reference: &Reference<S>, amplitude: Vector<S>) -> Self {
-        let level = reference.level(amplitude * amplitude);
-        let none = [Vector::splat(amplitude.simd, 0.0); 4];
-        let mut hold = Self { amplitude, level, errors_before: none, errors_after: none };
+    fn before(reference: &Reference<S>, amplitude: Narrow<S>) -> Self {
+        let mut hold = Self::without_errors(reference, amplitude);
         for quarter in 0..3 {
-            hold.errors_before[quarter + 1] =
-                hold.errors_before[quarter] + reference.level_error(quarter, level);
-            hold.errors_after[2 - quarter] =
-                hold.errors_after[3 - quarter] + reference.level_error(3 - quarter, level);
+            hold.errors[quarter + 1] =
+                reference.add_level_error(hold.errors[quarter], quarter, hold.level);
         }
         hold
     }
+
+    #[inline(always)]
+    fn after(reference: &Reference<S>, amplitude: Narrow<S>) -> Self {
+        let mut hold = Self::without_errors(reference, amplitude);
+        for quarter in [3, 2, 1] {
+            hold.errors[quarter - 1] =
+                reference.add_level_error(hold.errors[quarter], quarter, hold.level);
+        }
+        hold
+    }
+
+    #[inline(always)]
+    fn without_errors(reference: &Reference<S>, amplitude: Narrow<S>) -> Self {
+        let mean_square = amplitude * amplitude;
+        let errors = [Narrow::splat(amplitude.simd, 0.0); 4];
+        Self { amplitude, mean_square, level: reference.level(mean_square), errors }
+    }
 }
 
-/// Amplitudes worth trying at the border between two blocks, from the quarters around it.
-#[inline(always)]
-fn suggest_amplitudes<S: Simd>(
-    simd: S,
-    [before, after]: [&ChannelTarget; 2],
-    block: &Target,
-) -> ByLevel<Lanes> {
-    let (before, after) =
-        (Reference::new(simd, before).quarters, Reference::new(simd, after).quarters);
-    let (late, early) = ((before[2] + before[3]) * 0.5, (after[0] + after[1]) * 0.5);
-    let mean_squares = [
-        before[3],
-        after[0],
-        late,
-        early,
-        (late + early) * 0.5,
-        (total(before) + total(after)) * 0.125,
-        before[3].min(after[0]) * 0.3,
-        total(before).min(total(after)) * 0.25,
-    ];
-    // A silent block ends in silence: anything else would be pre-echo.
-    let audible = total(before).simd_ge(block.gate);
-    let limit =
-        audible.select(Vector::load_array(simd, block.max_amplitudes), Vector::splat(simd, 0.0));
-    let mut amplitudes = ByLevel::<Lanes>::default();
-    for (amplitude, mean_square) in amplitudes.iter_mut().zip(mean_squares) {
-        *amplitude = mean_square.sqrt().min(limit).to_array();
+impl Candidates {
+    /// Amplitudes worth trying at the border between two blocks, from the quarters around it.
+    #[inline(always)]
+    fn suggest_amplitudes<S: Simd>(
+        &mut self,
+        simd: S,
+        [target, next]: [&GroupTarget; 2],
+        gate: f32,
+    ) {
+        let (before, after) = (target.load_quarters(simd), next.load_quarters(simd));
+        let (late, early) = ((before[2] + before[3]) * 0.5, (after[0] + after[1]) * 0.5);
+        let mean_squares = [
+            before[3],
+            after[0],
+            late,
+            early,
+            (late + early) * 0.5,
+            (total(before) + total(after)) * 0.125,
+            before[3].min(after[0]) * 0.3,
+            total(before).min(total(after)) * 0.25,
+        ];
+        // A silent block ends in silence: anything else would be pre-echo.
+        let audible = total(before).simd_ge(gate);
+        let limit = audible.select(target.max_amplitudes.load(simd), Narrow::splat(simd, 0.0));
+        self.may_sound = limit.simd_gt(0.0).any_true();
+        for (amplitude, mean_square) in self.amplitudes.iter_mut().zip(mean_squares) {
+            *amplitude = mean_square.sqrt().min(limit).into();
+        }
     }
-    amplitudes
 }
 
 /// Roughly the bits that any of the three tables charges for a change, above its cheapest.
 #[inline(always)]
-pub(super) fn extra_bits<S: Simd>(change: Vector<S>) -> Vector<S> {
+pub(super) fn extra_bits<S: Simd>(change: Narrow<S>) -> Narrow<S> {
     change.mul_add(1.8, -0.6).min(change.mul_add(0.6, 2.0)).max(0.0).min(7.0)
 }
 
 fn cheapest(costs: impl Iterator<Item = f32>) -> usize {
     let least = |best: (usize, f32), next: (usize, f32)| if next.1 < best.1 { next } else { best };
     costs.enumerate().fold((0, f32::MAX), least).0
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::{Level, dispatch};
+
+    use super::*;
+
+    fn random_lanes(random: &mut fastrand::Rng, lowest: f32) -> Stored {
+        Stored(std::array::from_fn(|_| lowest.powf(random.f32())))
+    }
+
+    fn random_target(random: &mut fastrand::Rng) -> GroupTarget {
+        GroupTarget {
+            quarters: std::array::from_fn(|_| random_lanes(random, 1e-4)),
+            earlier: random_lanes(random, 1e-4),
+            limits: std::array::from_fn(|_| random_lanes(random, 1e-2)),
+            audibility: random_lanes(random, 0.1),
+            weights: std::array::from_fn(|_| random_lanes(random, 0.1)),
+            energy_weights: random_lanes(random, 0.1),
+            floor: Stored([1e-6; _]),
+            max_amplitudes: Stored([1.0; _]),
+        }
+    }
+
+    /// One move's cost, with nothing shared.
+    fn plain_cost<S: Simd>(
+        [target, next]: [&GroupTarget; 2],
+        shape: Shape,
+        from: Narrow<S>,
+        to: Narrow<S>,
+    ) -> Narrow<S> {
+        let reference = Reference::new(from.simd, target);
+        let bits = extra_bits((reference.level(to * to) - reference.level(from * from)).abs());
+        let quarters = played(shape, from, to);
+        let error = reference.add_block_error(bits, quarters);
+        energy_error(&reference, target, next).add_to(error, total(quarters))
+    }
+
+    #[test]
+    fn moves_cost_what_each_does_by_itself_with_every_instruction_set() {
+        let mut random = fastrand::Rng::with_seed(1);
+        let [earlier, target, next] = std::array::from_fn(|_| random_target(&mut random));
+        for level in crate::simd::levels() {
+            let mut group = GroupTrellis::default();
+            dispatch!(level, simd => {
+                group.blocks[1].suggest_amplitudes(simd, [&earlier, &target], 0.0);
+                group.blocks[2].suggest_amplitudes(simd, [&target, &next], 0.0);
+                group.cost_moves(simd, [&target, &next], 1.0);
+            });
+            for (to, moves) in group.blocks[2].amplitudes.iter().zip(&group.moves) {
+                for (from, costs) in group.blocks[1].amplitudes.iter().zip(moves) {
+                    for (shape, fast) in SHAPES.into_iter().zip(costs) {
+                        let plain = dispatch!(Level::baseline(), simd => {
+                            plain_cost([&target, &next], shape, from.load(simd), to.load(simd)).to_array()
+                        });
+                        for (fast, plain) in fast.iter().zip(plain) {
+                            assert!(
+                                (fast - plain).abs() < 0.01 + 1e-4 * plain,
+                                "{fast} is not {plain}"
+                            );
+                        }
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn one_level_for_a_silent_group_leaves_the_same_survivors_as_all() {
+        let mut random = fastrand::Rng::with_seed(2);
+        let (mut fast, mut plain) = (GroupTrellis::default(), GroupTrellis::default());
+        let mut target = random_target(&mut random);
+        for _ in 0..50 {
+            let next = random_target(&mut random);
+            let gate = if random.bool() { 0.0 } else { 100.0 };
+            let earlier_shapes = std::array::from_fn(|_| random.usize(..SHAPES.len()));
+            let extend = |group: &mut GroupTrellis, tries_all: bool| {
+                let mut totals = Default::default();
+                dispatch!(Level::baseline(), simd => {
+                    group.blocks.rotate_left(1);
+                    group.blocks[DECISION_LAG].suggest_amplitudes(simd, [&target, &next], gate);
+                    group.blocks[DECISION_LAG].may_sound |= tries_all;
+                    group.cost_moves(simd, [&target, &next], 1.0);
+                    group.add_totals(simd, &mut totals);
+                    group.keep_survivors(simd, earlier_shapes);
+                });
+                (totals, group.blocks[DECISION_LAG].earlier_levels.map(|levels| levels[0].0))
+            };
+            assert_eq!(extend(&mut fast, false), extend(&mut plain, true));
+            target = next;
+        }
+    }
 }

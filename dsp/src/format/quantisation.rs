@@ -46,12 +46,12 @@ impl RMult {
     }
 
     pub(super) const fn modulus(self) -> u8 {
-        192 / self.step()
+        48 << self.quant()
     }
 
     /// The bits that a lean block spends to go from one energy code to another.
     pub(crate) fn change_bits(self, from: u8, to: u8) -> u32 {
-        Row::holding(self, shortest_change(from, to, self.modulus())).bits()
+        CHANGE_BITS[self as usize][255 + usize::from(to) - usize::from(from)].into()
     }
 
     /// The cheapest changes are `-n..n`, and each dearer row doubles that reach.
@@ -60,9 +60,27 @@ impl RMult {
     }
 }
 
+/// By RMult, for each difference between two codes from -255 up.
+static CHANGE_BITS: [[u8; 511]; RMult::ALL.len()] = {
+    let mut tables = [[0; _]; _];
+    let mut entry = 0;
+    while entry < RMult::ALL.len() * 511 {
+        let (table, index) = (entry / 511, entry % 511);
+        let rmult = RMult::ALL[table];
+        let change = shortest(index as i32 - 255, rmult.modulus());
+        tables[table][index] = Row::holding(rmult, change).bits() as u8;
+        entry += 1;
+    }
+    tables
+};
+
 /// The change in `-modulus / 2..modulus / 2` that leads from one code to another.
 pub(super) fn shortest_change(from: u8, to: u8, modulus: u8) -> i32 {
-    let (change, modulus) = (i32::from(to) - i32::from(from), i32::from(modulus));
+    shortest(i32::from(to) - i32::from(from), modulus)
+}
+
+const fn shortest(change: i32, modulus: u8) -> i32 {
+    let modulus = modulus as i32;
     if change >= modulus / 2 {
         change - modulus
     } else if change < -modulus / 2 {
@@ -79,22 +97,22 @@ pub(super) fn apply_change(from: u8, change: i32, modulus: u8) -> u8 {
 impl Row {
     pub const LAST: u32 = 4;
 
-    pub fn new(rmult: RMult, zeros: u32) -> Self {
+    pub const fn new(rmult: RMult, zeros: u32) -> Self {
         Self { zeros, rmult }
     }
 
-    pub fn holding(rmult: RMult, change: i32) -> Self {
+    pub const fn holding(rmult: RMult, change: i32) -> Self {
         let magnitude = if change < 0 { !change } else { change };
         let doublings = i32::BITS - (magnitude >> rmult.quant()).leading_zeros();
-        Self::new(rmult, doublings.min(Self::LAST))
+        Self::new(rmult, if doublings < Self::LAST { doublings } else { Self::LAST })
     }
 
     /// Prefix and code together.
-    pub fn bits(self) -> u32 {
-        (self.zeros + 1).min(Self::LAST) + self.code_bits()
+    pub const fn bits(self) -> u32 {
+        self.zeros + (self.zeros < Self::LAST) as u32 + self.code_bits()
     }
 
-    pub fn code_bits(self) -> u32 {
+    pub const fn code_bits(self) -> u32 {
         self.rmult.quant() + [1, 1, 2, 3, 5][self.zeros as usize]
     }
 
@@ -127,5 +145,20 @@ impl Row {
     /// Table 2 prints the negatives of prefix `001` in the opposite order to every other row.
     fn is_reversed(self) -> bool {
         self.rmult == RMult::Two && self.zeros == 2
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_table_of_bits_agrees_with_the_rows() {
+        for rmult in RMult::ALL {
+            for (from, to) in (0..=255).flat_map(|from| (0..=255).map(move |to| (from, to))) {
+                let row = Row::holding(rmult, shortest_change(from, to, rmult.modulus()));
+                assert_eq!(rmult.change_bits(from, to), row.bits());
+            }
+        }
     }
 }
