@@ -48,14 +48,14 @@ impl Combiner {
 
     /// Appends to each channel all that is complete. Call it after every frame.
     pub fn take(&mut self, out: &mut [Vec<f32>]) {
+        let (mut step, mut scratch) = ([0.0; STEP], [0.0; STEP]);
         while self.position + STEP as i64
             <= self.upper.end().min(2 * self.lower.end() - REACH as i64)
         {
             self.upper.prepare_step(self.position, &self.lower, self.noise_image);
             for (channel, out) in out.iter_mut().enumerate() {
-                let mut step = [0.0; STEP];
                 self.filter.interpolate(&self.lower, channel, self.position, &mut step);
-                self.upper.add_to(&mut step, channel, self.position);
+                self.upper.add_to(&mut step, channel, self.position, &mut scratch);
                 out.extend_from_slice(&step);
             }
             self.position += STEP as i64;

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use crate::simd::{Vector, WIDTH};
+use crate::simd::{NARROW, Narrow, load, store};
 use crate::tape::Tape;
 
 /// Full-rate samples that are filtered at a time.
@@ -19,6 +19,9 @@ pub(crate) const SPLIT_REACH: usize = (2 * REACH + STEP).next_multiple_of(STEP);
 const TAPS: usize = REACH;
 /// Half-rate samples that make one step.
 const WINDOW: usize = HALF_STEP + TAPS - 1;
+/// Vectors of output that are summed side by side, and the half-rate samples that they hold.
+const PARTS: usize = 3;
+const RUN: usize = PARTS * NARROW;
 /// 84 dB down from 250 Hz past the crossover at 48 kHz, so tones there have no mirror image.
 const KAISER_BETA: f64 = 8.3;
 
@@ -42,15 +45,7 @@ impl HalfBand {
     /// The lower band, at half rate, of the step at the full-rate position `start`.
     pub fn decimate(&self, full: &Tape, channel: usize, start: i64, out: &mut [f32]) {
         let window = full.window(channel, start - REACH as i64, STEP + 2 * REACH);
-        let pairs = &window.as_chunks::<2>().0[..HALF_STEP + TAPS];
-        dispatch!(self.level, simd => {
-            let mut odd = [0.0; HALF_STEP + TAPS];
-            odd.iter_mut().zip(pairs).for_each(|(odd, pair)| *odd = pair[1]);
-            let between = between(simd, &self.taps, &odd);
-            for ((out, pair), between) in out.iter_mut().zip(&pairs[REACH / 2..]).zip(&between) {
-                *out = 0.5 * (pair[0] + between);
-            }
-        });
+        dispatch!(self.level, simd => decimate(simd, &self.taps, window, out));
     }
 
     /// The step at the full-rate position `start`, from a half-rate tape.
@@ -102,13 +97,7 @@ impl HalfBand {
     }
 
     fn upsample_into(&self, window: &[f32], out: &mut [f32; STEP]) {
-        dispatch!(self.level, simd => {
-            let between = between(simd, &self.taps, window);
-            let samples = window[TAPS / 2 - 1..][..HALF_STEP].iter().zip(&between);
-            for (pair, (&even, &odd)) in out.as_chunks_mut::<2>().0.iter_mut().zip(samples) {
-                *pair = [even, odd];
-            }
-        });
+        dispatch!(self.level, simd => upsample(simd, &self.taps, window, out));
     }
 }
 
@@ -117,38 +106,68 @@ fn window_start(start: i64) -> i64 {
     start / 2 - (TAPS / 2 - 1) as i64
 }
 
-/// The band-limited values halfway between the middle samples of each run of `TAPS`.
 #[inline(always)]
-fn between<S: Simd>(simd: S, taps: &[f32; TAPS / 2], samples: &[f32]) -> [f32; HALF_STEP] {
-    const PARTS: usize = HALF_STEP / WIDTH;
-    let samples = &samples[..WINDOW];
-    let mut sums = [Vector::splat(simd, 0.0); PARTS];
-    // Loads set the pace. Taps a vector apart read the same vectors, so each is loaded once.
-    for phase in 0..WIDTH {
-        let (mut early, mut late) = (sums, sums);
-        for part in 0..PARTS - 1 {
-            early[part + 1] = load(simd, samples, phase + part * WIDTH);
-            late[part] = load(simd, samples, TAPS - 1 - phase + (part + 1) * WIDTH);
-        }
-        for row in 0..TAPS / 2 / WIDTH {
-            let tap = row * WIDTH + phase;
-            early = [early[1], early[2], load(simd, samples, tap + (PARTS - 1) * WIDTH)];
-            late = [load(simd, samples, TAPS - 1 - tap), late[0], late[1]];
-            for part in 0..PARTS {
-                sums[part] = (early[part] + late[part]).mul_add(taps[tap], sums[part]);
-            }
+fn decimate<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32], out: &mut [f32]) {
+    let window = &window[..STEP + 2 * REACH];
+    let mut odd = [0.0; HALF_STEP + TAPS];
+    for first in (0..odd.len()).step_by(NARROW) {
+        store(even_and_odd(simd, window, 2 * first).1, &mut odd, first);
+    }
+    for run in (0..HALF_STEP).step_by(RUN) {
+        for (part, between) in between(simd, taps, &odd[run..]).into_iter().enumerate() {
+            let first = run + part * NARROW;
+            let (even, _) = even_and_odd(simd, window, REACH + 2 * first);
+            store((even + between) * 0.5, out, first);
         }
     }
-    let mut out = [0.0; HALF_STEP];
-    for (out, sum) in out.chunks_exact_mut(WIDTH).zip(sums) {
-        sum.store_slice(out);
-    }
-    out
 }
 
 #[inline(always)]
-fn load<S: Simd>(simd: S, samples: &[f32], start: usize) -> Vector<S> {
-    Vector::from_slice(simd, &samples[start..][..WIDTH])
+fn even_and_odd<S: Simd>(simd: S, samples: &[f32], start: usize) -> (Narrow<S>, Narrow<S>) {
+    load(simd, samples, start).deinterleave(load(simd, samples, start + NARROW))
+}
+
+#[inline(always)]
+fn upsample<S: Simd>(simd: S, taps: &[f32; TAPS / 2], window: &[f32], out: &mut [f32; STEP]) {
+    let window = &window[..WINDOW];
+    for run in (0..HALF_STEP).step_by(RUN) {
+        for (part, between) in between(simd, taps, &window[run..]).into_iter().enumerate() {
+            let first = run + part * NARROW;
+            let (early, late) = load(simd, window, TAPS / 2 - 1 + first).interleave(between);
+            store(early, out, 2 * first);
+            store(late, out, 2 * first + NARROW);
+        }
+    }
+}
+
+/// The band-limited values halfway between the middle samples of the first [`RUN`] spans of `TAPS`.
+#[inline(always)]
+fn between<S: Simd>(simd: S, taps: &[f32; TAPS / 2], samples: &[f32]) -> [Narrow<S>; PARTS] {
+    let samples = &samples[..RUN + TAPS - 1];
+    let zero = Narrow::splat(simd, 0.0);
+    // Two sets of sums take turns, so that none waits for its own last addition.
+    let mut turns = [[zero; PARTS]; 2];
+    // Loads set the pace. Taps a vector apart read the same vectors, so each is loaded once.
+    for phase in 0..NARROW {
+        let last = TAPS - 1 - phase;
+        let mut early = [zero, load(simd, samples, phase), load(simd, samples, phase + NARROW)];
+        let mut late =
+            [load(simd, samples, last + NARROW), load(simd, samples, last + 2 * NARROW), zero];
+        for round in 0..TAPS / 2 / NARROW / turns.len() {
+            for (turn, sums) in turns.iter_mut().enumerate() {
+                let tap = (2 * round + turn) * NARROW + phase;
+                early = [early[1], early[2], load(simd, samples, tap + 2 * NARROW)];
+                late = [load(simd, samples, TAPS - 1 - tap), late[0], late[1]];
+                // Adding first frees the registers of the oldest vectors in time.
+                let pairs = [early[0] + late[0], early[1] + late[1], early[2] + late[2]];
+                for part in 0..PARTS {
+                    sums[part] = pairs[part].mul_add(taps[tap], sums[part]);
+                }
+            }
+        }
+    }
+    let [first, second] = turns;
+    [first[0] + second[0], first[1] + second[1], first[2] + second[2]]
 }
 
 fn bessel_i0(x: f64) -> f64 {

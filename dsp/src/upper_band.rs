@@ -3,6 +3,8 @@
 //! Blocks are played as they arrive, which can be long before their lower band. So their parts wait
 //! on tapes, and the noise gets its image a step at a time, as it is heard.
 
+use fearless_simd::{Level, dispatch};
+
 use crate::format::{Block, BlockLength};
 use crate::image::{self, NoiseImage, PairImage, Scatter, SentNoise};
 use crate::split::STEP;
@@ -10,6 +12,7 @@ use crate::synthesis::Synthesizer;
 use crate::tape::Tape;
 
 pub(crate) struct UpperBand {
+    level: Level,
     synthesizer: Synthesizer,
     sines: Tape,
     own_noise: Tape,
@@ -40,6 +43,7 @@ impl UpperBand {
         let mut synthesizer = Synthesizer::with_shared_noise(channels);
         synthesizer.restart_at(first_block);
         Self {
+            level: Level::new(),
             synthesizer,
             sines: tape(channels),
             own_noise: tape(channels),
@@ -101,21 +105,42 @@ impl UpperBand {
     }
 
     pub fn noise(&self, channel: usize, start: i64, out: &mut [f32; STEP]) {
-        *out = *self.own_noise.array(channel, start);
-        if channel % 2 == 1 {
-            let pair = channel / 2;
-            self.pairs[pair].image.blend.apply(start, out, self.shared_noise.array(pair, start));
+        if !self.blend_noise(channel, start, out) {
+            *out = *self.own_noise.array(channel, start);
         }
     }
 
     /// Adds one step of sines and noise to one of the lower band.
-    pub fn add_to(&self, lower: &mut [f32; STEP], channel: usize, start: i64) {
-        let sines = self.sines.window(channel, start, STEP);
-        let mut noise = [0.0; STEP];
-        self.noise(channel, start, &mut noise);
-        for ((out, sines), noise) in lower.iter_mut().zip(sines).zip(&noise) {
-            *out += sines + noise;
+    pub fn add_to(
+        &self,
+        lower: &mut [f32; STEP],
+        channel: usize,
+        start: i64,
+        scratch: &mut [f32; STEP],
+    ) {
+        let sines = self.sines.array(channel, start);
+        let is_blended = self.blend_noise(channel, start, scratch);
+        let noise = if is_blended { scratch } else { self.own_noise.array(channel, start) };
+        dispatch!(self.level, _ => add(lower, sines, noise));
+    }
+
+    /// Returns whether the channel has a share of another's noise. If not, `out` is left alone.
+    fn blend_noise(&self, channel: usize, start: i64, out: &mut [f32; STEP]) -> bool {
+        let pair = channel / 2;
+        if channel.is_multiple_of(2) || self.pairs[pair].image.blend.is_wide() {
+            return false;
         }
+        let own = self.own_noise.array(channel, start);
+        let shared = self.shared_noise.array(pair, start);
+        dispatch!(self.level, _ => self.pairs[pair].image.blend.mix(start, own, shared, out));
+        true
+    }
+}
+
+#[inline(always)]
+fn add(lower: &mut [f32; STEP], sines: &[f32; STEP], noise: &[f32; STEP]) {
+    for ((out, sines), noise) in lower.iter_mut().zip(sines).zip(noise) {
+        *out += sines + noise;
     }
 }
 

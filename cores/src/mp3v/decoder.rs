@@ -82,14 +82,22 @@ impl Mp3vDecoder {
         let skipped = self.early.min(FRAME_SAMPLES);
         self.early -= skipped;
         self.combiner.add_lower(FRAME_SAMPLES - skipped, |channel, lower| {
-            let samples = pcm.chunks_exact(self.channels).skip(skipped);
-            lower.iter_mut().zip(samples).for_each(|(lower, samples)| *lower = samples[channel]);
+            let pcm = &pcm[skipped * self.channels..];
+            if self.channels == 1 {
+                return lower.copy_from_slice(&pcm[..lower.len()]);
+            }
+            let pairs = lower.iter_mut().zip(pcm.as_chunks().0);
+            pairs.for_each(|(lower, &[left, right])| {
+                *lower = if channel == 0 { left } else { right }
+            });
         });
         self.combiner.take(&mut self.held);
         let left = self.samples.map_or(u64::MAX, |samples| samples.saturating_sub(self.played));
         for (out, held) in out.iter_mut().zip(&mut self.held) {
-            out.clear();
-            out.extend(held.drain(..left.min(held.len() as u64) as usize));
+            // Nearly always all of it plays, and then nothing is copied.
+            std::mem::swap(out, held);
+            held.clear();
+            held.extend(out.drain(left.min(out.len() as u64) as usize..));
         }
         self.played += out[0].len() as u64;
     }

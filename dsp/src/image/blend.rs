@@ -27,17 +27,20 @@ impl Blend {
         self.to = correlation / (1.0 + own_gain.max(0.0));
     }
 
-    /// Mixes `shared` into `own`, for the step at `start`.
-    pub fn apply(&self, start: i64, own: &mut [f32; STEP], shared: &[f32; STEP]) {
-        if self.from == 0.0 && self.to == 0.0 {
-            return;
-        }
+    /// Whether the mix is the channel's own noise alone.
+    pub fn is_wide(&self) -> bool {
+        self.from == 0.0 && self.to == 0.0
+    }
+
+    /// Mixes the step at `start`.
+    #[inline(always)]
+    pub fn mix(&self, start: i64, own: &[f32; STEP], shared: &[f32; STEP], out: &mut [f32; STEP]) {
         let slope = (self.to - self.from) / HOP as f32;
         let first = self.from + slope * (start.rem_euclid(HOP as i64) + 1) as f32;
         for index in 0..STEP {
             let lean = first + slope * index as i32 as f32;
             let square = lean * lean;
-            own[index] =
+            out[index] =
                 ((1.0 - square) * own[index] + 2.0 * lean * shared[index]) / (1.0 + square);
         }
     }

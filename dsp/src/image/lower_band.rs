@@ -3,10 +3,12 @@
 use std::f32::consts::PI;
 use std::sync::Arc;
 
+use fearless_simd::{Level, dispatch, prelude::*};
 use realfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
 use super::StereoPowers;
+use crate::simd::{NARROW, load, store_complex};
 use crate::split::REACH;
 use crate::tape::Tape;
 
@@ -23,9 +25,11 @@ const SHARES: [f32; 4] = [0.4, 0.3, 0.2, 0.1];
 const TINY: f32 = 1e-20;
 
 pub(super) struct TopOfLowerBand {
+    level: Level,
     first_channel: usize,
     fft: Arc<dyn Fft<f32>>,
     window: [f32; WINDOW],
+    bins: [Complex32; WINDOW],
     scratch: Vec<Complex32>,
     /// The newest is first.
     hops: [[StereoPowers; STRIPS]; SHARES.len()],
@@ -39,7 +43,9 @@ impl TopOfLowerBand {
         let scale = (4.0_f32 / 3.0).sqrt() / WINDOW as f32;
         let hann = |index| scale * (PI * (index as f32 + 0.5) / WINDOW as f32).sin().powi(2);
         Self {
+            level: Level::new(),
             first_channel,
+            bins: [Complex32::ZERO; _],
             window: std::array::from_fn(hann),
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             hops: Default::default(),
@@ -69,12 +75,11 @@ impl TopOfLowerBand {
 
     /// One complex FFT serves both sides: the left is its real input, and the right its imaginary.
     fn transform(&mut self, lower: &Tape, start: i64) -> [StereoPowers; STRIPS] {
-        let left = lower.window(self.first_channel, start / 2, WINDOW);
-        let right = lower.window(self.first_channel + 1, start / 2, WINDOW);
-        let mut bins: [Complex32; WINDOW] = std::array::from_fn(|index| {
-            Complex32::new(left[index], right[index]) * self.window[index]
-        });
-        self.fft.process_with_scratch(&mut bins, &mut self.scratch);
+        let left = lower.array(self.first_channel, start / 2);
+        let right = lower.array(self.first_channel + 1, start / 2);
+        let bins = &mut self.bins;
+        dispatch!(self.level, simd => pack(simd, left, right, &self.window, bins));
+        self.fft.process_with_scratch(bins, &mut self.scratch);
 
         let mut strips = [StereoPowers::default(); STRIPS];
         for bin in FIRST_BIN..WINDOW / 2 {
@@ -84,5 +89,24 @@ impl TopOfLowerBand {
             strips[(bin - FIRST_BIN) / STRIP_BINS].add_bin(left, right);
         }
         strips
+    }
+}
+
+#[inline(always)]
+fn pack<S: Simd>(
+    simd: S,
+    left: &[f32; WINDOW],
+    right: &[f32; WINDOW],
+    window: &[f32; WINDOW],
+    out: &mut [Complex32; WINDOW],
+) {
+    for first in (0..WINDOW).step_by(NARROW) {
+        let gains = load(simd, window, first);
+        store_complex(
+            load(simd, left, first) * gains,
+            load(simd, right, first) * gains,
+            out,
+            first,
+        );
     }
 }

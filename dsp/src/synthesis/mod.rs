@@ -11,11 +11,14 @@ use fearless_simd::{Level, dispatch};
 
 use crate::format::{Block, BlockLength};
 use crate::random::Random;
-use noise::{Fades, NoiseChannel};
+use crate::simd::WIDTH;
+use noise::{Crossfade, NoiseChannel};
 use ramp::Ramp;
 use sines::Generators;
 
 type BlockSamples = [f32; BlockLength::MAX_SAMPLES];
+/// The same, a vector at a time.
+type Chunks = [[f32; WIDTH]; BlockLength::MAX_SAMPLES / WIDTH];
 
 /// Plays the upper band of one stream, with no delay. Each channel has a noise of its own.
 pub struct Synthesizer {
@@ -23,8 +26,11 @@ pub struct Synthesizer {
     position: i64,
     /// A hash of every block since the last fat one.
     content: Random,
+    ramp: Box<Ramp>,
     generators: Generators,
     noise_channels: Vec<NoiseChannel>,
+    long_fade: Box<Crossfade>,
+    short_fade: Box<Crossfade>,
     sines: Vec<BlockSamples>,
     noise: Vec<BlockSamples>,
     /// For each pair, the first channel's noise at the second one's levels. Empty unless asked for.
@@ -38,8 +44,11 @@ impl Synthesizer {
             level: Level::new(),
             position: 0,
             content: Random::new(0),
+            ramp: Box::new(Ramp::new()),
             generators: Generators::default(),
             noise_channels: vec![NoiseChannel::new(); channels],
+            long_fade: Box::new(Crossfade::new(BlockLength::Long)),
+            short_fade: Box::new(Crossfade::new(BlockLength::Short)),
             sines: vec![[0.0; _]; channels],
             noise: vec![[0.0; _]; channels],
             shared_noise: Vec::new(),
@@ -63,19 +72,24 @@ impl Synthesizer {
     /// Plays one block, whose sound [`Self::upper_band`] then returns.
     pub fn play(&mut self, block: &Block) {
         let mut random = self.seed(block);
-        let ramp = Ramp::new(block);
         self.played_samples = block.layout.length.samples();
+        let fade = match block.layout.length {
+            BlockLength::Long => &self.long_fade,
+            BlockLength::Short => &self.short_fade,
+        };
         dispatch!(self.level, simd => {
-            self.generators.play(simd, block, &ramp, &mut random, &mut self.sines);
-            let fades = Fades::new(simd, &ramp, self.played_samples);
-            let channels = self.noise_channels.iter_mut().zip(&mut self.noise);
-            for ((channel, out), codes) in channels.zip(&block.codes) {
+            self.ramp.follow(simd, block);
+            self.generators.play(simd, block, &self.ramp, &mut random, &mut self.sines);
+            for (channel, codes) in self.noise_channels.iter_mut().zip(&block.codes) {
                 channel.advance(block.layout, &codes.noise, &mut random);
-                channel.play(simd, channel, &fades, out);
             }
-            let pairs = self.noise_channels.as_chunks().0;
-            for ([first, second], out) in pairs.iter().zip(&mut self.shared_noise) {
-                second.play(simd, first, &fades, out);
+            for (index, channel) in self.noise_channels.iter().enumerate() {
+                channel.play(simd, channel, &self.ramp, fade, &mut self.noise[index]);
+                // A pair's shared noise comes next, while the first channel's is still in the cache.
+                let shared = self.shared_noise.get_mut(index / 2).filter(|_| index % 2 == 0);
+                if let Some(out) = shared {
+                    self.noise_channels[index + 1].play(simd, channel, &self.ramp, fade, out);
+                }
             }
         });
         self.position += self.played_samples as i64;

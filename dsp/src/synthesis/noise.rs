@@ -3,17 +3,17 @@
 //! Each band has a long loop of noise with exactly its spectrum and unit power. Every block
 //! crossfades, at constant power, to a new place in that loop, so the result never repeats.
 
-use std::f32::consts::TAU;
+use std::f32::consts::{FRAC_PI_2, TAU};
 use std::sync::OnceLock;
 
 use fearless_simd::prelude::*;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
-use super::ramp::{Ramp, times};
-use super::{BlockSamples, Random};
+use super::ramp::Ramp;
+use super::{BlockSamples, Chunks, Random};
 use crate::format::{BlockLength, Layout, MAX_BANDS, band_edge};
-use crate::simd::{Vector, WIDTH, sin_turns};
+use crate::simd::Vector;
 
 const LOOP_SAMPLES: usize = 1 << 16;
 /// A place is read for two blocks: while it fades in, and while it fades out.
@@ -43,33 +43,39 @@ struct Band {
     fresh_place: usize,
 }
 
-/// How a block moves from the old levels and places to the new, a vector at a time.
-pub(super) struct Fades<S: Simd> {
-    steps: [FadeStep<S>; BlockLength::MAX_SAMPLES / WIDTH],
+/// How a block of one length moves from the old places to the new.
+#[repr(C, align(64))]
+pub(super) struct Crossfade {
+    fade_in: Chunks,
+    fade_out: Chunks,
     samples: usize,
 }
 
-#[derive(Clone, Copy)]
-struct FadeStep<S: Simd> {
-    progress: Vector<S>,
-    fade_in: Vector<S>,
-    fade_out: Vector<S>,
+impl Crossfade {
+    pub fn new(length: BlockLength) -> Self {
+        let samples = length.samples();
+        let mut fade = Self { fade_in: [[0.0; _]; _], fade_out: [[0.0; _]; _], samples };
+        let gains =
+            fade.fade_in.as_flattened_mut().iter_mut().zip(fade.fade_out.as_flattened_mut());
+        for ((fade_in, fade_out), time) in gains.zip(1..=samples) {
+            (*fade_in, *fade_out) = (FRAC_PI_2 * time as f32 / samples as f32).sin_cos();
+        }
+        fade
+    }
 }
 
-impl<S: Simd> Fades<S> {
-    #[inline(always)]
-    pub fn new(simd: S, ramp: &Ramp, samples: usize) -> Self {
-        let zero = Vector::splat(simd, 0.0);
-        let mut steps = [FadeStep { progress: zero, fade_in: zero, fade_out: zero }; _];
-        for (index, step) in steps[..samples / WIDTH].iter_mut().enumerate() {
-            let time = times(simd, index * WIDTH);
-            let turns = time * (0.25 / samples as f32);
-            step.progress = ramp.progress(time);
-            step.fade_in = sin_turns(turns);
-            step.fade_out = sin_turns(turns + 0.25);
-        }
-        Self { steps, samples }
-    }
+/// A band that sounds in this block.
+#[derive(Clone, Copy)]
+struct Voice {
+    old: &'static Chunks,
+    new: &'static Chunks,
+    amplitude: f32,
+    rise: f32,
+}
+
+impl Voice {
+    const SILENT: Self =
+        Self { old: &[[0.0; _]; _], new: &[[0.0; _]; _], amplitude: 0.0, rise: 0.0 };
 }
 
 impl NoiseChannel {
@@ -100,25 +106,50 @@ impl NoiseChannel {
 
     /// Plays the noise of `source`, which may be this channel, at this channel's levels.
     #[inline(always)]
-    pub fn play<S: Simd>(&self, simd: S, source: &Self, fades: &Fades<S>, out: &mut BlockSamples) {
-        out.fill(0.0);
+    pub fn play<S: Simd>(
+        &self,
+        simd: S,
+        source: &Self,
+        ramp: &Ramp,
+        fade: &Crossfade,
+        out: &mut BlockSamples,
+    ) {
+        let mut voices = [Voice::SILENT; MAX_BANDS];
+        let count = self.list_voices(source, &mut voices);
+        // All bands go side by side: their loops are too long for the cache, and so arrive together.
+        for (index, out) in out[..fade.samples].as_chunks_mut().0.iter_mut().enumerate() {
+            let progress = Vector::load_array(simd, ramp.progress[index]);
+            let mut old = Vector::splat(simd, 0.0);
+            let mut new = old;
+            for voice in &voices[..count] {
+                let amplitude = progress.mul_add(voice.rise, voice.amplitude);
+                old = Vector::load_array(simd, voice.old[index]).mul_add(amplitude, old);
+                new = Vector::load_array(simd, voice.new[index]).mul_add(amplitude, new);
+            }
+            let fading = old * Vector::load_array(simd, fade.fade_out[index]);
+            *out = new.mul_add(Vector::load_array(simd, fade.fade_in[index]), fading).to_array();
+        }
+    }
+
+    /// Returns how many there are.
+    fn list_voices(&self, source: &Self, voices: &mut [Voice; MAX_BANDS]) -> usize {
+        let mut count = 0;
         for ((levels, places), noise) in self.bands.iter().zip(&source.bands).zip(self.loops) {
             let (from, to) = (levels.from_amplitude, levels.to_amplitude);
             if from == 0.0 && to == 0.0 {
                 continue;
             }
             let old_place = if from == 0.0 { places.fresh_place } else { places.old_place };
-            let old = noise[old_place..].chunks_exact(WIDTH);
-            let new = noise[places.new_place..].chunks_exact(WIDTH);
-            let out = out[..fades.samples].chunks_exact_mut(WIDTH);
-            for ((out, (old, new)), step) in out.zip(old.zip(new)).zip(&fades.steps) {
-                let noise = Vector::from_slice(simd, old)
-                    .mul_add(step.fade_out, Vector::from_slice(simd, new) * step.fade_in);
-                let amplitude = step.progress.mul_add(to - from, from);
-                noise.mul_add(amplitude, Vector::from_slice(simd, out)).store_slice(out);
-            }
+            let (old, new) = (chunks_at(noise, old_place), chunks_at(noise, places.new_place));
+            voices[count] = Voice { old, new, amplitude: from, rise: to - from };
+            count += 1;
         }
+        count
     }
+}
+
+fn chunks_at(noise: &[f32], place: usize) -> &Chunks {
+    noise[place..].as_chunks().0.first_chunk().expect("a loop overhangs every place")
 }
 
 /// Each loop is the sum of 2,000 equal sines with random phases, which is as good as Gaussian.
@@ -137,4 +168,40 @@ fn make_loops() -> Loops {
         noise.copy_within(..OVERHANG_SAMPLES, LOOP_SAMPLES);
         noise
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+
+    use super::*;
+    use crate::format::{Block, RMult};
+
+    #[test]
+    fn a_block_equals_its_formula_with_every_instruction_set() {
+        let layout =
+            Layout { channels: 1, bands: 7, rmult: RMult::Two, length: BlockLength::Short };
+        let (mut channel, mut random) = (NoiseChannel::new(), Random::new(1));
+        channel.advance(layout, &[80, 0, 0, 70, 75, 60, 85], &mut random);
+        channel.advance(layout, &[70, 0, 82, 0, 75, 66, 80], &mut random);
+        let plain = |sample: usize| -> f32 {
+            let progress = (sample + 1) as f32 / 384.0;
+            let (fade_in, fade_out) = (progress * TAU / 4.0).sin_cos();
+            let play = |(band, noise): (&Band, &Vec<f32>)| {
+                let (from, to) = (band.from_amplitude, band.to_amplitude);
+                let old_place = if from == 0.0 { band.fresh_place } else { band.old_place };
+                let (old, new) = (noise[old_place + sample], noise[band.new_place + sample]);
+                (from + (to - from) * progress) * (old * fade_out + new * fade_in)
+            };
+            channel.bands.iter().zip(channel.loops).map(play).sum()
+        };
+        for level in crate::simd::levels() {
+            let (mut ramp, mut fast) = (Ramp::new(), [0.0; _]);
+            dispatch!(level, simd => {
+                ramp.follow(simd, &Block::silent(layout));
+                channel.play(simd, &channel, &ramp, &Crossfade::new(layout.length), &mut fast);
+            });
+            assert!((0..384).all(|sample| (fast[sample] - plain(sample)).abs() < 1e-6));
+        }
+    }
 }

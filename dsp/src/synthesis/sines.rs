@@ -3,7 +3,7 @@
 use fearless_simd::prelude::*;
 
 use super::ramp::{Ramp, times};
-use super::{BlockSamples, Random};
+use super::{BlockSamples, Chunks, Random};
 use crate::format::{Block, GENERATORS, MAX_CHANNELS, sine_frequency};
 use crate::simd::{Vector, WIDTH, sin_turns};
 
@@ -61,20 +61,30 @@ fn add_sine<S: Simd>(
     samples: usize,
     out: &mut [BlockSamples],
 ) -> f32 {
+    let mut sine: Chunks = [[0.0; _]; _];
+    let sine = &mut sine[..samples / WIDTH];
     let mut end_phase = from.phase_turns;
-    for first in (0..samples).step_by(WIDTH) {
-        let time = times(simd, first);
+    for (index, sine) in sine.iter_mut().enumerate() {
+        let time = times(simd, index * WIDTH);
         // Frequencies are multiples of 1/512, so the steady part is exact and never drifts.
-        let steady = (time * from.frequency).fract();
-        let glide = (ramp.area(time) * (to.frequency - from.frequency)).fract();
-        let phase = steady + glide + from.phase_turns;
-        let (sine, progress) = (sin_turns(phase), ramp.progress(time));
-        for ((out, &from), &to) in out.iter_mut().zip(&from.amplitudes).zip(&to.amplitudes) {
-            let out = &mut out[first..][..WIDTH];
-            let amplitude = progress.mul_add(to - from, from);
-            sine.mul_add(amplitude, Vector::from_slice(simd, out)).store_slice(out);
+        let mut turns = (time * from.frequency).fract();
+        if to.frequency != from.frequency {
+            turns += (ramp.area(time) * (to.frequency - from.frequency)).fract();
         }
+        let phase = turns + from.phase_turns;
+        *sine = sin_turns(phase).to_array();
         end_phase = phase[WIDTH - 1];
+    }
+    for ((out, &from), &to) in out.iter_mut().zip(&from.amplitudes).zip(&to.amplitudes) {
+        if from == 0.0 && to == 0.0 {
+            continue;
+        }
+        let chunks = out.as_chunks_mut().0.iter_mut().zip(&*sine).zip(&ramp.progress);
+        for ((out, &sine), &progress) in chunks {
+            let amplitude = Vector::load_array(simd, progress).mul_add(to - from, from);
+            let sine = Vector::load_array(simd, sine);
+            *out = sine.mul_add(amplitude, Vector::load_array(simd, *out)).to_array();
+        }
     }
     end_phase.rem_euclid(1.0)
 }
