@@ -1,14 +1,13 @@
-//! Import, export and the user's presets. The dialog is drawn in our own window, because a native
-//! one can block or crash a host.
+//! Import, export and the user's presets.
 
 use std::fs::{self, File};
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
-use egui::{Align2, Color32, Id, Sense, Ui};
-use egui_file::{DialogType, FileDialog};
+use egui::Ui;
 use plusv_dsp::Settings;
 
+use crate::chooser::{Answer, Chooser};
 use crate::controls::Controls;
 use crate::theme::WARNING;
 use crate::widgets::{button, dialog, main_button, paragraph};
@@ -30,7 +29,7 @@ pub struct Files {
 }
 
 enum Step {
-    Choosing(Box<FileDialog>),
+    Choosing(Chooser),
     AskingToReplace(PathBuf),
     Failed { title: &'static str, why: String },
 }
@@ -41,15 +40,14 @@ impl Files {
     }
 
     pub fn import(&mut self) {
-        self.choose(
-            FileDialog::open_file().initial_path(&self.folders.documents),
-            "Import Settings",
-        );
+        let chooser = Chooser::to_open("Import Settings", &self.folders.documents, is_toml);
+        self.step = Some(Step::Choosing(chooser));
     }
 
     pub fn export(&mut self) {
-        let dialog = FileDialog::save_file().initial_path(&self.folders.documents);
-        self.choose(dialog.default_filename("plusv-settings.toml"), "Export Settings");
+        let (folder, name) = (&self.folders.documents, "plusv-settings.toml");
+        self.step =
+            Some(Step::Choosing(Chooser::to_save("Export Settings", folder, name, is_toml)));
     }
 
     pub fn save_preset(&mut self) {
@@ -60,10 +58,7 @@ impl Files {
         // A name that is free, for hosts that keep the keyboard to themselves.
         let mut names = (1..1000).map(|number| format!("Preset {number}.{EXTENSION}"));
         let name = names.find(|name| !folder.join(name).exists()).unwrap_or_default();
-        self.choose(
-            FileDialog::save_file().initial_path(folder).default_filename(name),
-            "Save Preset",
-        );
+        self.step = Some(Step::Choosing(Chooser::to_save("Save Preset", &folder, &name, is_toml)));
     }
 
     /// Reads the preset folder afresh.
@@ -89,7 +84,7 @@ impl Files {
 
     pub fn show(&mut self, ui: &Ui, controls: &mut Controls) {
         self.step = match self.step.take() {
-            Some(Step::Choosing(dialog)) => return self.show_chooser(ui, dialog, controls),
+            Some(Step::Choosing(chooser)) => return self.show_chooser(ui, chooser, controls),
             Some(Step::AskingToReplace(path)) => match ask_to_replace(ui, &path) {
                 Some(true) => return self.save(&path, true, controls),
                 Some(false) => None,
@@ -107,38 +102,21 @@ impl Files {
         };
     }
 
-    fn choose(&mut self, dialog: FileDialog, title: &str) {
-        let mut dialog = dialog
-            .title(title)
-            .anchor(Align2::CENTER_CENTER, [0.0, 0.0])
-            .default_size([560.0, 400.0])
-            .resizable(false)
-            .show_rename(false)
-            // It would give the folder the file's name, and so block the export.
-            .show_new_folder(false)
-            .show_files_filter(Box::new(is_toml));
-        dialog.open();
-        self.step = Some(Step::Choosing(Box::new(dialog)));
-    }
-
-    fn show_chooser(&mut self, ui: &Ui, mut dialog: Box<FileDialog>, controls: &mut Controls) {
-        // Dims the editor, and keeps clicks from it.
-        ui.painter().rect_filled(ui.max_rect(), 0, Color32::from_black_alpha(150));
-        ui.interact(ui.max_rect(), Id::unique("backdrop"), Sense::CLICK | Sense::DRAG)
-            .accessible_name("Backdrop");
-        dialog.show(ui.ctx());
-        let Some(path) = dialog.path().filter(|_| dialog.selected()) else {
-            self.step = dialog.visible().then_some(Step::Choosing(dialog));
-            return;
+    fn show_chooser(&mut self, ui: &Ui, mut chooser: Chooser, controls: &mut Controls) {
+        let path = match chooser.show(ui) {
+            Some(Answer::Chosen(path)) => path,
+            Some(Answer::Cancelled) => return,
+            None => return self.step = Some(Step::Choosing(chooser)),
         };
-        if dialog.directory() != self.folders.presets {
-            self.folders.documents = dialog.directory().to_owned();
+        let folder =
+            path.parent().filter(|&folder| folder.is_dir() && folder != self.folders.presets);
+        if let Some(folder) = folder {
+            self.folders.documents = folder.to_owned();
         }
-        if dialog.dialog_type() == DialogType::OpenFile {
-            return self.load(path, controls);
+        if !chooser.is_for_saving() {
+            return self.load(&path, controls);
         }
-        let path =
-            if is_toml(path) { path.to_owned() } else { path.with_added_extension(EXTENSION) };
+        let path = if is_toml(&path) { path } else { path.with_added_extension(EXTENSION) };
         match path.symlink_metadata() {
             Ok(_) => self.step = Some(Step::AskingToReplace(path)),
             Err(_) => self.save(&path, false, controls),

@@ -11,9 +11,11 @@
 mod about;
 mod abx;
 mod auto_tune;
+mod chooser;
 mod controls;
 mod editor;
 mod files;
+mod fonts;
 mod panels;
 mod plot;
 mod presets;

@@ -31,6 +31,7 @@ pub const GAP: f32 = 8.0;
 pub const ROW: f32 = 24.0;
 
 pub fn install(context: &Context) {
+    crate::fonts::install(context);
     context.set_theme(Theme::Dark);
     // The host has its own use for these keys.
     context.options_mut(|options| options.zoom_with_keyboard = false);

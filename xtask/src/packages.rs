@@ -28,6 +28,20 @@ pub const TESTS: &[&str] = &[
     "libatomic1",
     // Measures peak memory.
     "time",
+    // The editor falls back on it for Chinese, Japanese and Korean.
+    "fonts-wqy-microhei",
+];
+/// A DAW on a screen of its own, with a mouse, a keyboard and a camera.
+pub const ARDOUR: &[&str] = &[
+    "ardour",
+    "xvfb",
+    "libgl1-mesa-dri",
+    "openbox",
+    "xdotool",
+    "x11-utils",
+    "imagemagick",
+    "ffmpeg",
+    "fonts-wqy-microhei",
 ];
 
 /// Installs whichever of these are missing: at once as root or in CI, otherwise after asking.

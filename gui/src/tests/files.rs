@@ -49,6 +49,51 @@ fn a_folder_that_is_typed_counts_without_enter() {
     assert!(user.folder.path().join("mixes/plusv-settings.toml").is_file());
 }
 
+fn retype(user: &mut User, field: &str, text: &str) {
+    user.click(field);
+    user.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+    user.harness.event(Event::Text(text.to_owned()));
+    user.wait();
+}
+
+#[test]
+fn a_new_folder_is_made_with_the_mouse_alone_and_the_file_keeps_its_name() {
+    let mut user = User::new();
+    for name in ["Export", "Settings File…", "New Folder", "Create", "Up", "New Folder"] {
+        user.click(name);
+    }
+    retype(&mut user, "Folder name", "Folder 1");
+    user.click("Create");
+    assert!(user.sees("Folder 1: "), "a folder that exists is not refused");
+    ["Cancel", "🗀 Folder 1", "Save"].into_iter().for_each(|name| user.click(name));
+    assert!(user.folder.path().join("Folder 1/plusv-settings.toml").is_file());
+}
+
+#[test]
+fn a_tilde_is_the_home_folder_in_either_field() {
+    let missing = std::env::home_dir().unwrap().join("no such folder").join("plusv-settings.toml");
+    for (field, text) in
+        [("Folder", "~/no such folder"), ("File name", "~/no such folder/plusv-settings")]
+    {
+        let mut user = User::new();
+        ["Export", "Settings File…"].into_iter().for_each(|name| user.click(name));
+        retype(&mut user, field, text);
+        user.click("Save");
+        assert!(user.sees("Not saved") && user.sees(missing.to_str().unwrap()), "{field}");
+    }
+}
+
+/// The harness panics at a character that it would draw as a box.
+#[test]
+fn names_in_chinese_japanese_and_korean_are_drawn() {
+    let (mut user, name) = (User::new(), "母带「ミックス」설정.toml");
+    fs::write(user.folder.path().join(name), "rmult = 1").unwrap();
+    user.click("Import");
+    user.double_click(&format!("🗋 {name}"));
+    assert!(user.sees("Loaded") && user.sees(name));
+    assert_eq!(user.word(Setting::RMult), "1");
+}
+
 #[test]
 fn export_asks_before_it_replaces_a_file() {
     let mut user = User::new();

@@ -35,7 +35,7 @@ pub fn button_if(ui: &mut Ui, enabled: bool, text: &str, help: &str) -> Response
 
 /// The button that a dialog is for.
 pub fn main_button(ui: &mut Ui, text: &str, help: &str) -> Response {
-    ui.add(Button::new(text).fill(theme::SELECTED)).on_hover_text(help)
+    ui.add(Button::new(text).fill(theme::SELECTED)).on_hover_text(help).on_disabled_hover_text(help)
 }
 
 pub fn text(ui: &Ui, at: Pos2, anchor: Align2, text: &str, font: FontId, colour: Color32) -> Rect {
