@@ -17,6 +17,7 @@ fn main() -> anyhow::Result<()> {
 #[cfg(target_os = "linux")]
 mod x11 {
     use std::path::PathBuf;
+    use std::sync::atomic::Ordering;
     use std::time::{Duration, Instant};
 
     use anyhow::{Context, Result, bail};
@@ -71,6 +72,10 @@ mod x11 {
             if let Some(size) = daw.host.instance.access_shared_handler(Requests::take_editor_size)
             {
                 daw.resize_frame(size)?;
+            }
+            let changes = |asked: &Requests| asked.state_changes.swap(0, Ordering::Relaxed);
+            if daw.host.instance.access_shared_handler(changes) > 0 {
+                println!("the state has changed");
             }
             if let Some(Event::KeyPress(key)) = daw.display.poll_for_event()? {
                 println!("key {} reached the host", key.detail);

@@ -1,20 +1,20 @@
 //! The thread that turns the audio thread's packets into what the editor draws.
 
 use std::io;
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use crossbeam::channel::{self, RecvTimeoutError};
-use nice_plug_egui::RepaintNotifier;
-use nice_plug_egui::baseview::WindowWaker;
 use plusv_gui::Scope;
 
+use super::link::Link;
 use crate::lock;
-use crate::meters::Meters;
 use crate::params::HostParams;
 
 const TICK: Duration = Duration::from_millis(8);
+/// While the window is out of sight. The queue holds more than this.
+const HIDDEN_TICK: Duration = Duration::from_millis(200);
 /// Many times what playback makes. It bounds a frame's wait while a bounce floods the queue.
 const MAX_PACKETS_PER_TICK: usize = 64;
 /// The output meter falls by about 25 dB a second.
@@ -23,25 +23,19 @@ const PEAK_DECAY_PER_TICK: f32 = 0.977;
 /// Runs until it is dropped. The framework's own worker is shared, and dies with any instance.
 pub struct Analyst {
     pub scope: Arc<Mutex<Scope>>,
-    /// Set by the first frame. From then on the thread has the window look for repaint requests.
-    pub window: Arc<OnceLock<WindowWaker>>,
     stop: channel::Sender<()>,
     thread: Option<JoinHandle<()>>,
 }
 
 impl Analyst {
-    pub fn start(
-        params: Arc<HostParams>,
-        meters: Arc<Meters>,
-        repaint: RepaintNotifier,
-    ) -> io::Result<Self> {
+    pub fn start(params: Arc<HostParams>, link: Arc<Link>) -> io::Result<Self> {
         let (scope, (stop, stopped)) = (Arc::<Mutex<Scope>>::default(), channel::bounded(1));
-        let window = Arc::<OnceLock<WindowWaker>>::default();
-        let (shared, waker) = (scope.clone(), window.clone());
+        let (shared, meters) = (scope.clone(), link.meters.clone());
         meters.clear();
         let run = move || {
             let mut peaks = [0.0; 2];
-            while stopped.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            let tick = || if link.is_visible() { TICK } else { HIDDEN_TICK };
+            while stopped.recv_timeout(tick()) == Err(RecvTimeoutError::Timeout) {
                 for (peak, new) in peaks.iter_mut().zip(meters.take_peaks()) {
                     *peak = new.max(if *peak > 1e-4 { *peak * PEAK_DECAY_PER_TICK } else { 0.0 });
                 }
@@ -49,13 +43,13 @@ impl Analyst {
                 scope.follow(&params.settings());
                 scope.output(meters.latency_samples(), peaks);
                 let packets = (0..MAX_PACKETS_PER_TICK).take_while(|_| meters.deliver(&mut scope));
-                repaint.request_repaint_with(packets.count() > 0 || peaks != [0.0; 2]);
-                drop(scope);
-                waker.get().into_iter().for_each(WindowWaker::request_poll);
+                if packets.count() > 0 || peaks != [0.0; 2] {
+                    link.repaint();
+                }
             }
         };
         let thread = thread::Builder::new().name("plusv-meters".into()).spawn(run)?;
-        Ok(Self { scope, window, stop, thread: Some(thread) })
+        Ok(Self { scope, stop, thread: Some(thread) })
     }
 }
 

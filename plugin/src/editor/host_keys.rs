@@ -7,12 +7,21 @@ use std::error::Error;
 use raw_window_handle::{HasWindowHandle, RawWindowHandle};
 use x11rb::connection::Connection;
 use x11rb::protocol::Event;
-use x11rb::protocol::xproto::{ChangeWindowAttributesAux, ConnectionExt, EventMask, Window};
+use x11rb::protocol::xproto::{
+    ChangeWindowAttributesAux, ConnectionExt, EventMask, Keycode, Window,
+};
 use x11rb::rust_connection::RustConnection;
+
+use super::app::OwnKeys;
+
+/// X11's code for the key itself, by which the framework knows it too.
+const ESCAPE: Keycode = 9;
 
 pub struct HostKeys {
     display: RustConnection,
     window: Window,
+    /// The keys that the host was given and that are still down. It gets no other's release.
+    passed: Vec<Keycode>,
 }
 
 impl HostKeys {
@@ -25,22 +34,31 @@ impl HostKeys {
         display
             .change_window_attributes(window, &ChangeWindowAttributesAux::new().event_mask(keys))?
             .check()?;
-        Ok(Self { display, window })
+        Ok(Self { display, window, passed: Vec::new() })
     }
 
-    /// Deals with the keys since the last frame. They are the host's unless they were typed.
-    pub fn pass_on(&self, was_typing: bool) -> Result<(), Box<dyn Error>> {
+    /// Deals with the keys since the last frame, which claimed `own`.
+    pub fn pass_on(&mut self, own: OwnKeys) -> Result<(), Box<dyn Error>> {
+        // Once this is answered, we have every key that the window has.
+        let parent = self.display.query_tree(self.window)?.reply()?.parent;
         while let Some(event) = self.display.poll_for_event()? {
             let (mut key, kind) = match event {
-                Event::KeyPress(key) if !was_typing => (key, EventMask::KEY_PRESS),
-                Event::KeyRelease(key) if !was_typing => (key, EventMask::KEY_RELEASE),
+                // A key that the host sent us itself must not go round in circles.
+                _ if event.sent_event() => continue,
+                Event::KeyPress(_) if own == OwnKeys::All => continue,
+                Event::KeyPress(key) if own == OwnKeys::Escape && key.detail == ESCAPE => continue,
+                Event::KeyPress(key) => {
+                    self.passed.push(key.detail);
+                    (key, EventMask::KEY_PRESS)
+                }
+                Event::KeyRelease(key) if self.passed.contains(&key.detail) => {
+                    self.passed.retain(|&other| other != key.detail);
+                    (key, EventMask::KEY_RELEASE)
+                }
                 _ => continue,
             };
-            // A key that the host sent us itself must not go round in circles.
-            if !event.sent_event() {
-                key.event = self.display.query_tree(self.window)?.reply()?.parent;
-                self.display.send_event(true, key.event, kind, key)?.check()?;
-            }
+            key.event = parent;
+            self.display.send_event(true, parent, kind, key)?.check()?;
         }
         Ok(())
     }

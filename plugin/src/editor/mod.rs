@@ -1,56 +1,81 @@
 //! The editor's window in a host.
 //!
-//! The framework's own egui editor keeps its app for the plugin's life, forgets its size, and never
-//! says that it has closed. So one is made for each window, and goes with it.
+//! ```text
+//! the window's thread   App ───── edits, sizes, changes ─ Link ─┐
+//! the host's thread     Window ─ whether it can be seen ────────┘
+//! threads of our own    Courier calls the host's thread; Analyst measures, and asks for frames
+//! ```
+//!
+//! The first two are one thread except on X11. The framework's own egui editor keeps its app for the
+//! plugin's life, and never says that it has closed or is hidden. So we make the window ourselves.
 
 mod analyst;
 mod app;
+mod controls_file;
+mod courier;
+mod edits;
+mod grip;
 #[cfg(target_os = "linux")]
 mod host_keys;
+mod link;
+mod sizing;
+mod system;
+mod window;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::error::Error;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
 use nice_plug::editor::dpi::{LogicalSize, NativeSize};
-use nice_plug::editor::{EditorHandle, HostMethods, ResizeHint, SpawnedEditor};
+use nice_plug::editor::{HostMethods, ResizeHint, SpawnedEditor};
 use nice_plug::prelude::*;
-use nice_plug_egui::baseview::{self, Window};
-use nice_plug_egui::{
-    EguiEditorHandle, EguiEditorState, EguiNiceSettings, RepaintNotifier, create_egui_editor,
-};
-use plusv_gui::Project;
+use nice_plug_egui::{EguiWindow, EguiWindowSettings};
 
+use crate::exports::ChangeNotice;
 use crate::meters::Meters;
 use crate::params::HostParams;
 use crate::{NAME, lock};
-use analyst::Analyst;
 use app::App;
+use edits::Edits;
+use link::Link;
+use sizing::Wish;
+use window::{Handle, Window};
 
-/// On X11 a window that is asked to repaint before the host has shown it stays black for good. The
-/// framework's timer would ask, so [`Analyst`] stands in for it, from the first frame on.
+/// The framework's timer would wake a hidden window. Frames are asked for through [`Link`] instead.
 const NO_POLLING: Duration = Duration::from_secs(24 * 3600);
 
 pub struct Editor {
     params: Arc<HostParams>,
     meters: Arc<Meters>,
-    /// Of the latest window. It knows the screen's scale.
-    window: RefCell<Option<Arc<EguiEditorState>>>,
+    change_notice: Option<ChangeNotice>,
+    /// Of the open window.
+    link: RefCell<Weak<Link>>,
+    /// The host's next question about our size is really about our smallest.
+    is_asked_for_smallest: Cell<bool>,
 }
 
 pub fn create(params: Arc<HostParams>, meters: Arc<Meters>) -> Option<Editor> {
-    Some(Editor { params, meters, window: RefCell::default() })
+    Some(Editor {
+        params,
+        meters,
+        change_notice: ChangeNotice::of_new_instance(),
+        link: RefCell::default(),
+        is_asked_for_smallest: Cell::new(false),
+    })
 }
 
-fn logical([width, height]: [u32; 2]) -> LogicalSize<f32> {
-    LogicalSize::new(width as f32, height as f32)
+/// Ardour never lets a window become smaller than the size that it reports once it is attached.
+fn host_takes_first_size_as_smallest() -> bool {
+    let program = std::env::current_exe().unwrap_or_default();
+    let name = program.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    cfg!(target_os = "linux") && (name.starts_with("ardour") || name.starts_with("mixbus"))
 }
 
 impl Editor {
-    fn saved_size(&self) -> LogicalSize<f32> {
-        logical(lock(&self.params.project).window_size())
+    fn wish(&self, screen: &system::Screen) -> Wish {
+        Wish::of(&lock(&self.params.project), screen.scale)
     }
 }
 
@@ -65,104 +90,43 @@ impl nice_plug::editor::Editor for Editor {
         context: GuiContext,
         host: Option<HostMethods>,
     ) -> Result<SpawnedEditor<Handle>, Box<dyn Error>> {
-        let (params, meters, repaint) = (&self.params, &self.meters, RepaintNotifier::new());
-        let analyst = Analyst::start(params.clone(), meters.clone(), repaint.clone())?;
-        let app = App::new(params.clone(), meters.clone(), analyst, context.clone());
-        let state = EguiEditorState::from_size(self.saved_size(), 1.0);
-        let settings = EguiNiceSettings::new()
-            .with_tile(NAME)
-            .with_repaint_poll_interval(NO_POLLING)
-            .with_resize_hint(self.resize_hint());
-        let editor =
-            create_egui_editor(state.clone(), repaint, settings, app).ok_or("no editor")?;
-        self.window.replace(Some(state.clone()));
-        let SpawnedEditor { handle, window } =
-            editor.spawn(parent, wait_for_parent, fallback_scale_factor, context, host)?;
-        meters.set_watched(true);
-        let handle =
-            Handle { inner: handle, meters: meters.clone(), state, limits: self.resize_hint() };
-        Ok(SpawnedEditor { handle, window })
+        let screen = system::screen();
+        let wish = self.wish(&screen);
+        let size = wish.size_within(screen.room);
+        let link = Arc::new(Link::new(self.meters.clone(), size));
+        let app = App::new(self.params.clone(), link.clone(), context.clone())?;
+
+        let zoom = wish.zoom_at(size);
+        let points = size / (screen.scale * zoom);
+        let settings = EguiWindowSettings::new()
+            .with_title(NAME)
+            .with_size(LogicalSize::new(points.x, points.y))
+            .with_zoom_factor(zoom)
+            .with_min_size(Some(sizing::for_system(sizing::SMALLEST)))
+            .with_parent(parent.as_ref())
+            .with_wait_for_parent(wait_for_parent)
+            .with_fallback_scale_factor(fallback_scale_factor)
+            .with_repaint_poll_interval(NO_POLLING);
+        let inner = EguiWindow::create(settings, app)?;
+        let edits = Edits::new(self.params.clone(), context);
+        let window = Window::new(inner, link.clone(), edits, host, self.change_notice.clone())?;
+        self.link.replace(Arc::downgrade(&link));
+        self.is_asked_for_smallest.set(host_takes_first_size_as_smallest());
+        Ok(SpawnedEditor { handle: Handle(link), window })
     }
 
     fn size(&self) -> NativeSize<u32> {
-        match self.window.borrow().as_ref().filter(|window| window.is_open()) {
-            Some(window) => NativeSize::from_logical_or_physical(
-                window.logical_size().cast(),
-                window.physical_size(),
-            ),
-            None => NativeSize::from_size(self.saved_size().into(), 1.0),
-        }
+        sizing::for_host(match self.link.borrow().upgrade() {
+            Some(_) if self.is_asked_for_smallest.take() => sizing::SMALLEST,
+            Some(link) => link.size(),
+            None => {
+                let screen = system::screen();
+                self.wish(&screen).size_within(screen.room)
+            }
+        })
     }
 
     fn resize_hint(&self) -> ResizeHint {
-        let [min, max] = [Project::MIN_WINDOW_SIZE, Project::MAX_WINDOW_SIZE].map(logical);
-        ResizeHint::resizable().with_min_max_logical_size(Some(min), Some(max))
-    }
-}
-
-/// The framework's handle, which also tells the audio thread whether anybody is looking.
-pub struct Handle {
-    inner: EguiEditorHandle,
-    meters: Arc<Meters>,
-    state: Arc<EguiEditorState>,
-    limits: ResizeHint,
-}
-
-impl Drop for Handle {
-    fn drop(&mut self) {
-        self.meters.set_watched(false);
-    }
-}
-
-impl EditorHandle for Handle {
-    type Window = Window;
-    type Error = baseview::Error;
-
-    fn show(&self, window: &Window) -> Result<(), Self::Error> {
-        self.meters.set_watched(true);
-        self.inner.show(window)
-    }
-
-    fn hide(&self, window: &Window) -> Result<(), Self::Error> {
-        self.meters.set_watched(false);
-        self.inner.hide(window)
-    }
-
-    fn run_until_closed(window: Window) -> Result<(), Self::Error> {
-        EguiEditorHandle::run_until_closed(window)
-    }
-
-    fn set_parent(&self, parent: ParentWindowHandle, window: &Window) -> Result<(), Self::Error> {
-        self.inner.set_parent(parent, window)
-    }
-
-    fn set_size(&self, size: NativeSize<u32>, window: &Window) -> Result<(), Self::Error> {
-        self.inner.set_size(size, window)
-    }
-
-    /// The framework's own limits ignore a scale that the host has suggested.
-    fn adjust_size(&self, size: NativeSize<u32>, _: &Window) -> Option<NativeSize<u32>> {
-        let (pixels, points) = (self.state.physical_size().width, self.state.logical_size().width);
-        Some(self.limits.adjust_size(size, size, f64::from(pixels) / f64::from(points)))
-    }
-
-    fn set_fallback_scale_factor(&self, scale: f64, window: &Window) -> Result<(), Self::Error> {
-        self.inner.set_fallback_scale_factor(scale, window)
-    }
-
-    fn host_main_thread_callback(&self, window: &Window) {
-        self.inner.host_main_thread_callback(window);
-    }
-
-    fn state_changed(&self) {
-        self.inner.state_changed();
-    }
-
-    fn param_value_changed(&self, id: &str, normalized: f32) {
-        self.inner.param_value_changed(id, normalized);
-    }
-
-    fn param_modulation_changed(&self, id: &str, offset: f32) {
-        self.inner.param_modulation_changed(id, offset);
+        ResizeHint::resizable()
     }
 }

@@ -5,6 +5,7 @@ use std::ptr;
 use std::sync::atomic::Ordering;
 use std::sync::{Arc, LazyLock, OnceLock};
 
+use clap_sys::ext::state::{CLAP_EXT_STATE, clap_host_state};
 use clap_sys::ext::tail::{CLAP_EXT_TAIL, clap_plugin_tail};
 use nice_plug::wrapper::clap::{
     CLAP_PLUGIN_FACTORY_ID, CLAP_VERSION, PluginDescriptor, clap_host, clap_plugin,
@@ -12,6 +13,7 @@ use nice_plug::wrapper::clap::{
 };
 use plusv_dsp::Engine;
 
+use super::ChangeNotice;
 use crate::preview::PlusVPreview;
 use crate::tail_samples;
 
@@ -76,7 +78,10 @@ unsafe extern "C" fn create(
         return ptr::null();
     }
     // SAFETY: the host outlives its plugins.
-    let wrapper = unsafe { Wrapper::new(host) };
+    let host = unsafe { &*host };
+    // SAFETY: the same.
+    let wrapper =
+        ChangeNotice::while_creating(move || mark_dirty(host), || unsafe { Wrapper::new(host) });
     {
         let mut plugin = wrapper.clap_plugin.borrow_mut();
         FRAMEWORK.get_or_init(|| *plugin);
@@ -87,6 +92,17 @@ unsafe extern "C" fn create(
     // The framework's `destroy` takes this reference back.
     let _ = Arc::into_raw(wrapper);
     plugin
+}
+
+fn mark_dirty(host: &clap_host) {
+    let Some(extension) = host.get_extension else { return };
+    // SAFETY: the host answers with null, or with the extension that was asked for.
+    let state =
+        unsafe { extension(host, CLAP_EXT_STATE.as_ptr()).cast::<clap_host_state>().as_ref() };
+    if let Some(mark_dirty) = state.and_then(|state| state.mark_dirty) {
+        // SAFETY: a notice is given on the main thread.
+        unsafe { mark_dirty(host) };
+    }
 }
 
 /// # Safety

@@ -1,19 +1,31 @@
-//! The VST3 entry points. They hand out the framework's plugin, with a tail of our own.
+//! The VST3 entry points. They hand out the framework's plugin, with two functions of our own in front.
 
 use std::ffi::c_void;
-use std::sync::OnceLock;
+use std::sync::{Arc, Mutex, OnceLock, Weak};
 
-use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{IAudioProcessor, IAudioProcessorVtbl};
+use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
+    IAudioProcessor, IAudioProcessorVtbl, IComponentHandler, IComponentHandler2,
+    IComponentHandler2Trait, IEditController, IEditControllerVtbl,
+};
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3,
     IPluginFactory3Trait, IPluginFactoryTrait, PClassInfo, PClassInfo2, PClassInfoW, PFactoryInfo,
     kInvalidArgument, kResultOk, tresult,
 };
-use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComWrapper};
+use nice_plug::wrapper::vst3::vst3::{Class, ComPtr, ComRef, ComWrapper};
 use nice_plug::wrapper::vst3::{PluginInfo, Wrapper};
 
+use super::ChangeNotice;
 use crate::preview::PlusVPreview;
-use crate::tail_samples;
+use crate::{lock, tail_samples};
+
+/// Where an instance reports its changes, once the host has said.
+type Handler = Mutex<Option<ComPtr<IComponentHandler2>>>;
+
+/// Every instance's, by the address of its controller.
+static HANDLERS: Mutex<Vec<(usize, Weak<Handler>)>> = Mutex::new(Vec::new());
+/// The framework's own functions, which are the same for every instance.
+static FRAMEWORK: OnceLock<IEditControllerVtbl> = OnceLock::new();
 
 #[unsafe(no_mangle)]
 pub extern "system" fn GetPluginFactory() -> *mut c_void {
@@ -89,10 +101,18 @@ impl IPluginFactoryTrait for Factory {
         if class != Some(self.0.cid) || interface.is_null() || out.is_null() {
             return kInvalidArgument;
         }
-        let plugin = ComWrapper::new(Wrapper::<PlusVPreview>::new());
-        let Some(processor) = plugin.as_com_ref::<IAudioProcessor>() else {
+        let handler = Arc::<Handler>::default();
+        let listed = Arc::downgrade(&handler);
+        let wrapper =
+            ChangeNotice::while_creating(move || set_dirty(&handler), Wrapper::<PlusVPreview>::new);
+        let plugin = ComWrapper::new(wrapper);
+        let (Some(processor), Some(controller)) =
+            (plugin.as_com_ref::<IAudioProcessor>(), plugin.as_com_ref::<IEditController>())
+        else {
             return kInvalidArgument;
         };
+        // SAFETY: nobody else has the object yet.
+        unsafe { catch_handler(controller, listed) };
         let processor = processor.as_ptr();
         // SAFETY: the object is alive, and nobody else has it yet. Its new table differs from the
         // old in one function, and lasts as long as the library.
@@ -122,6 +142,45 @@ impl IPluginFactory3Trait for Factory {
     unsafe fn setHostContext(&self, _context: *mut FUnknown) -> tresult {
         kResultOk
     }
+}
+
+/// Has the host's handler go to `handler` as well as to the framework.
+///
+/// # Safety
+/// Nothing else is using `controller`.
+unsafe fn catch_handler(controller: ComRef<IEditController>, handler: Weak<Handler>) {
+    static TABLE: OnceLock<IEditControllerVtbl> = OnceLock::new();
+    let controller = controller.as_ptr();
+    // SAFETY: the object is alive. Its new table differs from the old in one function, and lasts
+    // as long as the library.
+    unsafe {
+        let own = FRAMEWORK.get_or_init(|| *(*controller).vtbl);
+        (*controller).vtbl =
+            TABLE.get_or_init(|| IEditControllerVtbl { setComponentHandler: set_handler, ..*own });
+    }
+    let mut handlers = lock(&HANDLERS);
+    handlers.retain(|(address, other)| other.strong_count() > 0 && *address != controller.addr());
+    handlers.push((controller.addr(), handler));
+}
+
+unsafe extern "system" fn set_handler(
+    controller: *mut IEditController,
+    new: *mut IComponentHandler,
+) -> tresult {
+    let own = lock(&HANDLERS).iter().find(|(address, _)| *address == controller.addr()).cloned();
+    if let Some(handler) = own.and_then(|(_, handler)| handler.upgrade()) {
+        // SAFETY: the host passes null or a live object.
+        *lock(&handler) = unsafe { ComRef::from_raw(new) }.and_then(|new| new.cast());
+    }
+    let Some(framework) = FRAMEWORK.get() else { return kInvalidArgument };
+    // SAFETY: it is the host's own call, passed on.
+    unsafe { (framework.setComponentHandler)(controller, new) }
+}
+
+fn set_dirty(handler: &Handler) {
+    let Some(handler) = lock(handler).clone() else { return };
+    // SAFETY: we hold a reference to the object, and a notice is given on the host's thread.
+    unsafe { handler.setDirty(1) };
 }
 
 unsafe extern "system" fn tail(processor: *mut IAudioProcessor) -> u32 {

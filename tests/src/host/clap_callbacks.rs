@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
 use clack_extensions::gui::{GuiSize, HostGui, HostGuiImpl};
 use clack_extensions::latency::{HostLatency, HostLatencyImpl};
+use clack_extensions::state::{HostState, HostStateImpl};
 use clack_extensions::thread_check::{HostThreadCheck, HostThreadCheckImpl};
 use clack_host::prelude::*;
 
@@ -31,6 +32,7 @@ impl HostHandlers for ClapCallbacks {
 
     fn declare_extensions(builder: &mut HostExtensions<Self>, _: &Requests) {
         builder.register::<HostThreadCheck>().register::<HostGui>().register::<HostLatency>();
+        builder.register::<HostState>();
     }
 }
 
@@ -38,9 +40,10 @@ impl HostHandlers for ClapCallbacks {
 pub struct Requests {
     pub(super) callback: AtomicBool,
     editor_size: Mutex<Option<GuiSize>>,
-    /// These two are only counted.
+    /// These three are only counted.
     pub restarts: AtomicU32,
     pub latency_changes: AtomicU32,
+    pub state_changes: AtomicU32,
 }
 
 pub struct MainThread<'a>(pub(super) &'a Requests);
@@ -53,6 +56,12 @@ impl HostLatencyImpl for MainThread<'_> {
     }
 }
 
+impl HostStateImpl for MainThread<'_> {
+    fn mark_dirty(&self) {
+        self.0.state_changes.fetch_add(1, Ordering::Relaxed);
+    }
+}
+
 impl Requests {
     /// The calling thread becomes the plugin's main thread.
     pub(super) fn new() -> Self {
@@ -62,6 +71,7 @@ impl Requests {
             editor_size: Mutex::new(None),
             restarts: AtomicU32::new(0),
             latency_changes: AtomicU32::new(0),
+            state_changes: AtomicU32::new(0),
         }
     }
 
