@@ -1,5 +1,6 @@
 -- With "create", saves a project with two tracks, the plugin on one of them. With "open", loads it.
--- Both print the plugin's latency and settings, each on a line that starts with "> ".
+-- With "plain", saves one that has only the plugin's track, with no setting changed.
+-- All print the plugin's latency and settings, each on a line that starts with "> ".
 
 local task, folder = arg[1], arg[2]
 -- Choices go by their index: Solo is Lower, and Core is Vorbis.
@@ -19,14 +20,16 @@ local function add_track(name)
 end
 
 AudioEngine:set_backend("None (Dummy)", "", "")
-if task == "create" then
+if task ~= "open" then
     assert(create_session(folder, "project", 48000), "cannot create the project")
-    add_track("dry")
+    if task == "create" then
+        add_track("dry")
+    end
     local insert = ARDOUR.LuaAPI.new_plugin(Session, "PlusV Preview", ARDOUR.PluginType.VST3, "")
     assert(not insert:isnil(), "Ardour does not find the plugin")
     assert(add_track("coded"):add_processor_by_index(insert, 0, nil, true) == 0, "the track refuses the plugin")
     each_parameter(insert, function(index, name)
-        if CHANGED[name] then
+        if task == "create" and CHANGED[name] then
             ARDOUR.LuaAPI.set_processor_param(insert, index, CHANGED[name])
         end
     end)
@@ -41,7 +44,7 @@ print("> latency " .. insert:to_insert():signal_latency())
 each_parameter(insert, function(index, name)
     print(string.format("> %s %.1f", name, (ARDOUR.LuaAPI.get_processor_param(insert, index))))
 end)
-if task == "create" then
+if task ~= "open" then
     assert(Session:save_state("", false, false, false, false, false) == 0, "cannot save the project")
 end
 close_session()

@@ -83,8 +83,8 @@ enum Task {
         #[arg(long, default_value_t = 300, value_parser = clap::value_parser!(u32).range(1..))]
         seconds: u32,
     },
-    /// Check the VST3 bundle in Ardour: latency compensation, saving and opening
-    Ardour,
+    /// Check the VST3 bundle in Ardour, by using its window on a virtual screen
+    Ardour(ardour::Options),
     /// Make one archive of the bundles, the command, completions, the manual and the licences
     Dist {
         /// Then test it unpacked elsewhere, and the last commit through `cargo install --git`
@@ -135,10 +135,7 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
             run(workspace.harness("soak").args([seconds.to_string(), seed.to_string()]))
         }
         Task::Fuzz { targets, seconds } => fuzz::fuzz(&workspace, &targets, seconds),
-        Task::Ardour => {
-            workspace.bundle(&["ardour"])?;
-            ardour::check(&workspace)
-        }
+        Task::Ardour(options) => ardour::run(&workspace, &options),
         Task::Dist { check } => {
             workspace.bundle(&[])?;
             let archive = dist::pack(&workspace)?;
