@@ -40,7 +40,7 @@ impl UpperBand {
             tape
         };
         let pair = |pair| Pair { scatter: Scatter::default(), image: PairImage::new(2 * pair) };
-        let mut synthesizer = Synthesizer::with_shared_noise(channels);
+        let mut synthesizer = Synthesizer::new(channels);
         synthesizer.restart_at(first_block);
         Self {
             level: Level::new(),
@@ -59,12 +59,14 @@ impl UpperBand {
     }
 
     pub fn add_block(&mut self, block: &Block) {
-        self.synthesizer.play(block);
-        let played = &self.synthesizer;
+        self.synthesizer.advance(block);
+        let synthesizer = &self.synthesizer;
         let len = block.layout.length.samples();
-        self.sines.append(len, |channel, out| out.copy_from_slice(played.sines(channel)));
-        self.own_noise.append(len, |channel, out| out.copy_from_slice(played.noise(channel)));
-        self.shared_noise.append(len, |pair, out| out.copy_from_slice(played.shared_noise(pair)));
+        self.sines.append(len, |channel, out| synthesizer.write_sines(channel, out));
+        // In this order, the first channel's noise is still in the cache when it is read again.
+        self.shared_noise
+            .append(len, |pair, out| synthesizer.write_noise(2 * pair + 1, 2 * pair, out));
+        self.own_noise.append(len, |channel, out| synthesizer.write_noise(channel, channel, out));
         self.scatter.append(len, |pair, out| {
             let scatter = &mut self.pairs[pair].scatter;
             scatter.add(block, 2 * pair);
@@ -90,8 +92,9 @@ impl UpperBand {
                 pair.image.widen();
                 continue;
             }
-            let left = rms(self.own_noise.window(2 * index, start, STEP));
-            let right = rms(self.own_noise.window(2 * index + 1, start, STEP));
+            let left = self.own_noise.array(2 * index, start);
+            let right = self.own_noise.array(2 * index + 1, start);
+            let (left, right) = dispatch!(self.level, _ => (rms(left), rms(right)));
             let noise = SentNoise {
                 amplitude: (left * right).sqrt(),
                 scatter_db: self.scatter.window(index, start, 1)[0],
@@ -144,7 +147,8 @@ fn add(lower: &mut [f32; STEP], sines: &[f32; STEP], noise: &[f32; STEP]) {
     }
 }
 
-fn rms(samples: &[f32]) -> f32 {
+#[inline(always)]
+fn rms(samples: &[f32; STEP]) -> f32 {
     // Separate sums, so that the loop vectorises.
     let mut sums = [0.0; 8];
     for chunk in samples.as_chunks::<8>().0 {

@@ -1,7 +1,5 @@
 //! Bytes to blocks [4.1], refusing any that the format forbids.
 
-use bitstream_io::{BigEndian, BitRead, BitReader};
-
 use super::fields::*;
 use super::quantisation::{Row, apply_change};
 use super::{Block, BlockLength, GENERATORS, Layout, Memory, RMult, Shape};
@@ -65,7 +63,7 @@ impl BlockReader {
     }
 
     pub(super) fn parse(&self, bytes: &[u8]) -> Result<(Block, usize), Damage> {
-        let mut fields = Fields(BitReader::new(bytes));
+        let mut fields = Fields { bytes, position: 0 };
         let (mut block, length) = match self.layout {
             _ if bytes.starts_with(&HEADER) => self.fat_header(&mut fields)?,
             Some(layout) if self.in_sync => self.lean_header(&mut fields, layout)?,
@@ -117,7 +115,11 @@ impl BlockReader {
     }
 }
 
-struct Fields<'a>(BitReader<&'a [u8], BigEndian>);
+struct Fields<'a> {
+    bytes: &'a [u8],
+    /// In bits.
+    position: usize,
+}
 
 impl<'a> Fields<'a> {
     fn shape(&mut self) -> Result<Shape, Damage> {
@@ -157,24 +159,57 @@ impl<'a> Fields<'a> {
     }
 
     fn change(&mut self, table: RMult) -> Result<i32, Damage> {
-        let mut zeros = 0;
-        while zeros < Row::LAST && self.take(1)? == 0 {
-            zeros += 1;
-        }
-        let row = Row::new(table, zeros);
-        Ok(row.decode(self.take(row.code_bits())?))
+        let row = Row::new(table, self.peek().leading_zeros().min(Row::LAST));
+        let prefix_and_code = self.take(row.bits())?;
+        Ok(row.decode(prefix_and_code & ((1 << row.code_bits()) - 1)))
     }
 
+    /// Up to 32 bits.
     fn take(&mut self, bits: u32) -> Result<u32, Damage> {
-        self.0.read_var(bits).map_err(|_| Damage::Truncated)
+        let value = self.peek().unbounded_shr(u64::BITS - bits) as u32;
+        self.position += bits as usize;
+        if self.position > 8 * self.bytes.len() { Err(Damage::Truncated) } else { Ok(value) }
+    }
+
+    /// The next bits from the top down, with zeros past the end.
+    fn peek(&self) -> u64 {
+        let rest = self.bytes.get(self.position / 8..).unwrap_or_default();
+        let word = match rest.first_chunk() {
+            Some(&bytes) => u64::from_be_bytes(bytes),
+            None => rest.iter().rev().fold(0, |word, &byte| word >> 8 | u64::from(byte) << 56),
+        };
+        word << (self.position % 8)
     }
 
     /// The unread bits of the current byte, and the bytes after it.
-    fn into_rest(mut self) -> (u8, &'a [u8]) {
-        let mut partial = 0;
-        while !self.0.byte_aligned() {
-            partial = partial << 1 | u8::from(self.0.read_bit().unwrap_or(false));
+    fn into_rest(mut self) -> (u32, &'a [u8]) {
+        let bits = self.position.next_multiple_of(8) - self.position;
+        let partial = self.take(bits as u32).unwrap_or(0);
+        (partial, &self.bytes[self.position / 8..])
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bitstream_io::{BigEndian, BitRead, BitReader};
+
+    use super::*;
+
+    #[test]
+    fn fields_are_those_of_a_plain_bit_reader_up_to_any_end() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for len in (0..20).cycle().take(400) {
+            let bytes: Vec<u8> = (0..len).map(|_| random.u8(..)).collect();
+            let mut fast = Fields { bytes: &bytes, position: 0 };
+            let mut plain = BitReader::endian(&bytes[..], BigEndian);
+            loop {
+                let bits = random.u32(0..=32);
+                let expected = plain.read_var::<u32>(bits).ok();
+                assert_eq!(fast.take(bits).ok(), expected);
+                if expected.is_none() {
+                    break;
+                }
+            }
         }
-        (partial, self.0.into_reader())
     }
 }

@@ -26,16 +26,15 @@ pub struct Synthesizer {
     position: i64,
     /// A hash of every block since the last fat one.
     content: Random,
+    /// Of the current block.
+    length: BlockLength,
     ramp: Box<Ramp>,
-    generators: Generators,
+    generators: Box<Generators>,
     noise_channels: Vec<NoiseChannel>,
     long_fade: Box<Crossfade>,
     short_fade: Box<Crossfade>,
-    sines: Vec<BlockSamples>,
-    noise: Vec<BlockSamples>,
-    /// For each pair, the first channel's noise at the second one's levels. Empty unless asked for.
-    shared_noise: Vec<BlockSamples>,
-    played_samples: usize,
+    /// What [`Self::play`] last made, by channel.
+    played: Vec<Vec<f32>>,
 }
 
 impl Synthesizer {
@@ -44,72 +43,70 @@ impl Synthesizer {
             level: Level::new(),
             position: 0,
             content: Random::new(0),
+            length: BlockLength::Long,
             ramp: Box::new(Ramp::new()),
-            generators: Generators::default(),
+            generators: Box::new(Generators::new()),
             noise_channels: vec![NoiseChannel::new(); channels],
             long_fade: Box::new(Crossfade::new(BlockLength::Long)),
             short_fade: Box::new(Crossfade::new(BlockLength::Short)),
-            sines: vec![[0.0; _]; channels],
-            noise: vec![[0.0; _]; channels],
-            shared_noise: Vec::new(),
-            played_samples: 0,
+            played: (0..channels).map(|_| Vec::with_capacity(BlockLength::MAX_SAMPLES)).collect(),
         }
-    }
-
-    /// Also plays [`Self::shared_noise`].
-    pub(crate) fn with_shared_noise(channels: usize) -> Self {
-        Self { shared_noise: vec![[0.0; _]; channels / 2], ..Self::new(channels) }
     }
 
     /// Returns to silence, with the next block starting at sample `position` of the recording.
     pub fn restart_at(&mut self, position: i64) {
         self.position = position;
         self.content = Random::new(0);
-        self.generators = Generators::default();
+        self.generators.silence();
         self.noise_channels.iter_mut().for_each(NoiseChannel::silence);
     }
 
     /// Plays one block, whose sound [`Self::upper_band`] then returns.
     pub fn play(&mut self, block: &Block) {
-        let mut random = self.seed(block);
-        self.played_samples = block.layout.length.samples();
-        let fade = match block.layout.length {
-            BlockLength::Long => &self.long_fade,
-            BlockLength::Short => &self.short_fade,
-        };
-        dispatch!(self.level, simd => {
-            self.ramp.follow(simd, block);
-            self.generators.play(simd, block, &self.ramp, &mut random, &mut self.sines);
-            for (channel, codes) in self.noise_channels.iter_mut().zip(&block.codes) {
-                channel.advance(block.layout, &codes.noise, &mut random);
-            }
-            for (index, channel) in self.noise_channels.iter().enumerate() {
-                channel.play(simd, channel, &self.ramp, fade, &mut self.noise[index]);
-                // A pair's shared noise comes next, while the first channel's is still in the cache.
-                let shared = self.shared_noise.get_mut(index / 2).filter(|_| index % 2 == 0);
-                if let Some(out) = shared {
-                    self.noise_channels[index + 1].play(simd, channel, &self.ramp, fade, out);
-                }
-            }
-        });
-        self.position += self.played_samples as i64;
+        self.advance(block);
+        let (mut sines, mut noise): (BlockSamples, BlockSamples) = ([0.0; _], [0.0; _]);
+        let len = self.length.samples();
+        for channel in 0..self.played.len() {
+            self.write_sines(channel, &mut sines[..len]);
+            self.write_noise(channel, channel, &mut noise[..len]);
+            let both = sines[..len].iter().zip(&noise).map(|(sines, noise)| sines + noise);
+            self.played[channel].clear();
+            self.played[channel].extend(both);
+        }
     }
 
     /// Sines and noise together.
     pub fn upper_band(&self, channel: usize) -> impl Iterator<Item = f32> {
-        self.sines(channel).iter().zip(self.noise(channel)).map(|(sines, noise)| sines + noise)
+        self.played[channel].iter().copied()
     }
 
-    pub(crate) fn sines(&self, channel: usize) -> &[f32] {
-        &self.sines[channel][..self.played_samples]
+    /// Moves on to a block, whose parts can then be written in any order.
+    pub(crate) fn advance(&mut self, block: &Block) {
+        let mut random = self.seed(block);
+        self.length = block.layout.length;
+        dispatch!(self.level, simd => {
+            self.ramp.follow(simd, block);
+            self.generators.advance(simd, block, &self.ramp, &mut random);
+        });
+        for (channel, codes) in self.noise_channels.iter_mut().zip(&block.codes) {
+            channel.advance(block.layout, &codes.noise, &mut random);
+        }
+        self.position += self.length.samples() as i64;
     }
 
-    pub(crate) fn noise(&self, channel: usize) -> &[f32] {
-        &self.noise[channel][..self.played_samples]
+    /// `out` is as long as the block.
+    pub(crate) fn write_sines(&self, channel: usize, out: &mut [f32]) {
+        dispatch!(self.level, simd => self.generators.play(simd, channel, &self.ramp, out));
     }
 
-    pub(crate) fn shared_noise(&self, pair: usize) -> &[f32] {
-        &self.shared_noise[pair][..self.played_samples]
+    /// The noise of the channel `source`, at the levels of `channel`.
+    pub(crate) fn write_noise(&self, channel: usize, source: usize, out: &mut [f32]) {
+        let fade = match self.length {
+            BlockLength::Long => &self.long_fade,
+            BlockLength::Short => &self.short_fade,
+        };
+        let (channel, source) = (&self.noise_channels[channel], &self.noise_channels[source]);
+        dispatch!(self.level, simd => channel.play(simd, source, &self.ramp, fade, out));
     }
 
     /// Content keeps two tracks from making the same noise, and position keeps a steady stream

@@ -11,7 +11,7 @@ use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
 use super::ramp::Ramp;
-use super::{BlockSamples, Chunks, Random};
+use super::{Chunks, Random};
 use crate::format::{BlockLength, Layout, MAX_BANDS, band_edge};
 use crate::simd::Vector;
 
@@ -48,13 +48,12 @@ struct Band {
 pub(super) struct Crossfade {
     fade_in: Chunks,
     fade_out: Chunks,
-    samples: usize,
 }
 
 impl Crossfade {
     pub fn new(length: BlockLength) -> Self {
         let samples = length.samples();
-        let mut fade = Self { fade_in: [[0.0; _]; _], fade_out: [[0.0; _]; _], samples };
+        let mut fade = Self { fade_in: [[0.0; _]; _], fade_out: [[0.0; _]; _] };
         let gains =
             fade.fade_in.as_flattened_mut().iter_mut().zip(fade.fade_out.as_flattened_mut());
         for ((fade_in, fade_out), time) in gains.zip(1..=samples) {
@@ -112,12 +111,12 @@ impl NoiseChannel {
         source: &Self,
         ramp: &Ramp,
         fade: &Crossfade,
-        out: &mut BlockSamples,
+        out: &mut [f32],
     ) {
         let mut voices = [Voice::SILENT; MAX_BANDS];
         let count = self.list_voices(source, &mut voices);
         // All bands go side by side: their loops are too long for the cache, and so arrive together.
-        for (index, out) in out[..fade.samples].as_chunks_mut().0.iter_mut().enumerate() {
+        for (out, index) in out.as_chunks_mut().0.iter_mut().zip(0..fade.fade_in.len()) {
             let progress = Vector::load_array(simd, ramp.progress[index]);
             let mut old = Vector::splat(simd, 0.0);
             let mut new = old;
@@ -196,7 +195,7 @@ mod tests {
             channel.bands.iter().zip(channel.loops).map(play).sum()
         };
         for level in crate::simd::levels() {
-            let (mut ramp, mut fast) = (Ramp::new(), [0.0; _]);
+            let (mut ramp, mut fast) = (Ramp::new(), [0.0; 384]);
             dispatch!(level, simd => {
                 ramp.follow(simd, &Block::silent(layout));
                 channel.play(simd, &channel, &ramp, &Crossfade::new(layout.length), &mut fast);

@@ -3,12 +3,14 @@
 use fearless_simd::prelude::*;
 
 use super::ramp::{Ramp, times};
-use super::{BlockSamples, Chunks, Random};
+use super::{Chunks, Random};
 use crate::format::{Block, GENERATORS, MAX_CHANNELS, sine_frequency};
 use crate::simd::{Vector, WIDTH, sin_turns};
 
-#[derive(Default)]
-pub(super) struct Generators([Option<Generator>; GENERATORS]);
+pub(super) struct Generators {
+    running: [Option<Generator>; GENERATORS],
+    waves: [Wave; GENERATORS],
+}
 
 /// A running generator, as the last block left it.
 #[derive(Clone, Copy)]
@@ -18,18 +20,30 @@ struct Generator {
     amplitudes: [f32; MAX_CHANNELS],
 }
 
+/// What a generator plays in the current block.
+#[repr(C, align(64))]
+struct Wave {
+    /// At an amplitude of 1.
+    samples: Chunks,
+    /// Each channel's amplitude at the start and at the end.
+    from: [f32; MAX_CHANNELS],
+    to: [f32; MAX_CHANNELS],
+}
+
 impl Generators {
+    pub fn new() -> Self {
+        const SILENT: Wave = Wave { samples: [[0.0; _]; _], from: [0.0; _], to: [0.0; _] };
+        Self { running: [None; _], waves: [SILENT; _] }
+    }
+
+    pub fn silence(&mut self) {
+        self.running = [None; _];
+    }
+
+    /// Moves on to the next block.
     #[inline(always)]
-    pub fn play<S: Simd>(
-        &mut self,
-        simd: S,
-        block: &Block,
-        ramp: &Ramp,
-        random: &mut Random,
-        out: &mut [BlockSamples],
-    ) {
-        out.as_flattened_mut().fill(0.0);
-        for (index, slot) in self.0.iter_mut().enumerate() {
+    pub fn advance<S: Simd>(&mut self, simd: S, block: &Block, ramp: &Ramp, random: &mut Random) {
+        for (index, (slot, wave)) in self.running.iter_mut().zip(&mut self.waves).enumerate() {
             let frequency = block.frequencies[index].map(sine_frequency);
             // A generator that switches on takes its frequency at once.
             let started = || {
@@ -39,52 +53,66 @@ impl Generators {
                     amplitudes: [0.0; _],
                 })
             };
-            let Some(from) = slot.or_else(started) else { continue };
+            let Some(from) = slot.or_else(started) else {
+                wave.from = [0.0; _];
+                wave.to = [0.0; _];
+                continue;
+            };
             // One that switches off fades out at its old frequency.
             let mut to = Generator { frequency: frequency.unwrap_or(from.frequency), ..from };
             for (amplitude, codes) in to.amplitudes.iter_mut().zip(block.channels()) {
                 *amplitude = (2.0 * block.layout.rmult.mean_square(codes.sines[index])).sqrt();
             }
-            to.phase_turns = add_sine(simd, &from, &to, ramp, block.layout.length.samples(), out);
+            let samples = &mut wave.samples[..block.layout.length.samples() / WIDTH];
+            to.phase_turns = oscillate(simd, &from, to.frequency, ramp, samples);
+            wave.from = from.amplitudes;
+            wave.to = to.amplitudes;
             *slot = frequency.and(Some(to));
+        }
+    }
+
+    /// Writes one channel of the current block.
+    #[inline(always)]
+    pub fn play<S: Simd>(&self, simd: S, channel: usize, ramp: &Ramp, out: &mut [f32]) {
+        out.fill(0.0);
+        if channel >= MAX_CHANNELS {
+            return;
+        }
+        for wave in &self.waves {
+            let (from, to) = (wave.from[channel], wave.to[channel]);
+            if from == 0.0 && to == 0.0 {
+                continue;
+            }
+            let chunks = out.as_chunks_mut().0.iter_mut().zip(&wave.samples).zip(&ramp.progress);
+            for ((out, &sine), &progress) in chunks {
+                let amplitude = Vector::load_array(simd, progress).mul_add(to - from, from);
+                let sine = Vector::load_array(simd, sine);
+                *out = sine.mul_add(amplitude, Vector::load_array(simd, *out)).to_array();
+            }
         }
     }
 }
 
-/// Adds one generator's block to every channel, and returns its phase at the end.
+/// Writes a sine that glides to `frequency`, and returns its phase at the end.
 #[inline(always)]
-fn add_sine<S: Simd>(
+fn oscillate<S: Simd>(
     simd: S,
     from: &Generator,
-    to: &Generator,
+    frequency: f32,
     ramp: &Ramp,
-    samples: usize,
-    out: &mut [BlockSamples],
+    out: &mut [[f32; WIDTH]],
 ) -> f32 {
-    let mut sine: Chunks = [[0.0; _]; _];
-    let sine = &mut sine[..samples / WIDTH];
     let mut end_phase = from.phase_turns;
-    for (index, sine) in sine.iter_mut().enumerate() {
+    for (index, out) in out.iter_mut().enumerate() {
         let time = times(simd, index * WIDTH);
         // Frequencies are multiples of 1/512, so the steady part is exact and never drifts.
         let mut turns = (time * from.frequency).fract();
-        if to.frequency != from.frequency {
-            turns += (ramp.area(time) * (to.frequency - from.frequency)).fract();
+        if frequency != from.frequency {
+            turns += (ramp.area(time) * (frequency - from.frequency)).fract();
         }
         let phase = turns + from.phase_turns;
-        *sine = sin_turns(phase).to_array();
+        *out = sin_turns(phase).to_array();
         end_phase = phase[WIDTH - 1];
-    }
-    for ((out, &from), &to) in out.iter_mut().zip(&from.amplitudes).zip(&to.amplitudes) {
-        if from == 0.0 && to == 0.0 {
-            continue;
-        }
-        let chunks = out.as_chunks_mut().0.iter_mut().zip(&*sine).zip(&ramp.progress);
-        for ((out, &sine), &progress) in chunks {
-            let amplitude = Vector::load_array(simd, progress).mul_add(to - from, from);
-            let sine = Vector::load_array(simd, sine);
-            *out = sine.mul_add(amplitude, Vector::load_array(simd, *out)).to_array();
-        }
     }
     end_phase.rem_euclid(1.0)
 }
