@@ -1,15 +1,20 @@
-//! The codecs that carry the lower band, and the MP3+V file.
+//! The codecs that carry the lower band, PlusV's rivals, and the files of both.
 //!
-//! A new core is one file that implements [`Codec`], and one arm in `build`.
+//! A new codec is one file that implements [`Codec`], and one arm in `build`.
 
+#[cfg(feature = "aac")]
+mod aac;
+mod framed;
 mod hearing;
 mod lc3;
 mod maths;
 mod mp3;
 pub mod mp3v;
 mod musepack;
+mod opus;
 mod polyphase;
 mod resampled;
+mod rival_file;
 mod tapped;
 mod vorbis;
 
@@ -21,7 +26,9 @@ use std::sync::mpsc::{Receiver, channel};
 use plusv_dsp::codec::{Codec, CodecKind, Fault, Setup};
 use plusv_dsp::{Engine, UnsupportedAudio};
 
-use tapped::tapped;
+pub use rival_file::RivalFile;
+pub use tapped::Spent;
+use tapped::{metered, tapped};
 
 /// LC3 and Musepack stop at or near full scale, which would hide overs. So they code the signal
 /// this many times smaller.
@@ -33,7 +40,20 @@ fn build(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
         CodecKind::Vorbis => vorbis::new(setup)?,
         CodecKind::Musepack => Box::new(musepack::Musepack::new(setup)),
         CodecKind::Lc3 => Box::new(lc3::Lc3::new(setup)?),
+        CodecKind::Opus => opus::new(setup)?,
+        #[cfg(feature = "aac")]
+        CodecKind::Aac | CodecKind::HeAac => aac::new(setup)?,
+        other => return Err(missing(other).unwrap_or(Fault::NoCodecs)),
     })
+}
+
+/// Why this build cannot play a codec by itself. `None` if it can.
+pub fn missing(kind: CodecKind) -> Option<Fault> {
+    match kind {
+        CodecKind::Mp3 if !cfg!(feature = "mp3") => Some(Fault::NoLame),
+        CodecKind::Aac | CodecKind::HeAac if !cfg!(feature = "aac") => Some(Fault::NoAac),
+        _ => None,
+    }
 }
 
 /// An engine for an audio thread. It codes on threads of its own.
@@ -42,17 +62,27 @@ pub fn live_engine(rate: u32, channels: usize) -> Result<Engine, UnsupportedAudi
 }
 
 /// An engine that codes as it goes, and sounds the same. It also hands over the packets of the
-/// core under PlusV, which for MP3 are the frames of an MP3+V file.
+/// core under PlusV, which for MP3 are the frames of an MP3+V file, or those for a [`RivalFile`].
 pub fn offline_engine(
     rate: u32,
     channels: usize,
 ) -> Result<(Engine, Receiver<Vec<u8>>), UnsupportedAudio> {
     let (sender, packets) = channel();
     let build_tapped = move |setup: Setup| {
-        let codec = build(setup)?;
-        Ok(if setup.under_plusv { tapped(codec, sender.clone()) } else { codec })
+        let (codec, is_shipped) = (build(setup)?, setup.under_plusv || setup.is_rival);
+        Ok(if is_shipped { tapped(codec, sender.clone()) } else { codec })
     };
     Ok((Engine::offline(rate, channels, build_tapped)?, packets))
+}
+
+/// An offline engine that tells what its core or rival spends.
+pub fn metered_engine(
+    rate: u32,
+    channels: usize,
+) -> Result<(Engine, Receiver<Spent>), UnsupportedAudio> {
+    let (sender, spent) = channel();
+    let build_metered = move |setup: Setup| Ok(metered(build(setup)?, setup, sender.clone()));
+    Ok((Engine::offline(rate, channels, build_metered)?, spent))
 }
 
 /// A codec that lacks a rate is told the nearest one that it has. It then plays the same
@@ -60,4 +90,10 @@ pub fn offline_engine(
 fn nearest<T: Copy + Into<f64>>(choices: &[T], wanted: f64) -> T {
     let distance = |choice: &T| ((*choice).into() - wanted).abs();
     *choices.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("there are choices")
+}
+
+/// Bit rates a kbit/s apart, for a library that only says whether it has one.
+fn nearest_first(wanted_kbps: f32) -> impl Iterator<Item = f32> {
+    let steps = (0..320u16).map(f32::from);
+    steps.flat_map(move |step| [wanted_kbps - step, wanted_kbps + step]).filter(|&kbps| kbps > 0.0)
 }

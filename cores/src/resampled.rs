@@ -8,12 +8,9 @@ struct Resampled<C> {
     round_trip: RoundTrip,
 }
 
-/// `core` runs at `ratio` times the rate of the samples that it is given.
-pub fn resampled(core: impl Codec + 'static, channels: usize, ratio: f64) -> Box<dyn Codec> {
-    if ratio >= 1.0 {
-        return Box::new(core);
-    }
-    Box::new(Resampled { core, round_trip: RoundTrip::new(channels, ratio) })
+/// `core` runs at the lower rate of `round_trip`.
+pub fn resampled(core: impl Codec + 'static, round_trip: RoundTrip) -> Box<dyn Codec> {
+    Box::new(Resampled { core, round_trip })
 }
 
 impl<C: Codec> Codec for Resampled<C> {

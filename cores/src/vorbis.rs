@@ -1,4 +1,5 @@
-//! Vorbis I, by libvorbis with the aoTuV tuning, at an average bit rate.
+//! Vorbis I, by libvorbis with the aoTuV tuning, at an average bit rate. As a rival it aims at
+//! the quality that goes with that rate, as `oggenc -b` and streaming services do.
 
 #![expect(unsafe_code, reason = "FFI")]
 
@@ -7,8 +8,10 @@ use std::{mem, ptr, slice};
 
 use aotuv_lancer_vorbis_sys::*;
 use ogg_next_sys::ogg_packet;
+use plusv_dsp::RoundTrip;
 use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
+use crate::nearest_first;
 use crate::resampled::resampled;
 
 /// At its lowest bit rates Vorbis takes longer blocks than the latency has room for. Alone, it then
@@ -76,6 +79,10 @@ impl Half {
                     (&raw mut low_pass_khz).cast(),
                 ))
                 .ok()?;
+            }
+            if setup.is_rival {
+                ok(vorbis_encode_ctl(info, OV_ECTL_RATEMANAGE2_SET as c_int, ptr::null_mut()))
+                    .ok()?;
             }
             ok(vorbis_encode_setup_init(info)).ok()?;
             ok(vorbis_analysis_init(dsp, info)).ok()?;
@@ -209,23 +216,28 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     if setup.under_plusv {
         return Ok(Box::new(Vorbis::new(setup, setup.rate(), MAX_BLOCK_SAMPLES / 2)?));
     }
+    if setup.is_rival {
+        // The encoder waits for nearly two of its long blocks.
+        let max_block_samples = setup.max_delay_samples() * 8 / 15;
+        return Ok(Box::new(Vorbis::new(setup, setup.rate(), max_block_samples as c_int)?));
+    }
     let vorbis = Vorbis::new(setup, setup.rate(), c_int::MAX)?;
     if vorbis.encoder.long_block_samples() <= MAX_BLOCK_SAMPLES {
         return Ok(Box::new(vorbis));
     }
     let ratio = (LOW_RATE / setup.rate()).clamp(0.5, 1.0);
     let vorbis = Vorbis::new(setup, setup.rate() * ratio, MAX_BLOCK_SAMPLES / 2)?;
-    Ok(resampled(vorbis, setup.channels, ratio))
+    Ok(match ratio < 1.0 {
+        true => resampled(vorbis, RoundTrip::new(setup.channels, ratio)),
+        false => Box::new(vorbis),
+    })
 }
 
 impl Vorbis {
     /// At the nearest bit rate whose blocks are short enough.
     fn new(setup: Setup, rate: f64, max_block_samples: c_int) -> Result<Self, Fault> {
         let wanted = setup.total_kbps - setup.upper_kbps;
-        let nearest_first =
-            (0..160u8).map(f32::from).flat_map(|step| [wanted - step, wanted + step]);
-        let mut encoders = nearest_first
-            .filter(|&kbps| kbps > 0.0)
+        let mut encoders = nearest_first(wanted)
             .filter_map(|kbps| Some((kbps, Half::encoder(&setup, rate, kbps)?)));
         let (core_kbps, encoder) = encoders
             .find(|(_, encoder)| encoder.long_block_samples() <= max_block_samples)

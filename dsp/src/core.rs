@@ -64,7 +64,7 @@ impl Engine {
         mut links: impl FnMut(usize) -> Box<dyn Link>,
     ) -> Result<Self, UnsupportedAudio> {
         Self::live_with_one_snapshot(rate, channels, || {
-            let link = Arc::new(Mutex::new(links(2 * Setup::MAX_DELAY)));
+            let link = Arc::new(Mutex::new(links(2 * Setup::LONGEST_DELAY)));
             move |setup| Ok(Box::new(Linked::start(link.clone(), setup)) as Box<dyn Codec>)
         })
     }

@@ -24,7 +24,23 @@ impl Chunks {
     /// The shortest exact pair, or for an unusual rate the nearest one that is not too long.
     pub fn between(host_rate: u32, coded_rate: f64) -> Self {
         let ratio = coded_rate / f64::from(host_rate);
-        Self::nearest(ratio, MIN_CHUNK, LONGEST_EXACT_CHUNK.max(host_rate as usize / 50))
+        // From 32 kHz up, more than 20 ms would break the limit on the latency.
+        let longest =
+            if host_rate < 32_000 { LONGEST_EXACT_CHUNK } else { host_rate as usize / 50 };
+        let pair = Self::nearest(ratio, MIN_CHUNK, longest);
+        let is_exact = pair.coded as f64 * f64::from(host_rate) == pair.host as f64 * coded_rate;
+        // So would rounding the latency up to some chunks that are just short of that.
+        if is_exact { pair } else { Self::nearest(ratio, MIN_CHUNK, longest * 19 / 20) }
+    }
+
+    /// The shortest exact pair, however long.
+    fn exact(from_rate: u32, to_rate: u32) -> Self {
+        let (from, to) = (u64::from(from_rate), u64::from(to_rate));
+        let mut host = (MIN_CHUNK as u64 * from).div_ceil(to.min(from)).next_multiple_of(2);
+        while !(host * to).is_multiple_of(2 * from) {
+            host += 2;
+        }
+        Self { host: host as usize, coded: (host * to / from) as usize }
     }
 
     /// The coded samples that make so many of the host's, by [`Resampler::restart_ahead_of`].
@@ -105,8 +121,7 @@ impl Resampler {
     }
 }
 
-/// Takes a signal down to a lower rate and back up, for a codec that would do so by itself. The
-/// filters are short and the ratio is only near: the round trip is exact all the same.
+/// Takes a signal down to a lower rate and back up, for a codec that would do so by itself.
 pub struct RoundTrip {
     down: Converter,
     up: Converter,
@@ -120,7 +135,8 @@ pub struct Converter {
 }
 
 impl RoundTrip {
-    /// `ratio` is the lower rate over the higher.
+    /// `ratio` is the lower rate over the higher. The filters are short and the ratio is only
+    /// near: the round trip is exact all the same.
     pub fn new(channels: usize, ratio: f64) -> Self {
         const MIN_CHUNK: usize = 112;
         let Chunks { host, coded } =
@@ -129,6 +145,20 @@ impl RoundTrip {
             down: Converter::new(channels, host, coded),
             up: Converter::new(channels, coded, host),
         }
+    }
+
+    /// With a lower rate that is true, as a file needs.
+    pub fn exact(channels: usize, rate: u32, lower_rate: u32) -> Self {
+        Self {
+            down: Converter::exact(channels, rate, lower_rate),
+            up: Converter::exact(channels, lower_rate, rate),
+        }
+    }
+
+    /// The most that both ways take together, at the higher rate. Each fills a chunk, and filters
+    /// for half of one.
+    pub fn delay_samples(&self) -> usize {
+        3 * self.down.resampler.resampler.fft_size_in()
     }
 
     /// Appends to `out` what `input` completes at the lower rate.
@@ -146,10 +176,15 @@ impl Converter {
     /// For an unusual rate the engine takes a near ratio, which its way back undoes. A file has no
     /// way back, and would play at the wrong speed. `None` if the engine's ratio is exact.
     pub fn where_needed(channels: usize, from_rate: u32, to_rate: u32) -> Option<Self> {
-        let (from, to) = (u64::from(from_rate), u64::from(to_rate));
-        let near = Chunks::between(from_rate, to_rate.into()).host as u64;
-        let exact = (near..).step_by(2).find(|host| (host * to).is_multiple_of(2 * from))?;
-        (exact != near).then(|| Self::new(channels, exact as usize, (exact * to / from) as usize))
+        let Chunks { host, coded } = Chunks::between(from_rate, to_rate.into());
+        let is_exact = host as u64 * u64::from(to_rate) == coded as u64 * u64::from(from_rate);
+        (!is_exact).then(|| Self::exact(channels, from_rate, to_rate))
+    }
+
+    /// Neither rate may be zero.
+    pub fn exact(channels: usize, from_rate: u32, to_rate: u32) -> Self {
+        let Chunks { host, coded } = Chunks::exact(from_rate, to_rate);
+        Self::new(channels, host, coded)
     }
 
     fn new(channels: usize, from: usize, to: usize) -> Self {

@@ -1,5 +1,6 @@
-//! Plain MP3 over the full band, by LAME: Core Only.
+//! Plain MP3 over the full band, by LAME: the rival, and Core Only.
 
+use plusv_dsp::RoundTrip;
 use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
 use super::lame::Lame;
@@ -11,31 +12,48 @@ use crate::resampled::resampled;
 /// LAME codes a frame when it has this many samples more.
 const LAME_LOOK_AHEAD: usize = 224;
 
-/// At the sample rate and with the low-pass that LAME chooses for the bit rate. We resample in its
-/// place, because the way back has to match to the sample. Below half the rate it would be too late.
+/// At the sample rate and with the low-pass that LAME chooses for the bit rate, or at the next rate
+/// up that is not too late. We resample in its place, because the way back has to match to the sample.
 pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
-    let told_rate = crate::nearest(&Header::FULL_RATES, setup.rate());
+    let rates = [Header::HALF_RATES, Header::FULL_RATES].concat();
+    let told_rate = crate::nearest(&rates, setup.rate());
     let kbps =
-        (f64::from(setup.total_kbps) * f64::from(told_rate) / setup.rate()).clamp(32.0, 160.0);
-    let chosen_rate =
-        Lame::output_rate_for(told_rate, setup.channels, kbps as u32)?.max(told_rate / 2);
-    let header = Header::nearest(&[chosen_rate], chosen_rate.into(), kbps as f32, setup.channels);
-    let ratio = f64::from(chosen_rate) / f64::from(told_rate);
-    let has_reservoir =
-        chosen_rate == told_rate && delay_with_reservoir(header) <= setup.max_delay_samples();
-    let mp3 = Mp3Alone {
-        header,
-        lame: Lame::new(header, has_reservoir)?,
-        stream: Splitter::default(),
-        playback: Playback::new(setup, setup.rate() * ratio),
+        (f64::from(setup.total_kbps) * f64::from(told_rate) / setup.rate()).min(320.0) as f32;
+    let lowest_rate = match setup.is_rate_named {
+        true => told_rate,
+        false => Lame::output_rate_for(told_rate, setup.channels, kbps as u32)?.min(told_rate),
     };
-    Ok(resampled(mp3, setup.channels, ratio))
+    for rate in rates.into_iter().filter(|rate| (lowest_rate..=told_rate).contains(rate)) {
+        let header = Header::nearest(&[rate], rate.into(), kbps, setup.channels);
+        let ratio = f64::from(rate) / f64::from(told_rate);
+        let round_trip =
+            (rate < told_rate).then(|| RoundTrip::exact(setup.channels, told_rate, rate));
+        let is_in_time = |has_reservoir| {
+            let own_delay = (delay_samples(header, has_reservoir) as f64 / ratio).ceil() as usize;
+            own_delay + round_trip.as_ref().map_or(0, RoundTrip::delay_samples)
+                <= setup.max_delay_samples()
+        };
+        if is_in_time(false) {
+            let mp3 = Mp3Alone {
+                header,
+                lame: Lame::new(header, is_in_time(true))?,
+                stream: Splitter::default(),
+                playback: Playback::new(setup, setup.rate() * ratio),
+            };
+            return Ok(match round_trip {
+                Some(round_trip) => resampled(mp3, round_trip),
+                None => Box::new(mp3),
+            });
+        }
+    }
+    Err(Fault::RefusedSettings)
 }
 
 /// LAME writes a frame's header only when the slots ahead of it are full. So a full reservoir
 /// keeps a frame back for as many others as it has whole slots.
-fn delay_with_reservoir(header: Header) -> usize {
-    let frames_kept_back = header.max_reservoir() / header.slot_bytes();
+fn delay_samples(header: Header, has_reservoir: bool) -> usize {
+    let reservoir_bytes = if has_reservoir { header.max_reservoir() } else { 0 };
+    let frames_kept_back = reservoir_bytes / header.slot_bytes();
     CODEC_DELAY + LAME_LOOK_AHEAD + (1 + frames_kept_back) * header.samples()
 }
 

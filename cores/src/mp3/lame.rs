@@ -27,9 +27,18 @@ impl Lame {
 
     /// As `lame -b` sets it up, but at unity gain.
     pub fn new(header: Header, has_reservoir: bool) -> Result<Self, Fault> {
+        // Its presets turn the input down by up to 5 %, and tell by how much once they have started.
+        let twin = Self::at_scale(header, has_reservoir, 1.0)?;
+        // SAFETY: the pointer is a live encoder's.
+        let preset_scale = unsafe { lame_get_scale(twin.0) };
+        Self::at_scale(header, has_reservoir, preset_scale.recip())
+    }
+
+    fn at_scale(header: Header, has_reservoir: bool, scale: f32) -> Result<Self, Fault> {
         let lame = Self::unstarted(header.rate(), header.channels(), header.kbps())?;
         // SAFETY: the pointer is a live encoder's.
         unsafe {
+            lame_set_scale(lame.0, scale);
             lame_set_out_samplerate(lame.0, header.rate() as c_int);
             lame_set_disable_reservoir(lame.0, (!has_reservoir).into());
         }
@@ -47,8 +56,6 @@ impl Lame {
             lame_set_num_channels(lame.0, channels as c_int);
             lame_set_brate(lame.0, kbps as c_int);
             lame_set_bWriteVbrTag(lame.0, 0);
-            // Its presets turn the input down by 5 % up to 160 kbit/s.
-            lame_set_scale(lame.0, 1.0 / 0.95);
             Ok(lame)
         }
     }

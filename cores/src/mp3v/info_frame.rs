@@ -28,7 +28,9 @@ pub struct Stream {
     pub frames: u64,
     pub bytes: u64,
     pub crc: u16,
+    /// At the full rate, which for MP3+V is twice the header's.
     pub samples: u64,
+    pub has_plusv: bool,
 }
 
 pub fn write(stream: &Stream) -> Vec<u8> {
@@ -37,11 +39,17 @@ pub fn write(stream: &Stream) -> Vec<u8> {
         .holding(stream.header.head_bytes() + XING_BYTES + LAME_BYTES + MARK.len() + 1);
     let saturated = |value: u64| u32::try_from(value).unwrap_or(u32::MAX).to_be_bytes();
     let bytes = saturated(stream.bytes + header.frame_bytes() as u64);
-    let padding = (stream.frames * FRAME_SAMPLES as u64)
-        .saturating_sub(ENCODER_DELAY as u64 + stream.samples.div_ceil(2));
+    let own_samples = if stream.has_plusv { stream.samples.div_ceil(2) } else { stream.samples };
+    let padding = (stream.frames * header.samples() as u64)
+        .saturating_sub(ENCODER_DELAY as u64 + own_samples);
     let delays = (ENCODER_DELAY as u32) << 12 | padding.min(0xfff) as u32;
-    // Noise shaping, then mono or joint stereo, then a source rate of at most 32 kHz.
-    let modes = if stream.header.channels() == 1 { 0x01 } else { 0x0d };
+    // Noise shaping, then mono or joint stereo, then the source's rate.
+    let source_rate = match header.rate() {
+        44_100 => 0x40,
+        48_000 => 0x80,
+        _ => 0x00,
+    };
+    let modes = source_rate | if header.channels() == 1 { 0x01 } else { 0x0d };
 
     let mut frame = header.bytes().to_vec();
     frame.resize(header.head_bytes(), 0);
@@ -52,11 +60,13 @@ pub fn write(stream: &Stream) -> Vec<u8> {
     frame.extend(57u32.to_be_bytes());
     // Constant bit rate; then no low-pass, peak, replay gain or flags.
     frame.extend(b"LAME3.100\x01\0\0\0\0\0\0\0\0\0\0");
-    frame.push(stream.header.kbps() as u8);
+    frame.push(stream.header.kbps().min(255) as u8);
     frame.extend(&delays.to_be_bytes()[1..]);
     frame.extend([modes, 0, 0, 0].into_iter().chain(bytes).chain(stream.crc.to_be_bytes()));
     frame.extend(CRC.checksum(&frame).to_be_bytes());
-    frame.extend(MARK.iter().chain(&[stream.samples as u8 & 1]));
+    if stream.has_plusv {
+        frame.extend(MARK.iter().chain(&[stream.samples as u8 & 1]));
+    }
     frame.resize(header.frame_bytes(), 0);
     frame
 }

@@ -5,7 +5,7 @@ pub(crate) mod checksum;
 mod decoder;
 mod demuxer;
 pub(crate) mod frame;
-mod info_frame;
+pub(crate) mod info_frame;
 mod sync;
 mod writer;
 

@@ -54,6 +54,7 @@ impl Mp3vWriter {
             bytes,
             crc: self.crc.clone().finalize(),
             samples,
+            has_plusv: true,
         })
     }
 }

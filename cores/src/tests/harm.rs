@@ -37,7 +37,7 @@ fn every_core_plays_every_corner_of_the_settings() {
         for _ in (0..40).filter(|_| is_built(core, listen)) {
             let (mut corner, choice) =
                 (corner(&mut random), settings(&format!("core={core} listen={listen}")));
-            for setting in [Setting::Core, Setting::Listen] {
+            for setting in [Setting::Core, Setting::Listen, Setting::Codec] {
                 corner.set(setting, choice.get(setting));
             }
             let rate = random

@@ -7,6 +7,7 @@ mod mp3_sound;
 mod mp3_streams;
 mod outside;
 mod promises;
+mod rivals;
 
 use std::f32::consts::TAU;
 

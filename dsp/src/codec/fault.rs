@@ -5,6 +5,7 @@
 pub enum Fault {
     NoCodecs,
     NoLame,
+    NoAac,
     Surround,
     RefusedSettings,
     RefusedFrame,
@@ -22,15 +23,16 @@ impl Fault {
     pub fn message(self) -> &'static str {
         match self {
             Self::NoCodecs => "this engine was made without cores",
-            Self::NoLame => "Core Only plays MP3 with LAME, and this build was made without it",
+            Self::NoLame => "plain MP3 is made by LAME, and this build was made without it",
+            Self::NoAac => "this build was made without AAC, which only a build from source has",
             Self::Surround => {
-                "a core takes only mono or stereo, since no file holds surround with PlusV"
+                "a core or a rival takes only mono or stereo, as the files that are written do"
             }
-            Self::RefusedSettings => "the core cannot start at this sample rate and bit rate",
-            Self::RefusedFrame => "the core refused a frame",
+            Self::RefusedSettings => "the codec cannot start at this sample rate and bit rate",
+            Self::RefusedFrame => "the codec refused a frame",
             Self::BlocksDoNotFit => "PlusV does not fit into MP3 frames at this bit rate",
-            Self::CodecCrashed => "the core crashed",
-            Self::CodecLate => "the core fell behind the latency",
+            Self::CodecCrashed => "the codec crashed",
+            Self::CodecLate => "the codec fell behind the latency",
             Self::Other(message) => message,
             Self::NoThread => "a thread to code on could not be started",
             Self::WorkerCrashed => "the thread that codes has crashed",

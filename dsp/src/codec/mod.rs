@@ -1,10 +1,12 @@
 //! What an ordinary codec must do to play under PlusV, or by itself. The codecs live elsewhere.
 
 mod fault;
+mod rates;
 mod setup;
 
 pub use crate::settings::CodecKind;
 pub use fault::Fault;
+pub(crate) use rates::{coded_rates, wanted_rate};
 pub use setup::Setup;
 
 use crate::random::Random;

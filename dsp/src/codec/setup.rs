@@ -1,15 +1,16 @@
 //! What a codec is asked to do.
 
+use super::rates::{ROOMY_RATE, rival_rate, wanted_rate};
 use crate::format::FRAME_SAMPLES;
 use crate::settings::{CodecKind, Setting, Settings};
 use crate::split::REACH;
 
-/// Everything that is fixed while a core runs.
+/// Everything that is fixed while a codec runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Setup {
     pub kind: CodecKind,
-    /// The label that the `core` setting has for it.
+    /// The label that the settings have for it.
     pub name: &'static str,
     /// The rate that is delivered.
     pub full_rate: f64,
@@ -21,6 +22,10 @@ pub struct Setup {
     /// starve the core.
     pub upper_kbps: f32,
     pub lc3_frame_ms: f32,
+    /// Whether it plays in PlusV's place, and is to be set up as its own tools would.
+    pub is_rival: bool,
+    /// Whether the user named the rate. Otherwise a codec by itself may choose a lower one.
+    pub is_rate_named: bool,
 }
 
 impl Setup {
@@ -28,6 +33,10 @@ impl Setup {
     pub(crate) const MAX_DELAY: usize = 3840;
     /// A core that works alone has no band split to wait for.
     const MAX_DELAY_ALONE: usize = Self::MAX_DELAY + 2 * REACH + 192;
+    /// HE-AAC's frame, its encoder's look-ahead and its decoder's filters.
+    const HE_AAC_DELAY: usize = 7105;
+    /// LAME with its bit reservoir at a lower rate, and Vorbis with its longest blocks.
+    pub(crate) const LONGEST_DELAY: usize = 7680;
     /// What PlusV always leaves to the core.
     const FLOOR_KBPS: f32 = 16.0;
 
@@ -45,6 +54,25 @@ impl Setup {
             total_kbps,
             upper_kbps: settings.get(Setting::UpperKbps).min(spare_kbps),
             lc3_frame_ms: settings.lc3_frame_ms(),
+            is_rival: false,
+            is_rate_named: false,
+        })
+    }
+
+    /// The rival that the settings choose, for a track at `host_rate`.
+    pub fn rival(settings: &Settings, host_rate: u32, channels: usize) -> Option<Self> {
+        let kind = settings.rival()?;
+        Some(Self {
+            kind,
+            name: kind.label(),
+            full_rate: rival_rate(kind, wanted_rate(settings, host_rate), host_rate),
+            channels,
+            under_plusv: false,
+            total_kbps: settings.get(Setting::CodecKbps),
+            upper_kbps: 0.0,
+            lc3_frame_ms: 0.0,
+            is_rival: true,
+            is_rate_named: settings.delivery_rate().is_some(),
         })
     }
 
@@ -59,7 +87,25 @@ impl Setup {
     }
 
     pub fn max_delay_samples(&self) -> usize {
-        if self.under_plusv { Self::MAX_DELAY / 2 } else { Self::MAX_DELAY_ALONE }
+        match self.kind {
+            _ if self.under_plusv => Self::MAX_DELAY / 2,
+            CodecKind::HeAac => Self::HE_AAC_DELAY,
+            CodecKind::Mp3 | CodecKind::Vorbis if self.full_rate >= ROOMY_RATE => {
+                Self::LONGEST_DELAY
+            }
+            _ => Self::MAX_DELAY_ALONE,
+        }
+    }
+
+    /// The longest delay of any codec that works alone at `rate`, for a track at `host_rate`.
+    pub(crate) fn longest_delay_alone(rate: f64, host_rate: u32) -> usize {
+        if rate >= ROOMY_RATE {
+            Self::LONGEST_DELAY
+        } else if rival_rate(CodecKind::HeAac, rate, host_rate) == rate {
+            Self::HE_AAC_DELAY
+        } else {
+            Self::MAX_DELAY_ALONE
+        }
     }
 
     /// The frame of the line that carries the sample at `position` of a core that runs at `rate`.

@@ -1,20 +1,20 @@
 //! What is fixed while a path runs, and the latency that every path fits into.
 
 use crate::analysis::HOP;
-use crate::codec::Setup;
+use crate::codec::{Setup, coded_rates, wanted_rate};
 use crate::encoder;
 use crate::resample::Chunks;
 use crate::settings::{Setting, Settings};
 use crate::split::{REACH, STEP};
 use crate::tape::MAX_PIECE;
 
-/// Above this the rate is halved until it fits.
-const MAX_CODED_RATE: f64 = 50_000.0;
 /// Each half-band filter reads this far ahead, in whole steps.
 const SPLIT_DELAY: usize = REACH.next_multiple_of(STEP) + STEP;
-/// A path can play a step once its input is this many coded samples past the step's start.
+/// PlusV can play a step once its input is this many coded samples past the step's start.
 const DELAY: usize = 2 * SPLIT_DELAY + Setup::MAX_DELAY;
 const _: () = assert!(encoder::DELAY + HOP + SPLIT_DELAY <= DELAY);
+/// What working in whole steps adds to the delay of a codec by itself.
+const PLAIN_DELAY: usize = 64;
 /// What the slowest path leaves to its thread: 25 ms at 32 kHz.
 const LEAST_SLACK: usize = 800;
 
@@ -36,16 +36,22 @@ pub(crate) enum Coding {
 
 impl Recipe {
     /// What a recipe is made from.
-    pub const SETTINGS: [Setting; 5] = [
+    pub const SETTINGS: [Setting; 7] = [
         Setting::SampleRate,
         Setting::Core,
         Setting::TotalKbps,
         Setting::UpperKbps,
         Setting::Lc3FrameMs,
+        Setting::Codec,
+        Setting::CodecKbps,
     ];
 
     pub fn plusv(host_rate: u32, channels: usize, settings: &Settings) -> Self {
-        let coded_rate = settings.delivery_rate().map_or(automatic_rate(host_rate), f64::from);
+        if let Some(rival) = Setup::rival(settings, host_rate, channels) {
+            let coding = Coding::Plain(rival);
+            return Self { host_rate, channels, coded_rate: rival.full_rate, coding };
+        }
+        let coded_rate = wanted_rate(settings, host_rate);
         let core = Setup::new(settings, coded_rate, channels);
         Self { host_rate, channels, coded_rate, coding: Coding::PlusV { core } }
     }
@@ -70,28 +76,18 @@ impl Recipe {
 
     /// How long this path's thread may take, less the host's buffer, before it is waited for.
     pub fn slack_seconds(self) -> f64 {
-        let own_delay = in_host_samples(DELAY, self.chunks());
+        let coded_delay = match self.coding {
+            Coding::PlusV { .. } => DELAY,
+            Coding::Plain(setup) => setup.max_delay_samples() + PLAIN_DELAY,
+        };
+        let own_delay = in_host_samples(coded_delay, self.chunks());
         let slack = latency_samples(self.host_rate).saturating_sub(own_delay);
         slack as f64 / f64::from(self.host_rate)
     }
 }
 
-fn automatic_rate(host_rate: u32) -> f64 {
-    let mut rate = f64::from(host_rate);
-    while rate > MAX_CODED_RATE {
-        rate /= 2.0;
-    }
-    rate
-}
-
 fn chunks(host_rate: u32, coded_rate: f64) -> Option<Chunks> {
     (coded_rate != f64::from(host_rate)).then(|| Chunks::between(host_rate, coded_rate))
-}
-
-fn coded_rates(host_rate: u32) -> impl Iterator<Item = f64> {
-    let named = Settings::DELIVERY_RATES.map(f64::from);
-    let automatic = Some(automatic_rate(host_rate)).filter(|rate| !named.contains(rate));
-    named.into_iter().chain(automatic)
 }
 
 /// Every rate but the host's own that a path may code, with its conversion.
@@ -101,7 +97,10 @@ pub(crate) fn conversions(host_rate: u32) -> impl Iterator<Item = (f64, Chunks)>
 
 /// The delay of the slowest path with its slack, in host samples.
 pub(crate) fn latency_samples(host_rate: u32) -> usize {
-    let delay_at = |rate| in_host_samples(DELAY + LEAST_SLACK, chunks(host_rate, rate));
+    let delay_at = |rate| {
+        let slowest = DELAY.max(Setup::longest_delay_alone(rate, host_rate) + PLAIN_DELAY);
+        in_host_samples(slowest + LEAST_SLACK, chunks(host_rate, rate))
+    };
     coded_rates(host_rate).map(delay_at).fold(0, usize::max)
 }
 
@@ -111,5 +110,13 @@ fn in_host_samples(coded_delay: usize, chunks: Option<Chunks>) -> usize {
         // One chunk has to fill, and the two filters take half a chunk each.
         Some(chunks) => (2 + coded_delay.div_ceil(chunks.coded)) * chunks.host,
         None => coded_delay,
+    }
+}
+
+#[test]
+fn the_latency_is_at_most_250_ms_at_any_rate_from_32_khz_up() {
+    let rates = (32_000..200_000).step_by(37).chain([44_100, 48_000, 64_000, 88_200, 768_000]);
+    for rate in rates {
+        assert!(4 * latency_samples(rate) <= rate as usize, "at {rate} Hz");
     }
 }

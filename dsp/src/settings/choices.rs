@@ -1,23 +1,35 @@
 //! The settings that are choices, as values that the compiler checks. Each is in its setting's order.
 
-use super::declarations::{Setting, Values};
-
-/// The choices of `core` that follow None.
+/// An ordinary codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum CodecKind {
     Mp3,
     Vorbis,
     Musepack,
     Lc3,
+    Opus,
+    Aac,
+    HeAac,
 }
 
 impl CodecKind {
-    pub(crate) const ALL: [Self; 4] = [Self::Mp3, Self::Vorbis, Self::Musepack, Self::Lc3];
+    /// The choices of `core` that follow None.
+    pub(crate) const CORES: [Self; 4] = [Self::Mp3, Self::Vorbis, Self::Musepack, Self::Lc3];
+    /// The choices of `codec` that follow PlusV.
+    pub(crate) const RIVALS: [Self; 5] =
+        [Self::Mp3, Self::Vorbis, Self::Opus, Self::Aac, Self::HeAac];
 
-    pub(crate) fn label(self) -> &'static str {
-        match Setting::Core.declaration().values {
-            Values::Choice([_none, labels @ ..]) => labels[self as usize],
-            _ => "",
+    /// As the settings show it.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Mp3 => "MP3",
+            Self::Vorbis => "Vorbis",
+            Self::Musepack => "Musepack",
+            Self::Lc3 => "LC3",
+            Self::Opus => "Opus",
+            Self::Aac => "AAC",
+            Self::HeAac => "HE-AAC",
         }
     }
 }

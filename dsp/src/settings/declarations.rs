@@ -34,24 +34,30 @@ const fn tenths(min: f32, max: f32) -> Values {
 const GAIN: Values = tenths(-24.0, 12.0);
 const SWITCH: Values = Values::Choice(&["Off", "On"]);
 
+/// Hosts know parameters by their order too, so what is added goes last, whatever its kind.
 macro_rules! declare {
     (
         exported { $($exported:ident $exported_fields:tt)* }
         monitoring { $($monitoring:ident $monitoring_fields:tt)* }
+        exported { $($later:ident $later_fields:tt)* }
     ) => {
         /// Names one setting.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
-        pub enum Setting { $($exported,)* $($monitoring,)* }
+        pub enum Setting { $($exported,)* $($monitoring,)* $($later,)* }
 
         impl Setting {
-            pub const ALL: &[Self] = &[$(Self::$exported,)* $(Self::$monitoring,)*];
+            pub const ALL: &[Self] =
+                &[$(Self::$exported,)* $(Self::$monitoring,)* $(Self::$later,)*];
             /// The settings that shape the stream. The others only choose what is heard.
-            pub const EXPORTED: &[Self] = &[$(Self::$exported,)*];
+            pub const EXPORTED: &[Self] = &[$(Self::$exported,)* $(Self::$later,)*];
 
             pub const fn declaration(self) -> &'static Declaration {
-                const DECLARATIONS: &[Declaration] =
-                    &[$(declare!($exported_fields),)* $(declare!($monitoring_fields),)*];
+                const DECLARATIONS: &[Declaration] = &[
+                    $(declare!($exported_fields),)*
+                    $(declare!($monitoring_fields),)*
+                    $(declare!($later_fields),)*
+                ];
                 &DECLARATIONS[self as usize]
             }
         }
@@ -131,7 +137,8 @@ declare! {
     }
     monitoring {
         Listen("listen", "Listen", Values::Choice(&["PlusV", "Original", "Difference", "Core Only"]), 0.0, "",
-            "What you hear. Difference is PlusV minus the original. Substituted noise never \
+            "What you hear. PlusV stands for whichever Codec is chosen. Difference is that minus \
+             the original, at the same Trim. Substituted noise never \
              cancels, so a loud difference in the upper band does not mean an audible one. \
              Core Only is the same codec at the same total bit rate without PlusV.")
         Solo("solo", "Solo",
@@ -143,8 +150,8 @@ declare! {
             "What both speakers get. Mono shows what a mono player keeps of the top end, and Side \
              what it loses. With Noise Image on Wide, centred noise loses 3 dB in Mono.")
         MatchLoudness("match_loudness", "Match Loudness", SWITCH, 0.0, "",
-            "Brings PlusV to the original's loudness, so that the louder one does not win a \
-             comparison. Files are not changed.")
+            "Turns the louder side down to the quieter, so that it does not win a comparison by \
+             loudness. Nothing is turned up, and files are not changed.")
         LossPercent("loss_percent", "Packet Loss", tenths(0.0, 20.0), 0.0, "%",
             "Drops this share of the frames, as a bad line would. The core hides them as its \
              decoder does, and the upper band is silent until the next fat block.")
@@ -154,5 +161,14 @@ declare! {
             "Where the decoder puts the noise. Follow makes it as narrow or as wide as the top of \
              the lower band. Wide gives each channel its own, as another decoder may. Files are \
              not changed.")
+    }
+    exported {
+        Codec("codec", "Codec",
+            Values::Choice(&["PlusV", "MP3", "Vorbis", "Opus", "AAC", "HE-AAC"]), 0.0, "",
+            "Plays a rival over the full band in PlusV's place. Only Codec Bitrate, Trim and \
+             Sample Rate then apply.")
+        CodecKbps("codec_kbps", "Codec Bitrate", whole(16.0, 320.0), 128.0, "kbit/s",
+            "The rival's bit rate. One that it lacks becomes the nearest that it has. Vorbis and \
+             Opus aim at a quality, so what they spend follows the music.")
     }
 }

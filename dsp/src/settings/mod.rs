@@ -83,8 +83,15 @@ impl Settings {
         self.after_first(Setting::SampleRate).map(|index| Self::DELIVERY_RATES[index])
     }
 
-    pub(crate) fn core(&self) -> Option<CodecKind> {
-        self.after_first(Setting::Core).map(|index| CodecKind::ALL[index])
+    /// The codec under PlusV. There is none while a rival plays in PlusV's place.
+    pub fn core(&self) -> Option<CodecKind> {
+        let chosen = self.after_first(Setting::Core).map(|index| CodecKind::CORES[index]);
+        chosen.filter(|_| self.rival().is_none())
+    }
+
+    /// The codec that plays in PlusV's place.
+    pub fn rival(&self) -> Option<CodecKind> {
+        self.after_first(Setting::Codec).map(|index| CodecKind::RIVALS[index])
     }
 
     pub(crate) fn lc3_frame_ms(&self) -> f32 {

@@ -129,12 +129,13 @@ fn the_manual_s_tables_come_from_the_declarations() {
     };
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/settings.md");
     let manual = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
-    let (exported, monitoring) = Setting::ALL.split_at(Setting::EXPORTED.len());
+    let (exported, monitoring): (Vec<_>, Vec<_>) =
+        Setting::ALL.iter().partition(|setting| Setting::EXPORTED.contains(setting));
     let prose = manual.split(MARK).next().unwrap();
     let expected = format!(
         "{prose}{MARK}\n## Encoder settings\n\n{}\n## Monitoring\n\n{}",
-        table(exported),
-        table(monitoring)
+        table(&exported),
+        table(&monitoring)
     );
     if std::env::var_os("PLUSV_UPDATE_DOCS").is_some() {
         return std::fs::write(path, expected).unwrap();
@@ -143,4 +144,17 @@ fn the_manual_s_tables_come_from_the_declarations() {
         manual == expected,
         "docs/settings.md is out of date: run this test with PLUSV_UPDATE_DOCS=1"
     );
+}
+
+#[test]
+fn each_codec_s_label_is_the_choice_that_selects_it() {
+    for kind in CodecKind::CORES {
+        let mut settings = Settings::default();
+        settings.assign("core", kind.label()).unwrap();
+        assert_eq!((settings.core(), settings.rival()), (Some(kind), None));
+        for rival in CodecKind::RIVALS {
+            settings.assign("codec", rival.label()).unwrap();
+            assert_eq!((settings.core(), settings.rival()), (None, Some(rival)));
+        }
+    }
 }

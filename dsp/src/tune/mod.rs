@@ -43,6 +43,8 @@ pub enum TuneError {
          a higher rmult or a longer fat_interval"
     )]
     CeilingTooLow,
+    #[error("a rival is chosen, which has no upper band to tune; tune the whole codec instead")]
+    Rival,
     #[error(transparent)]
     Unsupported(#[from] UnsupportedAudio),
     #[error("cancelled")]
@@ -62,6 +64,9 @@ pub fn tune(
 ) -> Result<Tuned, TuneError> {
     if material.seconds() < MIN_SECONDS {
         return Err(TuneError::TooShort);
+    }
+    if start.rival().is_some() {
+        return Err(TuneError::Rival);
     }
     let bench = Bench::new(material, start, threads)?;
     let first = bench.try_out(&[*start], |_| carry_on(0.0))?[0];

@@ -1,0 +1,77 @@
+//! AAC-LC and HE-AAC: FDK's encoder into rusty_aac's decoder.
+//!
+//! FDK's own decoder gives 16-bit samples, which would hide overs. Its encoder takes only such
+//! samples, so input over full scale is clipped ahead of it, as in FDK's own tools.
+
+mod fdk;
+
+use plusv_dsp::codec::{Codec, CodecKind, Fault, Setup};
+use rusty_aac::AacDecoder;
+
+use crate::framed::{FrameCodec, Stream, framed};
+use crate::nearest_first;
+use crate::rival_file::AacHeader;
+use fdk::{Config, Fdk};
+
+/// Frames that hold no bands: one channel, and a pair with a common window.
+const SILENT_PACKETS: [&[u8]; 2] =
+    [&[0x00, 0xc8, 0x00, 0x07], &[0x21, 0x00, 0x03, 0x20, 0x64, 0x1c]];
+
+struct Aac {
+    encoder: Fdk,
+    decoder: AacDecoder,
+    channels: usize,
+}
+
+pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
+    let (has_sbr, rate) = (setup.kind == CodecKind::HeAac, setup.full_rate as u32);
+    let channels = setup.channels;
+    let start = |kbps| {
+        let bandwidth_hz = bandwidth_hz(kbps / channels as f32, rate).filter(|_| !has_sbr);
+        Fdk::new(&Config { has_sbr, rate, channels, kbps, bandwidth_hz })
+    };
+    let encoder = nearest_first(setup.total_kbps).find_map(start).ok_or(Fault::RefusedSettings)?;
+
+    let mut config = encoder.audio_specific_config();
+    if has_sbr && channels == 1 {
+        deny_parametric_stereo(&mut config);
+    }
+    let decoder = AacDecoder::with_config_bytes(&config).map_err(|_| Fault::RefusedSettings)?;
+    let (frame_samples, priming_samples) = (encoder.frame_samples(), encoder.priming_samples());
+    let header = AacHeader { frame_samples, priming_samples, config }.to_packet();
+    let stream = Stream { kbps: encoder.kbps(), frame_samples, priming_samples, header };
+    Ok(framed(Aac { encoder, decoder, channels }, setup, stream))
+}
+
+/// FDK stops at 17 kHz however many bits it has. Other encoders open up as the bit rate rises, and
+/// so do FDK's users.
+fn bandwidth_hz(kbps_per_channel: f32, rate: u32) -> Option<u32> {
+    let hz = 17_000.0 + 3_000.0 * (kbps_per_channel - 64.0) / 32.0;
+    (hz >= 17_000.0).then(|| (hz as u32).min(20_000).min(rate / 2))
+}
+
+/// Unless told otherwise, a decoder must expect stereo from mono HE-AAC, and puts out two channels.
+/// This adds ISO 14496-3's sync word 0x548 and a zero to the config's 37 bits.
+fn deny_parametric_stereo(config: &mut Vec<u8>) {
+    if let [_, _, _, _, last] = &mut config[..] {
+        *last |= 0x05;
+        config.extend([0x48, 0x00]);
+    }
+}
+
+impl FrameCodec for Aac {
+    fn encode(&mut self, frame: &[f32]) -> Result<Vec<u8>, Fault> {
+        let to_16_bits = |sample: &f32| (sample * 32_768.0).round() as i16;
+        self.encoder.encode(&mut frame.iter().map(to_16_bits).collect::<Vec<_>>())
+    }
+
+    fn decode(&mut self, packet: Option<&[u8]>, frame: &mut [f32]) -> Result<(), Fault> {
+        let packet = packet.unwrap_or(SILENT_PACKETS[self.channels - 1]);
+        let decoded = self.decoder.decode(packet, None).map_err(|_| Fault::RefusedFrame)?;
+        if decoded.samples.len() != frame.len() {
+            return Err(Fault::RefusedFrame);
+        }
+        frame.copy_from_slice(&decoded.samples);
+        Ok(())
+    }
+}
