@@ -63,7 +63,7 @@ pub fn words(setting: Setting) -> PossibleValuesParser {
     (0..=setting.range().1 as u8).map(|index| setting.word(index.into())).into()
 }
 
-fn read_settings(path: &Path) -> Result<Settings> {
+pub fn read_settings(path: &Path) -> Result<Settings> {
     let mut bytes = Vec::new();
     File::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(Settings::from_toml(&bytes)?)

@@ -27,6 +27,7 @@ pub fn run() -> ExitCode {
         Command::Encode(args) => commands::encode::run(&args),
         Command::Decode(args) => commands::decode::run(&args),
         Command::Inspect(args) => commands::inspect::run(&args),
+        Command::Compare(args) => commands::compare::run(&args),
         Command::Tune(args) => commands::tune::run(&args),
         Command::Settings(args) => commands::settings::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Command::command()),

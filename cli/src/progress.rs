@@ -54,7 +54,7 @@ pub fn say(message: impl Display) {
 }
 
 /// A file name may hold a line break or a terminal's escape code.
-fn one_line(text: impl Display) -> String {
+pub fn one_line(text: impl Display) -> String {
     let shown = |c: char| if c.is_control() { c.escape_debug().to_string() } else { c.to_string() };
     text.to_string().chars().map(shown).collect()
 }

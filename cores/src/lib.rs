@@ -26,7 +26,7 @@ use std::sync::mpsc::{Receiver, channel};
 use plusv_dsp::codec::{Codec, CodecKind, Fault, Setup};
 use plusv_dsp::{Engine, UnsupportedAudio};
 
-pub use rival_file::RivalFile;
+pub use rival_file::{RivalFile, rival_extension};
 pub use tapped::Spent;
 use tapped::{metered, tapped};
 

@@ -40,7 +40,7 @@ mod test_signals;
 pub use codec::Status as CoreStatus;
 pub use combiner::Combiner;
 pub use encoder::Warnings;
-pub use engine::{Engine, Health, Observer, Snapshots, UnsupportedAudio};
+pub use engine::{Alone, Engine, Health, MatchGains, Observer, Snapshots, UnsupportedAudio};
 pub use image::NoiseImage;
 pub use path::BlockReport;
 pub use resample::{Converter, RoundTrip};

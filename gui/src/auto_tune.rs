@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use egui::{Align2, Area, Frame, Grid, Id, ProgressBar, Rect, RichText, Ui, vec2};
-use plusv_dsp::tune::{Material, TuneError, Tuned, tune};
+use egui::{Align2, Area, Checkbox, Frame, Grid, Id, ProgressBar, Rect, RichText, Ui, vec2};
+use plusv_dsp::tune::Material;
 use plusv_dsp::{Setting, Settings};
+use plusv_score::{Aim, DISTANCE_NOTE, Offer, ScoreError, tune};
 
 use crate::controls::Controls;
 use crate::project::SNAPSHOT_NAMES;
@@ -23,20 +24,17 @@ const MIN_CAPTURE_SECONDS: f32 = 2.0;
 pub enum AutoTune {
     #[default]
     Closed,
-    Capturing,
+    Capturing(Aim),
     Searching(Search),
-    Offering {
-        start: Settings,
-        tuned: Tuned,
-    },
+    Offering(Offer),
     Failed(String),
 }
 
 impl AutoTune {
     pub fn start(&mut self, scope: &mut Scope) {
-        if !matches!(self, Self::Capturing | Self::Searching(_)) {
+        if !matches!(self, Self::Capturing(_) | Self::Searching(_)) {
             scope.capture = Some(Material::default());
-            *self = Self::Capturing;
+            *self = Self::Capturing(Aim::UpperBand);
         }
     }
 
@@ -53,9 +51,9 @@ impl AutoTune {
                 ui.label(RichText::new("Auto-tune").font(LARGE));
                 let next = match self {
                     Self::Closed => None,
-                    Self::Capturing => capture(ui, controls, scope),
+                    Self::Capturing(aim) => capture(ui, controls, scope, aim),
                     Self::Searching(search) => search.show(ui),
-                    Self::Offering { start, tuned } => offer(ui, controls, start, tuned),
+                    Self::Offering(tuned) => offer(ui, controls, tuned),
                     Self::Failed(why) => {
                         ui.colored_label(WARNING, format!("Cannot tune: {why}"));
                         close_button(ui, "Close")
@@ -78,7 +76,7 @@ fn progress_bar(ui: &mut Ui, name: &str, progress: f32) {
     ui.add(ProgressBar::new(progress).desired_height(6.0).fill(PLUSV)).accessible_name(name);
 }
 
-fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope) -> Option<AutoTune> {
+fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope, aim: &mut Aim) -> Option<AutoTune> {
     let seconds = scope.capture.as_ref().map_or(0.0, Material::seconds);
     paragraph(ui, "Play the passage that matters most: the brightest, or the one that fails.");
     ui.label(match seconds {
@@ -86,6 +84,7 @@ fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope) -> Option<AutoTu
         _ => format!("Listening: {:.0} of {CAPTURE_SECONDS} s", seconds.floor()),
     });
     progress_bar(ui, "Recorded", seconds / CAPTURE_SECONDS);
+    choose_aim(ui, controls.settings(), aim);
     let help = "Stops listening, and searches with what has been heard. It takes 2 s at least.";
     let buttons = ui.horizontal(|ui| {
         let is_asked = button_if(ui, seconds >= MIN_CAPTURE_SECONDS, "Tune Now", help).clicked();
@@ -96,31 +95,42 @@ fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope) -> Option<AutoTu
         return None;
     }
     let material = scope.capture.take().unwrap_or_default();
-    cancelled.or_else(|| match Search::start(material, *controls.settings()) {
+    cancelled.or_else(|| match Search::start(material, *controls.settings(), *aim) {
         Ok(search) => Some(AutoTune::Searching(search)),
         Err(error) => Some(AutoTune::Failed(error.to_string())),
     })
 }
 
-fn offer(
-    ui: &mut Ui,
-    controls: &mut Controls,
-    start: &Settings,
-    tuned: &Tuned,
-) -> Option<AutoTune> {
-    let (before, after) = (tuned.error_before_db, tuned.error_after_db);
-    let help = "The upper band's mean difference in level from the original, in time and in \
-                frequency, as far as it is not masked. Lower is better, but let your ears decide.";
-    if tuned.settings == *start {
-        ui.label(format!("Error {before:.2} dB. Nothing measured better.")).on_hover_text(help);
+/// A rival has no upper band, so there is only the whole of it to tune.
+fn choose_aim(ui: &mut Ui, settings: &Settings, aim: &mut Aim) {
+    let is_rival = settings.rival().is_some();
+    let mut is_whole = is_rival || *aim == Aim::WholeCodec;
+    let help = "Also searches the sample rate and the split of the bits, within the same total, by \
+                the distance over the full band. It takes several times as long.";
+    let switch = ui.add_enabled(!is_rival, Checkbox::new(&mut is_whole, "Whole codec"));
+    switch.on_hover_text(help).on_disabled_hover_text(help);
+    *aim = if is_whole { Aim::WholeCodec } else { Aim::UpperBand };
+}
+
+fn offer(ui: &mut Ui, controls: &mut Controls, tuned: &Offer) -> Option<AutoTune> {
+    let Offer { before, after, .. } = *tuned;
+    let error_help = "The upper band's mean difference in level from the original, in time and in \
+                      frequency, as far as it is not masked. Lower is better, but let your ears decide.";
+    let (name, unit, help) = match tuned.aim {
+        Aim::UpperBand => ("Error", " dB", error_help),
+        Aim::WholeCodec => ("Distance", "", DISTANCE_NOTE),
+    };
+    if tuned.settings == tuned.start {
+        ui.label(format!("{name} {before:.2}{unit}. Nothing measured better.")).on_hover_text(help);
         return close_button(ui, "Close");
     }
-    ui.label(format!("Error {before:.2} dB before, {after:.2} dB after")).on_hover_text(help);
+    ui.label(format!("{name} {before:.2}{unit} before, {after:.2}{unit} after"))
+        .on_hover_text(help);
     // What was edited since the search began stays, unless the search has changed it too.
     let mut result = *controls.settings();
     Grid::new("changes").spacing(vec2(18.0, 0.0)).min_row_height(18.0).show(ui, |ui| {
         for &setting in Setting::EXPORTED {
-            let (old, new) = (start.get(setting), tuned.settings.get(setting));
+            let (old, new) = (tuned.start.get(setting), tuned.settings.get(setting));
             if old != new {
                 result.set(setting, new);
                 ui.colored_label(MUTED, setting.declaration().name);
@@ -130,6 +140,7 @@ fn offer(
             }
         }
     });
+    tuned.remarks().iter().for_each(|remark| paragraph(ui, remark));
     let snapshots = *controls.snapshots();
     let buttons = ui.horizontal(|ui| {
         ui.label("Keep in");
@@ -153,9 +164,8 @@ fn offer(
 
 /// A running search. Dropping it cancels it, and waits for its threads.
 pub struct Search {
-    start: Settings,
     shared: Arc<Shared>,
-    thread: Option<JoinHandle<Result<Tuned, TuneError>>>,
+    thread: Option<JoinHandle<Result<Offer, ScoreError>>>,
 }
 
 #[derive(Default)]
@@ -165,7 +175,7 @@ struct Shared {
 }
 
 impl Search {
-    fn start(material: Material, start: Settings) -> std::io::Result<Self> {
+    fn start(material: Material, start: Settings, aim: Aim) -> std::io::Result<Self> {
         // One core is left to the host.
         let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
         let threads = NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN);
@@ -177,15 +187,15 @@ impl Search {
                 !shared.is_cancelled.load(Relaxed)
             }
         };
-        let search = move || tune(&material, &start, &[], threads, carry_on);
+        let search = move || tune(&material, &start, &[], aim, threads, carry_on);
         let thread = thread::Builder::new().name("plusv-tune".into()).spawn(search)?;
-        Ok(Self { start, shared, thread: Some(thread) })
+        Ok(Self { shared, thread: Some(thread) })
     }
 
     fn show(&mut self, ui: &mut Ui) -> Option<AutoTune> {
         if let Some(thread) = self.thread.take_if(|thread| thread.is_finished()) {
             return Some(match thread.join() {
-                Ok(Ok(tuned)) => AutoTune::Offering { start: self.start, tuned },
+                Ok(Ok(tuned)) => AutoTune::Offering(tuned),
                 Ok(Err(error)) => AutoTune::Failed(error.to_string()),
                 Err(_) => AutoTune::Failed("the search stopped unexpectedly".to_owned()),
             });

@@ -94,7 +94,13 @@ impl<'a> Controls<'a> {
         if setting.snap(value) != self.get(setting) {
             self.remember_before_changing(setting);
             self.send_gesture(setting, value);
+            self.show_the_core_s_part(setting);
         }
+    }
+
+    /// A core does most of the damage, and all of it below the upper band.
+    fn show_the_core_s_part(&mut self, changed: Setting) {
+        self.project.view.full_range |= changed == Setting::Core && self.settings.core().is_some();
     }
 
     pub fn reset(&mut self, setting: Setting) {
@@ -122,15 +128,27 @@ impl<'a> Controls<'a> {
     /// Takes every setting that shapes the stream, and leaves monitoring alone.
     pub fn load(&mut self, settings: &Settings) {
         self.go_to(Moment { settings: exported(settings), snapshots: self.project.snapshots });
+        self.show_the_core_s_part(Setting::Core);
     }
 
     pub fn snapshots(&self) -> &Snapshots {
         &self.project.snapshots
     }
 
+    /// What each filled snapshot holds, the active one too.
+    pub fn filled_snapshots(&self) -> Snapshots {
+        let mut snapshots = self.project.snapshots;
+        snapshots.stored[snapshots.active] = Some(exported(&self.settings));
+        snapshots
+    }
+
     /// An empty snapshot starts as a copy of the current one.
     pub fn switch_to_snapshot(&mut self, slot: usize) {
         let stored = self.project.snapshots.stored[slot];
+        // A second snapshot is the start of a comparison.
+        let is_second =
+            self.project.snapshots.stored == [None; _] && slot != self.project.snapshots.active;
+        self.project.view.scores |= is_second;
         self.replace_snapshot(slot, &stored.unwrap_or(self.settings));
     }
 

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use egui::{Context, Event, Key, Rect, SurrenderFocusOn, Ui};
+use egui::{Context, Event, Key, Rect, SurrenderFocusOn, Ui, vec2};
 use plusv_dsp::{Settings, Snapshots};
 
 use crate::about;
@@ -11,12 +11,14 @@ use crate::auto_tune::AutoTune;
 use crate::controls::{Controls, Edit, Memory};
 use crate::files::{Files, Folders};
 use crate::panels::header::Request;
-use crate::panels::{bands, bit_rate, header, image, loudness, monitor, sidebar, status};
-use crate::plot::Plot;
-use crate::project::{Project, exported};
+use crate::panels::{
+    bands, bit_rate, bounce, header, image, loudness, monitor, scores, sidebar, status,
+};
+use crate::plot::{Plot, toggle};
+use crate::project::Project;
 use crate::scope::Scope;
 use crate::theme::{self, BACKGROUND, GAP};
-use crate::widgets::{cut_bottom, cut_left, cut_right, cut_top};
+use crate::widgets::{card, cut_bottom, cut_right, cut_top};
 
 /// One open window. Dropping it cancels a search and ends a blind test.
 pub struct Editor {
@@ -77,12 +79,13 @@ impl Editor {
         }
         let window = ui.max_rect();
         ui.painter().rect_filled(window, 0, BACKGROUND);
+        scope.follow(settings);
         let mut memory = std::mem::take(&mut self.memory);
         let mut controls =
             Controls::new(*settings, project, &mut memory, ui.input(|input| input.time));
         match &mut self.abx {
             Some(abx) => {
-                if !abx.show(ui, window, settings, scope.track.is_some()) {
+                if !abx.show(ui, window, &controls, scope) {
                     self.abx = None;
                 }
             }
@@ -91,8 +94,8 @@ impl Editor {
         if controls.is_waiting() {
             ui.ctx().request_repaint_after(Duration::from_millis(250));
         }
-        let mut snapshots = *controls.snapshots();
-        snapshots.stored[snapshots.active] = Some(exported(controls.settings()));
+        let snapshots = controls.filled_snapshots();
+        scope.scoreboard.follow(snapshots.stored, controls.view().scores);
         let edits = controls.finish(ui.input(|input| input.pointer.any_down()));
         self.memory = memory;
         Outcome {
@@ -117,27 +120,45 @@ impl Editor {
         sidebar::show(ui, cut_right(&mut rest, 312.0), controls, scope);
         cut_right(&mut rest, GAP);
 
-        let mut meters = cut_bottom(&mut rest, 124.0);
-        let bit_rate_width = (0.54 * meters.width()).round();
-        bit_rate::show(ui, cut_left(&mut meters, bit_rate_width), controls, scope);
-        cut_left(&mut meters, GAP);
-        loudness::show(ui, meters, controls, scope);
+        show_meters(ui, cut_bottom(&mut rest, 140.0), controls, scope);
         cut_bottom(&mut rest, GAP);
 
         ui.painter().rect_filled(rest, theme::RADIUS + 2, theme::WELL);
-        image::show(ui, cut_bottom(&mut rest, 34.0), controls, scope);
-        bands::show(ui, cut_bottom(&mut rest, 58.0), controls, scope);
+        if scope.shows_plusv() {
+            image::show(ui, cut_bottom(&mut rest, 34.0), controls, scope);
+            bands::show(ui, cut_bottom(&mut rest, 58.0), controls, scope);
+        }
         self.plot.show(ui, rest, controls, scope);
         // After the controls, so that a click here finds a half-typed value already taken.
         match header::show(ui, header, controls, &mut self.files) {
             Some(Request::AutoTune) => self.auto_tune.start(scope),
-            Some(Request::BlindTest) => self.abx = Some(Abx::new()),
+            Some(Request::BlindTest) => self.abx = Some(Abx::new(controls)),
             Some(Request::About) => self.shows_about = true,
             None => {}
         }
         self.auto_tune.show(ui, rest, controls, scope);
+        bounce::show(ui, rest, scope);
         status::show(ui, status, controls, scope);
         self.files.show(ui, controls);
         self.shows_about = self.shows_about && about::show(ui);
+    }
+}
+
+fn show_meters(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, scope: &mut Scope) {
+    let loudness_width = (0.4 * rect.width()).round().max(286.0);
+    loudness::show(ui, cut_right(&mut rect, loudness_width), controls, scope);
+    cut_right(&mut rect, GAP);
+
+    let inside = card(ui, rect);
+    let tabs = [
+        ("Bit Rate", "What the stream spends."),
+        ("Scores", "Every filled snapshot, judged on the same music."),
+    ];
+    let place = Rect::from_min_size(inside.min, vec2(124.0, 20.0));
+    toggle(ui, place, "Meter", tabs, &mut controls.view().scores);
+    if controls.view().scores {
+        scores::show(ui, inside, controls, scope);
+    } else {
+        bit_rate::show(ui, inside, controls, scope);
     }
 }

@@ -27,9 +27,9 @@ mod widgets;
 #[cfg(test)]
 mod tests;
 
-pub use abx::Blind;
+pub use abx::{Blind, Source};
 pub use controls::Edit;
 pub use editor::{Editor, Outcome};
 pub use files::Folders;
 pub use project::Project;
-pub use scope::{Condition, Scope};
+pub use scope::{Condition, Playhead, Scope};

@@ -1,4 +1,5 @@
-//! Starting points: the uses that the specification names, and the finest that the format can do.
+//! Starting points: the uses that the specification names, the finest that the format can do, and
+//! the usual deliveries of its rivals.
 
 use plusv_dsp::Settings;
 
@@ -68,5 +69,40 @@ pub const PRESETS: &[Preset] = &[
                rmult = 1
                block_length = 384
                upper_kbps = 24",
+    },
+    Preset {
+        name: "MP3 128",
+        help: "LAME at a constant bit rate: podcasts and old players.",
+        text: "codec = 'mp3'\ncodec_kbps = 128",
+    },
+    Preset {
+        name: "MP3 320",
+        help: "LAME at its highest bit rate: download stores.",
+        text: "codec = 'mp3'\ncodec_kbps = 320",
+    },
+    Preset {
+        name: "AAC 256",
+        help: "AAC-LC at the bit rate of stores and streaming services.",
+        text: "codec = 'aac'\ncodec_kbps = 256",
+    },
+    Preset {
+        name: "Vorbis 160",
+        help: "By quality, as streaming services use it.",
+        text: "codec = 'vorbis'\ncodec_kbps = 160",
+    },
+    Preset {
+        name: "Opus 96",
+        help: "Opus's own default for stereo.",
+        text: "codec = 'opus'\ncodec_kbps = 96",
+    },
+    Preset {
+        name: "Opus 128",
+        help: "About what video sites stream.",
+        text: "codec = 'opus'\ncodec_kbps = 128",
+    },
+    Preset {
+        name: "HE-AAC 64",
+        help: "Radio and mobile streams. It rebuilds the upper band, as PlusV does.",
+        text: "codec = 'he-aac'\ncodec_kbps = 64",
     },
 ];

@@ -21,6 +21,30 @@ pub struct Project {
 pub(crate) struct View {
     pub spectrogram: bool,
     pub full_range: bool,
+    pub trace: Trace,
+    /// The scoreboard takes the bit meter's place.
+    pub scores: bool,
+}
+
+/// Which spectrum is drawn.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Trace {
+    #[default]
+    Live,
+    Average,
+    Hold,
+}
+
+impl Trace {
+    pub const ALL: [Self; 3] = [Self::Live, Self::Average, Self::Hold];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Live => "Live",
+            Self::Average => "Average",
+            Self::Hold => "Hold",
+        }
+    }
 }
 
 /// All that Undo brings back.
@@ -64,6 +88,8 @@ impl Project {
             ("window_size", format!("{width}x{height}")),
             ("spectrogram", self.view.spectrogram.to_string()),
             ("full_range", self.view.full_range.to_string()),
+            ("trace", self.view.trace.label().to_owned()),
+            ("scores", self.view.scores.to_string()),
             ("snapshot", SNAPSHOT_NAMES[self.snapshots.active].to_owned()),
         ];
         let snapshots = self.snapshots.stored.iter().enumerate().filter_map(|(slot, settings)| {
@@ -87,6 +113,11 @@ impl Project {
             view: View {
                 spectrogram: field("spectrogram") == "true",
                 full_range: field("full_range") == "true",
+                trace: Trace::ALL
+                    .into_iter()
+                    .find(|it| it.label() == field("trace"))
+                    .unwrap_or_default(),
+                scores: field("scores") == "true",
             },
             snapshots: Snapshots { active, stored },
             ..Self::default()

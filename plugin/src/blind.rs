@@ -3,16 +3,20 @@
 //! A crossfade between two noises dips a little, and one from a signal to itself does not. So
 //! every switch happens in the same short silence, whether the signal changes or not.
 
-use plusv_dsp::{Setting, Settings};
-use plusv_gui::Blind;
+use plusv_dsp::{Setting, Settings, Snapshots};
+use plusv_gui::{Blind, Source};
 
 const FADE_SECONDS: f32 = 0.005;
 /// Longer than the engine's own crossfade.
 const SILENT_SECONDS: f32 = 0.011;
+/// Choices of Listen.
+const CODEC: f32 = 0.0;
+const ORIGINAL: f32 = 1.0;
+const CORE_ONLY: f32 = 3.0;
 
 pub struct BlindSwitch {
     playing: Option<Blind>,
-    pub wanted: Option<Blind>,
+    wanted: Option<Blind>,
     gain: f32,
     step: f32,
     silent_samples: usize,
@@ -31,6 +35,18 @@ impl BlindSwitch {
         }
     }
 
+    /// Call this for every buffer. Bypass ends the test's sound at once, and its gap too.
+    pub fn follow(&mut self, wanted: Option<Blind>, settings: &Settings) {
+        self.wanted = wanted;
+        if settings.get(Setting::Bypass) != 0.0 {
+            (self.wanted, self.gain) = (None, 1.0);
+        }
+    }
+
+    pub fn needs_core_only(&self) -> bool {
+        self.wanted.is_some_and(|blind| blind.needs_core_only)
+    }
+
     /// A buffer is cut here, so that a switch takes no longer in a long one.
     pub fn samples_to_next_change(&self) -> usize {
         let is_fading_out = self.wanted.is_some() && self.playing != self.wanted && self.gain > 0.0;
@@ -38,7 +54,7 @@ impl BlindSwitch {
     }
 
     /// Call this ahead of the engine.
-    pub fn steer(&mut self, settings: &mut Settings) {
+    pub fn steer(&mut self, settings: &mut Settings, snapshots: &mut Snapshots) {
         let wanted = self.wanted;
         if wanted.is_none() {
             // There is nothing left to hide.
@@ -46,11 +62,20 @@ impl BlindSwitch {
         } else if self.playing != wanted && self.gain == 0.0 {
             (self.playing, self.silence_left) = (wanted, self.silent_samples);
         }
-        if let Some(blind) = self.playing {
-            // Listen's first two choices are PlusV and Original.
-            settings.set(Setting::Listen, f32::from(!blind.is_plusv));
-            settings.set(Setting::MatchLoudness, 1.0);
-            settings.set(Setting::Bypass, 0.0);
+        let Some(Blind { source, .. }) = self.playing else { return };
+        let listen = match source {
+            Source::Original => ORIGINAL,
+            Source::CoreOnly => CORE_ONLY,
+            Source::Snapshot(_) => CODEC,
+        };
+        settings.set(Setting::Listen, listen);
+        settings.set(Setting::MatchLoudness, 1.0);
+        if let Source::Snapshot(slot) = source {
+            snapshots.stored[snapshots.active] = Some(*settings);
+            if let Some(stored) = snapshots.stored.get(slot).copied().flatten() {
+                *settings = settings.with_exported_from(&stored);
+                snapshots.active = slot;
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! PlusV Preview as a CLAP and VST3 plugin: the engine behind host parameters.
 
 mod blind;
+mod bounce;
 mod editor;
 mod exports;
 mod meters;
@@ -10,6 +11,7 @@ mod processor;
 mod snapshots;
 mod state;
 mod strain;
+mod timeline;
 
 #[cfg(test)]
 mod tests;

@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 use plusv_dsp::{BlockReport, Observer};
-use plusv_gui::{Blind, Condition, Scope};
+use plusv_gui::{Blind, Condition, Playhead, Scope, Source};
 
 use crate::snapshots::SnapshotPost;
+use crate::timeline::Timeline;
 
 /// Of a surround track, the front pair is metered.
 const MAX_CHANNELS: usize = 2;
@@ -27,6 +28,8 @@ pub struct Meters {
     peaks: [AtomicF32; MAX_CHANNELS],
     /// An `Option<Blind>`, packed so that it is lock-free everywhere.
     blind: AtomicU32,
+    /// It waits here for an editor, since a bounce is often made with none open.
+    was_bounced: AtomicBool,
     pub snapshots: SnapshotPost,
 }
 
@@ -42,6 +45,8 @@ struct Packet {
     plusv: [[f32; PACKET_FRAMES]; MAX_CHANNELS],
     block: Option<BlockReport>,
     condition: Condition,
+    /// At the first sample.
+    playhead: Playhead,
 }
 
 impl Packet {
@@ -64,16 +69,24 @@ impl Meters {
 
     /// Hands over the oldest packet. Returns false if there was none.
     pub fn deliver(&self, scope: &mut Scope) -> bool {
+        if self.was_bounced.swap(false, Relaxed) {
+            scope.note_bounce();
+        }
         let Some(packet) = self.packets.get().and_then(ArrayQueue::pop) else { return false };
         let [original, plusv] = [&packet.original, &packet.plusv]
             .map(|signal| signal.each_ref().map(|samples| &samples[..packet.frames]));
         if packet.follows_cut {
             scope.cut();
         }
+        scope.playhead(packet.playhead);
         scope.audio(packet.rate, &original[..packet.channels], &plusv[..packet.channels]);
         scope.condition(packet.condition);
         packet.block.iter().for_each(|report| scope.block(report));
         true
+    }
+
+    pub fn note_bounce(&self) {
+        self.was_bounced.store(true, Relaxed);
     }
 
     /// Drops what an earlier editor left unread.
@@ -96,12 +109,29 @@ impl Meters {
 
     /// A blind test lasts only while its window can be seen.
     pub fn blind(&self) -> Option<Blind> {
-        let [is_on, is_plusv, switches, _] = self.blind.load(Relaxed).to_le_bytes();
-        (is_on != 0 && self.is_watched()).then_some(Blind { is_plusv: is_plusv != 0, switches })
+        let [kind, slot, switches, needs_core_only] = self.blind.load(Relaxed).to_le_bytes();
+        let source = match kind {
+            1 => Source::Original,
+            2 => Source::Snapshot(slot.into()),
+            3 => Source::CoreOnly,
+            _ => return None,
+        };
+        self.is_watched().then_some(Blind {
+            source,
+            switches,
+            needs_core_only: needs_core_only != 0,
+        })
     }
 
     pub fn set_blind(&self, blind: Option<Blind>) {
-        let bytes = blind.map_or([0; 4], |blind| [1, blind.is_plusv.into(), blind.switches, 0]);
+        let bytes = blind.map_or([0; 4], |Blind { source, switches, needs_core_only }| {
+            let (kind, slot) = match source {
+                Source::Original => (1, 0),
+                Source::Snapshot(slot) => (2, slot as u8),
+                Source::CoreOnly => (3, 0),
+            };
+            [kind, slot, switches, needs_core_only.into()]
+        });
         self.blind.store(u32::from_le_bytes(bytes), Relaxed);
     }
 }
@@ -122,6 +152,7 @@ impl Sender {
             plusv,
             block: None,
             condition: Condition::default(),
+            playhead: Playhead::default(),
         }))
     }
 
@@ -130,13 +161,18 @@ impl Sender {
         self.0.condition = condition;
     }
 
-    /// `None` while no editor is open.
-    pub fn to<'a>(&'a mut self, meters: &'a Meters) -> Option<Sending<'a>> {
+    /// For the audio from position `heard` on. `None` while no editor is open.
+    pub fn to<'a>(
+        &'a mut self,
+        meters: &'a Meters,
+        timeline: &'a Timeline,
+        heard: i64,
+    ) -> Option<Sending<'a>> {
         let Some(queue) = meters.packets.get().filter(|_| meters.is_watched()) else {
             self.0.restart(true);
             return None;
         };
-        Some(Sending { packet: &mut self.0, queue, meters })
+        Some(Sending { packet: &mut self.0, queue, meters, timeline, heard })
     }
 }
 
@@ -144,6 +180,8 @@ pub struct Sending<'a> {
     packet: &'a mut Packet,
     queue: &'a ArrayQueue<Packet>,
     meters: &'a Meters,
+    timeline: &'a Timeline,
+    heard: i64,
 }
 
 impl Sending<'_> {
@@ -177,6 +215,9 @@ impl Observer for Sending<'_> {
             self.flush();
         }
         let packet = &mut *self.packet;
+        if channel == 0 && packet.frames == 0 {
+            packet.playhead = self.timeline.playhead_at(self.heard);
+        }
         if channel < packet.channels {
             let place = packet.frames..packet.frames + frames;
             packet.original[channel][place.clone()].copy_from_slice(&original[..frames]);
@@ -184,7 +225,12 @@ impl Observer for Sending<'_> {
         }
         if channel + 1 == packet.channels {
             packet.frames += frames;
+            self.heard += frames as i64;
         }
+    }
+
+    fn sees_core_only(&self) -> bool {
+        true
     }
 }
 
@@ -225,11 +271,12 @@ mod tests {
     #[test]
     fn a_packet_says_if_audio_was_missed_ahead_of_it() {
         let (meters, mut sender) = (Meters::default(), Sender::new(44_100, 2));
+        let timeline = Timeline::new(44_100, 0);
         let mut cuts = |was_hidden: bool| {
             meters.set_watched(!was_hidden);
-            sender.to(&meters);
+            sender.to(&meters, &timeline, 0);
             meters.set_watched(true);
-            let mut sending = sender.to(&meters).unwrap();
+            let mut sending = sender.to(&meters, &timeline, 0).unwrap();
             play(&mut sending);
             std::iter::from_fn(|| sending.queue.pop()).filter(|packet| packet.follows_cut).count()
         };
@@ -242,7 +289,8 @@ mod tests {
         let (mut direct, mut received) = (Record::default(), Record::default());
         play(&mut direct);
         meters.set_watched(true);
-        let mut sending = sender.to(&meters).unwrap();
+        let timeline = Timeline::new(44_100, 0);
+        let mut sending = sender.to(&meters, &timeline, 0).unwrap();
         play(&mut sending);
         sending.flush();
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use nice_plug::prelude::*;
+use plusv_gui::Playhead;
 
 use crate::meters::Meters;
 use crate::params::HostParams;
@@ -85,10 +86,16 @@ impl Plugin for PlusVPreview {
         &mut self,
         buffer: &mut Buffer,
         _aux: &mut AuxiliaryBuffers,
-        _context: &mut impl ProcessContext<Self>,
+        context: &mut impl ProcessContext<Self>,
     ) -> ProcessStatus {
         let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
-        processor.process(buffer.as_slice());
+        let transport = context.transport();
+        let playhead = match transport.pos_samples() {
+            _ if !transport.playing => Playhead::Stopped,
+            Some(samples) => Playhead::At(samples as f64 / f64::from(transport.sample_rate)),
+            None => Playhead::Somewhere,
+        };
+        processor.process(buffer.as_slice(), playhead);
         ProcessStatus::Tail(tail_samples(processor.latency_samples()))
     }
 

@@ -1,16 +1,19 @@
 //! The audio callback.
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use plusv_dsp::format::MAX_CHANNELS;
 use plusv_dsp::{Engine, Settings, UnsupportedAudio};
-use plusv_gui::Condition;
+use plusv_gui::{Condition, Playhead};
 
 use crate::blind::BlindSwitch;
+use crate::bounce::BounceWatch;
 use crate::meters::{Meters, Sender};
 use crate::params::HostParams;
 use crate::snapshots::SnapshotSwitch;
 use crate::strain::Strain;
+use crate::timeline::Timeline;
 
 pub struct Processor {
     engine: Engine,
@@ -20,6 +23,8 @@ pub struct Processor {
     snapshots: SnapshotSwitch,
     blind: BlindSwitch,
     strain: Strain,
+    timeline: Timeline,
+    bounce: BounceWatch,
 }
 
 impl Processor {
@@ -32,6 +37,8 @@ impl Processor {
         let engine = plusv_cores::live_engine(rate, channels)?;
         meters.set_latency_samples(engine.latency_samples() as u32);
         Ok(Self {
+            timeline: Timeline::new(rate, engine.latency_samples()),
+            bounce: BounceWatch::new(rate),
             engine,
             sender: Sender::new(rate, channels),
             snapshots: SnapshotSwitch::new(rate, &meters.snapshots),
@@ -48,16 +55,24 @@ impl Processor {
 
     pub fn reset(&mut self) {
         self.engine.reset();
+        self.timeline.reset();
     }
 
-    pub fn process(&mut self, buffers: &mut [&mut [f32]]) {
+    pub fn process(&mut self, buffers: &mut [&mut [f32]], playhead: Playhead) {
         let len = buffers.iter().map(|buffer| buffer.len()).min().unwrap_or(0);
         // Read every time: loading a state announces itself in no other way.
         let mut settings = self.params.settings();
         self.snapshots.steer(&self.meters.snapshots, &mut settings, len);
-        self.engine.set_snapshots(&self.snapshots.running(self.meters.is_watched()));
+        self.blind.follow(self.meters.blind(), &settings);
+        if self.blind.needs_core_only() {
+            self.engine.keep_core_only_ready();
+        }
+        if self.bounce.add(Instant::now(), len, &settings) {
+            self.meters.note_bounce();
+        }
+        let heard = self.timeline.heard_samples();
+        self.timeline.add(playhead, len);
 
-        self.blind.wanted = self.meters.blind();
         let mut done = 0;
         while done < len {
             let end = done + self.blind.samples_to_next_change().min(len - done);
@@ -66,7 +81,7 @@ impl Processor {
             for (part, buffer) in parts.iter_mut().zip(&mut *buffers) {
                 *part = &mut buffer[done..end];
             }
-            self.process_part(&mut parts[..channels], settings);
+            self.process_part(&mut parts[..channels], settings, heard + done as i64);
             done = end;
         }
 
@@ -76,12 +91,18 @@ impl Processor {
             channels: buffers.len(),
             fault: health.fault,
             is_overloaded: self.strain.is_overloaded,
+            alone: health.alone,
+            match_gains: health.match_gains,
         });
     }
 
-    fn process_part(&mut self, buffers: &mut [&mut [f32]], mut settings: Settings) {
-        self.blind.steer(&mut settings);
-        let mut sending = self.sender.to(&self.meters);
+    /// `heard` is the timeline's position at the start of the buffers.
+    fn process_part(&mut self, buffers: &mut [&mut [f32]], mut settings: Settings, heard: i64) {
+        let mut snapshots = self.snapshots.running(self.meters.is_watched());
+        self.blind.steer(&mut settings, &mut snapshots);
+        self.engine.set_snapshots(&snapshots);
+        // The engine reports nothing of the silence ahead of its first sample.
+        let mut sending = self.sender.to(&self.meters, &self.timeline, heard.max(0));
         match &mut sending {
             Some(sending) => self.engine.process(buffers, &settings, sending),
             None => self.engine.process(buffers, &settings, &mut ()),

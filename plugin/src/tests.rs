@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use nice_plug::prelude::Params;
 use plusv_dsp::{Setting, Settings, Snapshots};
-use plusv_gui::{Blind, Scope};
+use plusv_gui::{Blind, Playhead, Scope, Source};
 
 use crate::lock;
 use crate::meters::Meters;
@@ -43,9 +43,15 @@ impl Instance {
     /// Plays mono noise in buffers of 100 samples.
     fn play(&mut self, frames: usize) -> Vec<f32> {
         let mut samples = self.noise(frames);
-        samples.chunks_mut(100).for_each(|buffer| self.processor.process(&mut [buffer]));
+        samples
+            .chunks_mut(100)
+            .for_each(|buffer| self.processor.process(&mut [buffer], Playhead::Somewhere));
         samples
     }
+}
+
+fn blind_test(source: Source, switches: u8) -> Option<Blind> {
+    Some(Blind { source, switches, needs_core_only: true })
 }
 
 /// The defaults, and a snapshot that differs in core, rate and level.
@@ -65,11 +71,11 @@ const EDITS_OF_A_SWITCH: [(Setting, f32); 3] =
 fn a_click_on_a_snapshot_is_heard_in_one_step_however_slowly_the_host_applies_it() {
     let [mut switched, mut first, mut second] = [(); 3].map(|()| Instance::new(44_100, 1));
     EDITS_OF_A_SWITCH.into_iter().for_each(|(setting, value)| second.automate(setting, value));
-    for instance in [&switched, &first, &second] {
+    for (instance, active) in [(&switched, 0), (&first, 0), (&second, 1)] {
         instance.automate(Setting::MatchLoudness, 1.0);
+        instance.meters.set_watched(true);
+        instance.meters.snapshots.send(Snapshots { active, stored: two_snapshots() });
     }
-    switched.meters.set_watched(true);
-    switched.meters.snapshots.send(Snapshots { active: 0, stored: two_snapshots() });
     assert!(switched.play(30_000) == first.play(30_000));
 
     switched.meters.snapshots.send(Snapshots { active: 1, stored: two_snapshots() });
@@ -96,14 +102,15 @@ fn with_no_editor_only_the_active_snapshot_runs() {
 #[test]
 fn a_blind_switch_is_over_within_30_ms_even_in_a_long_buffer() {
     let [mut blind, mut original] = [(); 2].map(|()| Instance::new(48_000, 1));
-    original.automate(Setting::Bypass, 1.0);
+    original.meters.set_watched(true);
+    original.meters.set_blind(blind_test(Source::Original, 0));
     blind.meters.set_watched(true);
-    blind.meters.set_blind(Some(Blind { is_plusv: true, switches: 0 }));
+    blind.meters.set_blind(blind_test(Source::Snapshot(0), 0));
     assert!(blind.play(30_000) != original.play(30_000));
 
-    blind.meters.set_blind(Some(Blind { is_plusv: false, switches: 1 }));
+    blind.meters.set_blind(blind_test(Source::Original, 1));
     let mut buffer = blind.noise(4000);
-    blind.processor.process(&mut [&mut buffer]);
+    blind.processor.process(&mut [&mut buffer], Playhead::Somewhere);
     assert!(buffer[30 * 48..] == original.play(4000)[30 * 48..]);
 }
 
@@ -122,8 +129,9 @@ fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() 
         // Nothing reads the meters, so their queue fills up as well.
         for step in 0..40 * Setting::ALL.len() {
             instance.automate(Setting::ALL[step % Setting::ALL.len()], random.f32());
-            let blind = Blind { is_plusv: step % 100 < 50, switches: (step / 25) as u8 };
-            instance.meters.set_blind((step % 300 > 200).then_some(blind));
+            let sources = [Source::Original, Source::Snapshot(step / 300), Source::CoreOnly];
+            let blind = blind_test(sources[step / 25 % 3], (step / 25) as u8);
+            instance.meters.set_blind(blind.filter(|_| step % 300 > 200));
             if step % 70 == 0 {
                 let mut snapshots = Snapshots { active: random.usize(..4), ..Snapshots::default() };
                 snapshots.stored.fill_with(|| random.bool().then(|| instance.params.settings()));
@@ -136,7 +144,7 @@ fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() 
                 if step % 500 == 499 {
                     instance.processor.reset();
                 }
-                instance.processor.process(&mut buffers);
+                instance.processor.process(&mut buffers, Playhead::At(random.f64()));
             });
             // A free alone would leave the current count below zero.
             assert_eq!((heap.count_total, heap.count_current), (0, 0), "{rate} Hz, step {step}");
@@ -162,37 +170,66 @@ fn an_open_editor_changes_no_sample_and_a_closed_one_is_sent_nothing() {
 }
 
 #[test]
-fn a_blind_test_plays_its_own_choice_and_moves_no_parameter() {
-    let [mut blind, mut original] = [(); 2].map(|()| Instance::new(44_100, 1));
-    blind.meters.set_watched(true);
-    [&blind, &original].iter().for_each(|instance| instance.automate(Setting::Bypass, 1.0));
-    let before = blind.params.settings();
-    let mut is_original =
-        |blind: &mut Instance| blind.play(20_000)[10_000..] == original.play(20_000)[10_000..];
+fn a_blind_test_plays_any_source_as_a_click_would_and_moves_no_parameter() {
+    let core_only = (Source::CoreOnly, 1, 1.0);
+    for (source, active, listen) in
+        [(Source::Original, 1, 1.0 / 3.0), (Source::Snapshot(0), 0, 0.0), core_only]
+    {
+        let [mut blind, mut clicked] = [(); 2].map(|()| Instance::new(44_100, 1));
+        for (instance, active) in [(&blind, 1), (&clicked, active)] {
+            let edits = EDITS_OF_A_SWITCH.into_iter().filter(|_| active == 1);
+            edits.for_each(|(setting, value)| instance.automate(setting, value));
+            instance.meters.set_watched(true);
+            instance.meters.snapshots.send(Snapshots { active, stored: two_snapshots() });
+        }
+        clicked.automate(Setting::MatchLoudness, 1.0);
+        clicked.automate(Setting::Listen, listen);
+        let before = blind.params.settings();
+        let needs_core_only = source == Source::CoreOnly;
+        blind.meters.set_blind(Some(Blind {
+            source: Source::Snapshot(1),
+            switches: 0,
+            needs_core_only,
+        }));
+        assert!(blind.play(30_000) != clicked.play(30_000));
 
-    for (switches, is_plusv) in (0..).zip([true, false, true]) {
-        blind.meters.set_blind(Some(Blind { is_plusv, switches }));
-        assert_eq!(is_original(&mut blind), !is_plusv);
+        blind.meters.set_blind(Some(Blind { source, switches: 1, needs_core_only }));
+        assert!(blind.play(5000)[1400..] == clicked.play(5000)[1400..], "{source:?}");
         assert_eq!(blind.params.settings(), before);
     }
+}
+
+#[test]
+fn bypass_wins_over_a_blind_test_and_a_hidden_window_ends_it() {
+    let [mut blind, mut plain] = [(); 2].map(|()| Instance::new(44_100, 1));
+    blind.meters.set_watched(true);
+    blind.meters.set_blind(blind_test(Source::Original, 0));
+    assert!(blind.play(20_000)[15_000..] != plain.play(20_000)[15_000..]);
     blind.meters.set_watched(false);
-    assert!(is_original(&mut blind), "a hidden window must give the sound back");
+    assert!(blind.play(2000)[1000..] == plain.play(2000)[1000..]);
+
+    blind.meters.set_watched(true);
+    [&blind, &plain].iter().for_each(|instance| instance.automate(Setting::Bypass, 1.0));
+    for switches in 1..4 {
+        blind.meters.set_blind(blind_test(Source::Snapshot(0), switches));
+        assert!(blind.play(3000) == plain.play(3000));
+    }
 }
 
 #[test]
 fn every_blind_switch_has_the_same_gap_and_the_crossfade_is_over_within_it() {
     for rate in [44_100, 96_000] {
-        let after_switch = |from_plusv: bool| {
+        let after_switch = |from: Source| {
             let mut instance = Instance::new(rate, 1);
             instance.automate(Setting::Solo, 0.2);
             instance.automate(Setting::SampleRate, 1.0 / 3.0);
             instance.meters.set_watched(true);
-            instance.meters.set_blind(Some(Blind { is_plusv: from_plusv, switches: 0 }));
+            instance.meters.set_blind(blind_test(from, 0));
             instance.play(rate as usize);
-            instance.meters.set_blind(Some(Blind { is_plusv: false, switches: 1 }));
+            instance.meters.set_blind(blind_test(Source::Original, 1));
             instance.play(rate as usize / 4)
         };
-        let [changed, unchanged] = [true, false].map(after_switch);
+        let [changed, unchanged] = [Source::Snapshot(0), Source::Original].map(after_switch);
         let gap = |samples: &[f32]| {
             let start = samples.iter().position(|&sample| sample == 0.0).unwrap();
             start..start + samples[start..].iter().position(|&sample| sample != 0.0).unwrap()

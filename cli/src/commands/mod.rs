@@ -1,5 +1,6 @@
 //! One module for each command.
 
+pub mod compare;
 pub mod completions;
 pub mod decode;
 pub mod encode;
@@ -24,6 +25,8 @@ pub enum Command {
     Decode(decode::Arguments),
     /// Describe a PlusV file
     Inspect(inspect::Arguments),
+    /// Score PlusV beside its rivals on some audio
+    Compare(compare::Arguments),
     /// Find the best settings for some audio
     Tune(tune::Arguments),
     /// Print a complete, commented settings file

@@ -5,9 +5,10 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use plusv_dsp::tune::{Material, Tuned, tune};
-use plusv_dsp::{Engine, Setting, Settings};
+use plusv_dsp::tune::Material;
+use plusv_dsp::{Engine, Setting};
 use plusv_files::{AudioReader, OutputFile, audio_files};
+use plusv_score::{Aim, Offer, tune};
 
 use crate::args::{SettingsArguments, expect_extension};
 use crate::interruption::UNFINISHED;
@@ -23,6 +24,10 @@ pub struct Arguments {
     /// The settings file to write. Keys given with --set keep their values
     #[arg(long, value_name = "OUT.toml")]
     out: PathBuf,
+    /// Also search the sample rate and the split of the bits, within the same total, by the
+    /// distance over the full band
+    #[arg(long)]
+    whole_codec: bool,
     #[command(flatten)]
     settings: SettingsArguments,
 }
@@ -51,7 +56,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 
     let bar = progress::bar(&arguments.out, Some(PROGRESS_STEPS));
     let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-    let tuned = tune(&material, &start, &fixed, threads, |progress| {
+    let aim = if arguments.whole_codec { Aim::WholeCodec } else { Aim::UpperBand };
+    let tuned = tune(&material, &start, &fixed, aim, threads, |progress| {
         bar.set_position((progress * PROGRESS_STEPS as f32) as u64);
         true
     });
@@ -62,7 +68,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     })?;
     out.write(tuned.settings.to_toml().as_bytes())?;
     out.finish()?;
-    report(&arguments.out, &start, &tuned, material.seconds());
+    report(&arguments.out, &tuned, material.seconds());
     all_read
 }
 
@@ -81,19 +87,23 @@ fn read(path: &Path, material: &mut Material) -> Result<()> {
     Ok(())
 }
 
-fn report(out: &Path, start: &Settings, tuned: &Tuned, seconds: f32) {
-    let (before, after) = (tuned.error_before_db, tuned.error_after_db);
-    progress::say(format_args!(
-        "{}: error {before:.2} dB before, {after:.2} dB after, on {seconds:.1} s of audio",
-        out.display()
-    ));
-    if tuned.settings == *start {
+fn report(out: &Path, tuned: &Offer, seconds: f32) {
+    let Offer { start, settings, before, after, aim } = tuned;
+    let figures = match aim {
+        Aim::UpperBand => format!("error {before:.2} dB before, {after:.2} dB after"),
+        Aim::WholeCodec => {
+            format!("distance (a model's score) {before:.2} before, {after:.2} after")
+        }
+    };
+    progress::say(format_args!("{}: {figures}, on {seconds:.1} s of audio", out.display()));
+    if settings == start {
         progress::say("  nothing measured better, so the settings are unchanged");
     }
     for &setting in Setting::EXPORTED {
-        let [old, new] = [start, &tuned.settings].map(|side| setting.word(side.get(setting)));
+        let [old, new] = [start, settings].map(|side| setting.word(side.get(setting)));
         if old != new {
             progress::say(format_args!("  {} = {new} (was {old})", setting.key()));
         }
     }
+    tuned.remarks().iter().for_each(|remark| progress::say(format_args!("  {remark}")));
 }

@@ -37,6 +37,7 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
             let mp3 = Mp3Alone {
                 header,
                 lame: Lame::new(header, is_in_time(true))?,
+                waits_for_slots: is_in_time(true) && can_outgrow_a_frame(header),
                 stream: Splitter::default(),
                 playback: Playback::new(setup, setup.rate() * ratio),
             };
@@ -53,13 +54,21 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
 /// keeps a frame back for as many others as it has whole slots.
 fn delay_samples(header: Header, has_reservoir: bool) -> usize {
     let reservoir_bytes = if has_reservoir { header.max_reservoir() } else { 0 };
-    let frames_kept_back = reservoir_bytes / header.slot_bytes();
+    let waits_for_slots = has_reservoir && can_outgrow_a_frame(header);
+    let frames_kept_back = reservoir_bytes / header.slot_bytes() + usize::from(waits_for_slots);
     CODEC_DELAY + LAME_LOOK_AHEAD + (1 + frames_kept_back) * header.samples()
+}
+
+/// Whether main data may be too long for a frame that stands alone. It is then played from the
+/// stream's own frames, which are whole one frame later.
+fn can_outgrow_a_frame(header: Header) -> bool {
+    header.slot_bytes() + header.max_reservoir() > header.largest().slot_bytes()
 }
 
 struct Mp3Alone {
     header: Header,
     lame: Lame,
+    waits_for_slots: bool,
     stream: Splitter,
     playback: Playback,
 }
@@ -79,6 +88,13 @@ impl Codec for Mp3Alone {
         self.lame.encode(&input[..self.header.channels()], &mut bytes)?;
         self.stream.add(&bytes);
         output.packets.extend((!bytes.is_empty()).then_some(bytes));
+        if self.waits_for_slots {
+            while let Some((header, frame)) = self.stream.next_whole_frame() {
+                output.bits += 8 * frame.len() as u64;
+                self.playback.play_whole(header, frame, loss, output)?;
+            }
+            return Ok(());
+        }
         while let Some(frame) = self.stream.next_frame() {
             output.bits += 8 * frame.header.frame_bytes() as u64;
             let main_data_begin = frame.header.main_data_begin(&frame.side_info);
@@ -102,6 +118,13 @@ struct Splitter {
 impl Splitter {
     fn add(&mut self, bytes: &[u8]) {
         self.bytes.extend(bytes);
+    }
+
+    /// For a stream of which no frame is taken early.
+    fn next_whole_frame(&mut self) -> Option<(Header, Vec<u8>)> {
+        let header =
+            Header::parse(&self.bytes).filter(|it| it.frame_bytes() <= self.bytes.len())?;
+        Some((header, self.bytes.drain(..header.frame_bytes()).collect()))
     }
 
     fn next_frame(&mut self) -> Option<Frame> {

@@ -39,6 +39,11 @@ impl Lame {
         // SAFETY: the pointer is a live encoder's.
         unsafe {
             lame_set_scale(lame.0, scale);
+            if header.rate() == 24_000 {
+                // At this rate ffmpeg has one band edge wrong, and misreads a granule whose Huffman
+                // regions meet there. `-q 5` never puts them there, and scores no worse.
+                lame_set_quality(lame.0, 5);
+            }
             lame_set_out_samplerate(lame.0, header.rate() as c_int);
             lame_set_disable_reservoir(lame.0, (!has_reservoir).into());
         }

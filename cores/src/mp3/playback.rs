@@ -35,24 +35,42 @@ impl Playback {
         loss: PacketLoss,
         output: &mut Output,
     ) -> Result<(), Fault> {
+        let silent = Frame::silent(frame.header);
+        let heard = if self.arrives(frame.header, main_data_begin, loss) { frame } else { &silent };
+        self.decode(frame.header, &heard.standing_alone(), output)
+    }
+
+    /// The same for a frame as the stream has it, with its slot full.
+    #[cfg(feature = "mp3")]
+    pub fn play_whole(
+        &mut self,
+        header: Header,
+        mut frame: Vec<u8>,
+        loss: PacketLoss,
+        output: &mut Output,
+    ) -> Result<(), Fault> {
+        let main_data_begin = header.main_data_begin(&frame[header.side_info_start()..]);
+        if !self.arrives(header, main_data_begin, loss) {
+            header.silence(&mut frame);
+        }
+        self.decode(header, &frame, output)
+    }
+
+    fn arrives(&mut self, header: Header, main_data_begin: usize, loss: PacketLoss) -> bool {
         let start = self.decoded_samples as i64 - (EMPTY_FRAMES * FRAME_SAMPLES) as i64;
         let is_lost = loss.drops(self.setup.frame_at(start, self.rate));
         let began_in_a_lost_frame = main_data_begin > self.bytes_since_loss;
         self.bytes_since_loss = match is_lost {
             true => 0,
-            false => self.bytes_since_loss.saturating_add(frame.header.slot_bytes()),
+            false => self.bytes_since_loss.saturating_add(header.slot_bytes()),
         };
-        if is_lost || began_in_a_lost_frame {
-            self.decode(&Frame::silent(frame.header), output)
-        } else {
-            self.decode(frame, output)
-        }
+        !is_lost && !began_in_a_lost_frame
     }
 
-    fn decode(&mut self, frame: &Frame, output: &mut Output) -> Result<(), Fault> {
-        let (samples, channels) = (frame.header.samples(), self.setup.channels);
+    fn decode(&mut self, header: Header, frame: &[u8], output: &mut Output) -> Result<(), Fault> {
+        let (samples, channels) = (header.samples(), self.setup.channels);
         let mut pcm = [0.0f32; MAX_SAMPLES_PER_FRAME];
-        let (_, decoded) = self.decoder.decode(&frame.standing_alone(), &mut pcm);
+        let (_, decoded) = self.decoder.decode(frame, &mut pcm);
         decoded.map_err(|_| Fault::RefusedFrame)?;
 
         let early = CODEC_DELAY.saturating_sub(self.decoded_samples);

@@ -24,16 +24,14 @@ enum Container<W: Write + Seek> {
     Mp4(mp4::Mp4File<W>),
 }
 
-impl RivalFile<std::fs::File> {
-    /// What a file of this codec is called. `None` for one that is no rival.
-    pub fn extension(kind: CodecKind) -> Option<&'static str> {
-        match kind {
-            CodecKind::Mp3 => Some("mp3"),
-            CodecKind::Vorbis => Some("ogg"),
-            CodecKind::Opus => Some("opus"),
-            CodecKind::Aac | CodecKind::HeAac => Some("m4a"),
-            _ => None,
-        }
+/// What a rival's file is called. `None` for a codec that is no rival.
+pub fn rival_extension(kind: CodecKind) -> Option<&'static str> {
+    match kind {
+        CodecKind::Mp3 => Some("mp3"),
+        CodecKind::Vorbis => Some("ogg"),
+        CodecKind::Opus => Some("opus"),
+        CodecKind::Aac | CodecKind::HeAac => Some("m4a"),
+        _ => None,
     }
 }
 

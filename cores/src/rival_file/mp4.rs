@@ -72,6 +72,8 @@ impl<W: Write + Seek> Mp4File<W> {
         let Some(header) = &self.header else { return Ok(false) };
         let needed =
             (samples + header.priming_samples as u64).div_ceil(header.frame_samples as u64);
+        // ffmpeg plays nothing of HE-AAC whose sound starts in the last packet.
+        let needed = needed.max((header.priming_samples / header.frame_samples + 2) as u64);
         while let Some(packet) =
             self.waiting.pop_front_if(|_| (self.packet_sizes.len() as u64) < needed)
         {
@@ -150,7 +152,10 @@ impl<W: Write + Seek> Mp4File<W> {
     /// All the packets are one chunk. The last lasts only until the sound ends.
     fn sample_table(&self, header: &AacHeader, media_samples: u32) -> Vec<u8> {
         let (packets, frame) = (self.packet_sizes.len() as u32, header.frame_samples as u32);
-        let last = media_samples - (packets - 1) * frame;
+        let last = media_samples
+            .checked_sub((packets - 1) * frame)
+            .filter(|&last| last > 0)
+            .unwrap_or(frame);
         let sizes = words(self.packet_sizes.iter().copied());
         // A decoder needs the packet before the one that it seeks to.
         let pre_roll = [

@@ -128,8 +128,9 @@ impl<W: Write> OggFile<W> {
         let mut headers = self.headers.clone();
         let tags = std::mem::take(&mut self.tags);
         if self.is_opus {
-            headers
-                .push([b"OpusTags", if tags.is_empty() { NO_OPUS_TAGS } else { &tags }].concat());
+            headers.push(
+                [&b"OpusTags"[..], if tags.is_empty() { NO_OPUS_TAGS } else { &tags }].concat(),
+            );
         } else if !tags.is_empty() {
             headers[1] = [b"\x03vorbis", &tags[..], &[1]].concat();
         }

@@ -40,7 +40,7 @@ fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Sound, Vec<u8>, 
 }
 
 fn ffmpeg(assignments: &str, file: &[u8]) -> Sound {
-    let extension = RivalFile::extension(settings(assignments).rival().unwrap()).unwrap();
+    let extension = crate::rival_extension(settings(assignments).rival().unwrap()).unwrap();
     decode_with("ffmpeg -v error -i IN -c:a pcm_f32le -bitexact OUT", extension, file)
 }
 

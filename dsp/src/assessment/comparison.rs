@@ -94,6 +94,16 @@ impl Comparison {
         &self.plusv
     }
 
+    /// What is left of a bin once the original is subtracted, in the first two of `channels`. As in
+    /// [`Self::band_error`], Trim is no error; `untrim` is the gain that undoes it.
+    pub fn difference(&self, bin: usize, channels: usize, untrim: f32) -> f32 {
+        let sides = self.original_sides.iter().zip(&self.plusv_sides).take(channels);
+        let count = sides.len() as f32;
+        sides
+            .map(|(original, plusv)| (plusv[bin] * untrim - original[bin]).norm_sqr() / count)
+            .sum()
+    }
+
     /// The spectrum of a noise that the original would just mask.
     pub fn masked_noise(&self, bin: usize) -> f32 {
         self.masking.threshold(bin as f32 / FFT_SAMPLES as f32) * self.critical_shares[bin]

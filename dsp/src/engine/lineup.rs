@@ -1,13 +1,13 @@
 //! Which path runs in which lane.
 //!
-//! Every snapshot has a path for PlusV, and one for Core Only once that has been asked for. A path's
-//! rate and core are fixed. To change them a new path starts beside it, and takes over when it is warm.
+//! Every snapshot has a path for its codec, and one for Core Only once that has been asked for. A
+//! path's rate and codec are fixed. To change them a new path starts beside it, and takes over when it is warm.
 
 use std::ops::{Index, IndexMut};
 
 use super::lane::Lane;
 use super::snapshots::Snapshots;
-use crate::monitor::{Choice, LaneId};
+use crate::monitor::{Choice, Gain, LaneId};
 use crate::path::{Coding, Detail, Recipe};
 use crate::settings::{Listen, Setting, Settings};
 use crate::tape::Tape;
@@ -42,7 +42,7 @@ struct Warming {
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    plusv: Relay,
+    chosen: Relay,
     core_only: Relay,
 }
 
@@ -51,9 +51,11 @@ pub(super) struct Lineup {
     pub lanes: Vec<Lane>,
     slots: [Slot; Snapshots::COUNT],
     active: usize,
-    /// The PlusV that is heard and metered. After a switch it stays until the new one is warm.
+    /// The PlusV or rival that is heard and metered. After a switch it stays until the new one is warm.
     pub front: LaneId,
-    runs_core_only: bool,
+    pub runs_core_only: bool,
+    /// Whether Listen asks for Core Only.
+    hears_core_only: bool,
     /// Of the paths that start from now on.
     pub detail: Detail,
 }
@@ -68,6 +70,7 @@ impl Lineup {
             active: 0,
             front: LaneId(0),
             runs_core_only: false,
+            hears_core_only: false,
             detail: Detail::WithParts,
         }
     }
@@ -81,7 +84,8 @@ impl Lineup {
     /// Starts the paths that the settings call for. `heard` is the position that plays next.
     pub fn follow(&mut self, settings: &Settings, snapshots: &Snapshots, input: &Tape, heard: i64) {
         self.activate(snapshots.active % Snapshots::COUNT, settings);
-        self.runs_core_only |= settings.listen() == Listen::CoreOnly;
+        self.hears_core_only = settings.listen() == Listen::CoreOnly;
+        self.runs_core_only |= self.hears_core_only;
 
         // The active snapshot has the first pick of the free lanes.
         for index in (self.active..Snapshots::COUNT).chain(0..self.active) {
@@ -93,20 +97,20 @@ impl Lineup {
                 self.slots[index] = Slot::default();
                 continue;
             };
-            let Slot { plusv, core_only } = self.slots[index];
-            let recipe = Recipe::plusv(self.rate, input.channels(), &wanted);
-            self.slots[index].plusv = self.advance(plusv, recipe, &wanted, input, heard);
+            let Slot { chosen, core_only } = self.slots[index];
+            let recipe = Recipe::new(self.rate, input.channels(), &wanted);
+            self.slots[index].chosen = self.advance(chosen, recipe, &wanted, input, heard);
             self.slots[index].core_only = match recipe.core_only().filter(|_| self.runs_core_only) {
                 Some(recipe) => self.advance(core_only, recipe, &wanted, input, heard),
                 None => Relay::default(),
             };
         }
-        self.front = self.slots[self.active].plusv.playing.unwrap_or(self.front);
+        self.front = self.slots[self.active].chosen.playing.unwrap_or(self.front);
     }
 
     /// A snapshot that starts as a copy of what is heard takes its paths along, so the sound goes on.
     fn activate(&mut self, index: usize, settings: &Settings) {
-        if index != self.active && self.slots[index].plusv.playing.is_none() {
+        if index != self.active && self.slots[index].chosen.playing.is_none() {
             let heard = self[self.front].run.as_ref().map(|run| run.settings);
             if heard.is_some_and(|heard| settings.with_exported_from(&heard) == *settings) {
                 self.slots.swap(index, self.active);
@@ -155,7 +159,8 @@ impl Lineup {
     /// What to play. `None` while Core Only is not warm yet.
     pub fn choice(&self, settings: &Settings) -> Option<Choice> {
         let front_coding = self[self.front].run.as_ref()?.recipe.coding;
-        let choice = if settings.listen() != Listen::CoreOnly || settings.is_on(Setting::Bypass) {
+        let is_rival = matches!(front_coding, Coding::Plain(_));
+        let choice = if !self.hears_core_only || is_rival || settings.is_on(Setting::Bypass) {
             Choice::new(settings, self.front)
         } else if front_coding == (Coding::PlusV { core: None }) {
             Choice::new(settings, self.front).without_upper_band()
@@ -168,6 +173,26 @@ impl Lineup {
     /// The active snapshot's.
     pub fn core_only(&self) -> Option<LaneId> {
         self.slots[self.active].core_only.playing
+    }
+
+    /// The lane whose sound Listen asks for, or would but for the original.
+    pub fn coded(&self) -> LaneId {
+        self.core_only().filter(|_| self.hears_core_only).unwrap_or(self.front)
+    }
+
+    /// How far the quietest path that can be switched to is below the original, as a gain.
+    pub fn quietest_at(&self, position: i64) -> f32 {
+        let playing = self.relays().filter_map(|relay| relay.playing).chain([self.front]);
+        let gain_to_match = |lane: LaneId| {
+            let run = self[lane].run.as_ref().filter(|run| run.fault.is_none())?;
+            let has_no_core = run.recipe.coding == Coding::PlusV { core: None };
+            let gain_of = |gain| self[lane].signals.gain_at(position, gain);
+            Some(match self.runs_core_only && has_no_core {
+                true => gain_of(Gain::MatchWhole).max(gain_of(Gain::MatchWaveform)),
+                false => gain_of(Gain::MatchWhole),
+            })
+        };
+        playing.filter_map(gain_to_match).fold(1.0, f32::max).recip()
     }
 
     pub fn has_failed(&self, choice: Choice) -> bool {
@@ -190,7 +215,7 @@ impl Lineup {
     }
 
     fn relays(&self) -> impl Iterator<Item = Relay> {
-        self.slots.iter().flat_map(|slot| [slot.plusv, slot.core_only])
+        self.slots.iter().flat_map(|slot| [slot.chosen, slot.core_only])
     }
 }
 

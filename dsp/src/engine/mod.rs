@@ -1,6 +1,7 @@
 //! The streaming engine. It copies the host's input to the workers, copies their sound back, and
 //! lets the monitor mix it. All its positions count the host's samples since the last reset.
 
+mod health;
 mod input;
 mod lane;
 mod lineup;
@@ -11,12 +12,12 @@ mod snapshots;
 mod tests;
 
 use std::ops::{Range, RangeInclusive};
-use std::time::Duration;
 
+pub use health::{Alone, Health, MatchGains};
 pub use observer::Observer;
 pub use snapshots::Snapshots;
 
-use crate::codec::{Fault, Maker, no_codecs};
+use crate::codec::{Maker, no_codecs};
 use crate::format::MAX_CHANNELS;
 use crate::monitor::{Choice, LaneId, Monitor, Signals, Sources};
 use crate::path::{Detail, latency_samples};
@@ -37,17 +38,6 @@ pub enum UnsupportedAudio {
     Rate(u32),
     #[error("there are {0} channels; allowed: 1 to {MAX_CHANNELS}")]
     Channels(usize),
-}
-
-/// How the workers are doing.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct Health {
-    /// Why the active snapshot has no sound of its own. The input is heard in its place.
-    pub fault: Option<Fault>,
-    /// How often [`Engine::process`] has waited for a worker, and for how long in all.
-    pub waits: u64,
-    pub waited: Duration,
 }
 
 /// Encodes and decodes PlusV live.
@@ -166,14 +156,14 @@ impl Engine {
         self.snapshots = *snapshots;
     }
 
+    /// Runs Core Only from now until the next reset, so that even the first switch to it is instant.
+    pub fn keep_core_only_ready(&mut self) {
+        self.lineup.runs_core_only = true;
+    }
+
     pub fn health(&self) -> Health {
-        let active = [Some(self.lineup.front), self.lineup.core_only()];
-        let waits = || self.lineup.lanes.iter().map(|lane| lane.worker.waits());
-        Health {
-            fault: active.into_iter().flatten().find_map(|lane| self.lineup[lane].fault()),
-            waits: waits().map(|waits| waits.count).sum(),
-            waited: waits().map(|waits| waits.time).sum(),
-        }
+        let last_heard = self.input.playable.end() - self.latency as i64 - 1;
+        Health::of(&self.lineup, self.monitor.level(), last_heard)
     }
 
     /// Replaces one equally long buffer for each channel with what is heard.
@@ -243,11 +233,12 @@ impl Engine {
     }
 
     fn report(&mut self, heard: Range<i64>, observer: &mut impl Observer) {
-        let (front, len) = (&self.lineup[self.lineup.front], (heard.end - heard.start) as usize);
+        let lane = if observer.sees_core_only() { self.lineup.coded() } else { self.lineup.front };
+        let (coded, len) = (&self.lineup[lane], (heard.end - heard.start) as usize);
         for channel in 0..self.input.playable.channels() {
             let original = self.input.playable.window(channel, heard.start, len);
-            let plusv = match front.fault() {
-                None => front.signals.whole(channel, heard.start, len),
+            let plusv = match coded.fault() {
+                None => coded.signals.whole(channel, heard.start, len),
                 Some(_) => original,
             };
             observer.audio(channel, original, plusv);
@@ -283,5 +274,9 @@ impl Sources for Finished<'_> {
 
     fn signals(&self, lane: LaneId) -> &Signals {
         &self.lineup[lane].signals
+    }
+
+    fn quietest_at(&self, position: i64) -> f32 {
+        self.lineup.quietest_at(position)
     }
 }

@@ -9,6 +9,11 @@ pub trait Observer {
 
     /// The next samples of one channel, whatever the monitor plays. Channels come in order.
     fn audio(&mut self, _channel: usize, _original: &[f32], _plusv: &[f32]) {}
+
+    /// Whether [`Self::audio`] is to get Core Only in PlusV's place while that is listened to.
+    fn sees_core_only(&self) -> bool {
+        false
+    }
 }
 
 impl Observer for () {}

@@ -14,16 +14,21 @@ pub(crate) struct Choice {
     pub(super) coded: Option<Solo>,
     /// The part of the original that is heard, and its sign.
     pub(super) original: Option<(Solo, f32)>,
-    pub(super) loudness: Loudness,
+    pub(super) coded_gain: Gain,
+    pub(super) original_gain: Gain,
+    /// Whether it is turned down to the quietest of all that can be compared.
+    pub(super) is_levelled: bool,
     pub(super) channels: Channels,
 }
 
-/// What is brought to the original's loudness.
+/// Which of a path's moving gains a signal gets.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Loudness {
-    Unmatched,
-    Whole,
-    Waveform,
+pub(crate) enum Gain {
+    Unity,
+    /// What would make the path's whole sound, or its waveform, as loud as the original.
+    MatchWhole,
+    MatchWaveform,
+    Trim,
 }
 
 impl Choice {
@@ -32,30 +37,40 @@ impl Choice {
         lane: None,
         coded: None,
         original: Some((Solo::Off, 1.0)),
-        loudness: Loudness::Unmatched,
+        coded_gain: Gain::Unity,
+        original_gain: Gain::Unity,
+        is_levelled: false,
         channels: Channels::Stereo,
     };
 
-    /// `lane` has the sound that Listen asks for: Core Only's, or else PlusV's.
+    /// `lane` has the sound that Listen asks for: Core Only's, or else the chosen codec's.
     pub fn new(settings: &Settings, lane: LaneId) -> Self {
         if settings.is_on(Setting::Bypass) {
             return Self::UNTOUCHED;
         }
-        let (solo, channels) = (settings.solo(), settings.channels());
-        let loudness = match settings.is_on(Setting::MatchLoudness) {
-            true => Loudness::Whole,
-            false => Loudness::Unmatched,
+        let (solo, is_matched) = (settings.solo(), settings.is_on(Setting::MatchLoudness));
+        let original = Self {
+            lane: (solo != Solo::Off).then_some(lane),
+            original: Some((solo, 1.0)),
+            is_levelled: is_matched,
+            channels: settings.channels(),
+            ..Self::UNTOUCHED
         };
-        let coded =
-            Self { lane: Some(lane), coded: Some(solo), original: None, loudness, channels };
+        let coded = Self {
+            lane: Some(lane),
+            coded: Some(solo),
+            original: None,
+            coded_gain: if is_matched { Gain::MatchWhole } else { Gain::Unity },
+            ..original
+        };
         match settings.listen() {
             Listen::PlusV | Listen::CoreOnly => coded,
-            Listen::Difference => Self { original: Some((solo, -1.0)), ..coded },
-            Listen::Original => Self {
-                lane: (solo != Solo::Off).then_some(lane),
-                original: Some((solo, 1.0)),
-                channels,
-                ..Self::UNTOUCHED
+            Listen::Original => original,
+            // A match has made up for Trim already.
+            Listen::Difference => Self {
+                original: Some((solo, -1.0)),
+                original_gain: if is_matched { Gain::Unity } else { Gain::Trim },
+                ..coded
             },
         }
     }
@@ -63,11 +78,8 @@ impl Choice {
     /// Core Only where there is no core: all that is left of PlusV is its lower band.
     pub fn without_upper_band(self) -> Self {
         let is_heard = matches!(self.coded, Some(Solo::Off | Solo::Lower));
-        let loudness = match self.loudness {
-            Loudness::Unmatched => Loudness::Unmatched,
-            Loudness::Whole | Loudness::Waveform => Loudness::Waveform,
-        };
-        Self { coded: is_heard.then_some(Solo::Lower), loudness, ..self }
+        let coded_gain = if self.is_levelled { Gain::MatchWaveform } else { Gain::Unity };
+        Self { coded: is_heard.then_some(Solo::Lower), coded_gain, ..self }
     }
 
     /// Whether these settings can call for more than a path's whole sound, with a core or without.
@@ -76,14 +88,14 @@ impl Choice {
     }
 
     pub fn needs_parts(self) -> bool {
-        self.has_solo() || self.loudness != Loudness::Unmatched
+        self.has_solo() || self.is_levelled || self.original_gain != Gain::Unity
     }
 
     /// The lane whose whole sound is played just as it is, if that is all.
     pub(super) fn plain_lane(self) -> Option<LaneId> {
         let is_plain = self.coded == Some(Solo::Off)
             && self.original.is_none()
-            && self.loudness == Loudness::Unmatched
+            && !self.is_levelled
             && self.channels == Channels::Stereo;
         self.lane.filter(|_| is_plain)
     }

@@ -1,13 +1,14 @@
 //! What is heard. The monitor is given finished signals, and mixes them on the audio thread:
 //!
 //! ```text
-//! signals ─ solo ─ loudness match ─ minus the original ─ speakers ─┬─ fade ─ output
-//!                                 the same for the last choice ────┘
+//! signals ─ solo ─ loudness match ─ minus the original ─ level ─ speakers ─┬─ fade ─ output
+//!                                         the same for the last choice ────┘
 //! ```
 //!
 //! All its positions are the host's. `signals` and `solo` know those of the coded rate.
 
 mod choice;
+mod leveller;
 mod signals;
 mod solo;
 mod speakers;
@@ -15,11 +16,12 @@ mod voice;
 
 use std::ops::Range;
 
-pub(crate) use choice::{Choice, LaneId};
+pub(crate) use choice::{Choice, Gain, LaneId};
 pub(crate) use signals::Signals;
 pub(crate) use voice::Sources;
 
 use crate::tape::MAX_PIECE;
+use leveller::Leveller;
 use voice::Voice;
 
 const FADE_SECONDS: f64 = 0.01;
@@ -30,6 +32,7 @@ pub(crate) struct Monitor {
     /// What is fading out, until the fade's end.
     last: Voice,
     fade: Option<Range<i64>>,
+    leveller: Leveller,
 }
 
 impl Monitor {
@@ -39,6 +42,7 @@ impl Monitor {
             current: Voice::new(host_rate, channels),
             last: Voice::new(host_rate, channels),
             fade: None,
+            leveller: Leveller::new(host_rate),
         }
     }
 
@@ -46,6 +50,7 @@ impl Monitor {
     pub fn cut_to(&mut self, choice: Choice) {
         self.current.start(choice);
         self.fade = None;
+        self.leveller.level = None;
     }
 
     /// Fades to `choice` from `position` on, once the last fade has ended. `None` keeps the last.
@@ -61,6 +66,11 @@ impl Monitor {
 
     pub fn fade_end(&self) -> Option<i64> {
         self.fade.as_ref().map(|fade| fade.end)
+    }
+
+    /// The gain that Match Loudness last gave the original. `None` while it is off.
+    pub fn level(&self) -> Option<f32> {
+        self.leveller.level
     }
 
     /// The choices that are heard.
@@ -80,6 +90,10 @@ impl Monitor {
     ) {
         let len = places.len();
         debug_assert!(len <= MAX_PIECE);
+        match self.choices().any(|choice| choice.is_levelled) {
+            true => self.leveller.play(sources, start, len),
+            false => self.leveller.level = None,
+        }
         let outputs = buffers.iter_mut().map(|buffer| &mut buffer.as_mut()[places.clone()]);
         if self.fade.is_none() && self.current.choice == Choice::UNTOUCHED {
             for (channel, out) in outputs.enumerate() {
@@ -94,13 +108,13 @@ impl Monitor {
             return;
         }
 
-        let current = self.current.play(sources, start, len);
+        let current = self.current.play(sources, start, self.leveller.levels(len));
         let Some(fade) = &self.fade else {
             return outputs
                 .zip(current)
                 .for_each(|(out, piece)| out.copy_from_slice(&piece[..len]));
         };
-        let last = self.last.play(sources, start, len);
+        let last = self.last.play(sources, start, self.leveller.levels(len));
         for ((out, from), to) in outputs.zip(last).zip(current) {
             for (((out, from), to), done) in
                 out.iter_mut().zip(from).zip(to).zip(start - fade.start..)

@@ -5,11 +5,11 @@
 
 use std::collections::VecDeque;
 
-use super::choice::{Choice, Loudness};
+use super::choice::{Choice, Gain};
 use crate::codec::Status;
 use crate::format::BlockLength;
 use crate::path::{
-    BlockReport, Coding, LoudnessGains, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Recipe, Samples, Sound,
+    BlockReport, Coding, Gains, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Recipe, Samples, Sound,
     conversions,
 };
 use crate::resample::Chunks;
@@ -34,7 +34,7 @@ pub(crate) struct Signals {
     pub(super) sines: Tape,
     pub(super) noise: Tape,
     /// A ring, by step.
-    gains: Vec<LoudnessGains>,
+    gains: Vec<Gains>,
     blocks: VecDeque<BlockReport>,
     pub core: Option<Status>,
 }
@@ -63,7 +63,7 @@ impl Signals {
             waveform: part(0),
             sines: part(0),
             noise: part(0),
-            gains: vec![LoudnessGains::UNITY; coded_capacity / STEP + 2],
+            gains: vec![Gains::UNITY; coded_capacity / STEP + 2],
             blocks: VecDeque::with_capacity(coded_capacity / BlockLength::Short.samples() + 2),
             core: None,
         }
@@ -79,7 +79,7 @@ impl Signals {
         for tape in [&mut self.whole, &mut self.waveform, &mut self.sines, &mut self.noise] {
             tape.clear();
         }
-        self.gains.fill(LoudnessGains::UNITY);
+        self.gains.fill(Gains::UNITY);
         self.blocks.clear();
         self.core = None;
     }
@@ -89,6 +89,11 @@ impl Signals {
         for (step, &gains) in (first_step..).zip(&sound.gains) {
             let place = self.place_of(step);
             self.gains[place] = gains;
+            if step == 0 {
+                // Trim starts at its setting.
+                let before = self.place_of(-1);
+                self.gains[before].trim = gains.trim;
+            }
         }
         append(&mut self.whole, &sound.whole);
         append(&mut self.original, &sound.original);
@@ -128,20 +133,21 @@ impl Signals {
         self.blocks.pop_front_if(|block| block.start * (host as i64) < len * coded as i64)
     }
 
-    pub(super) fn gain_at(&self, position: i64, loudness: Loudness) -> f32 {
+    pub fn gain_at(&self, position: i64, gain: Gain) -> f32 {
         let Chunks { host, coded } = self.chunks.unwrap_or(Chunks::UNCONVERTED);
-        self.gain_at_coded((position - self.origin) * coded as i64 / host as i64, loudness)
+        self.gain_at_coded((position - self.origin) * coded as i64 / host as i64, gain)
     }
 
     /// It moves in a straight line over each step.
-    pub(super) fn gain_at_coded(&self, position: i64, loudness: Loudness) -> f32 {
+    pub(super) fn gain_at_coded(&self, position: i64, gain: Gain) -> f32 {
         let (step, offset) = (position / STEP as i64, position % STEP as i64);
         let [from, to] = [step - 1, step].map(|step| {
             let gains = self.gains[self.place_of(step)];
-            match loudness {
-                Loudness::Unmatched => 1.0,
-                Loudness::Whole => gains.whole,
-                Loudness::Waveform => gains.waveform,
+            match gain {
+                Gain::Unity => 1.0,
+                Gain::MatchWhole => gains.loudness.whole,
+                Gain::MatchWaveform => gains.loudness.waveform,
+                Gain::Trim => gains.trim,
             }
         });
         from + (to - from) * (offset + 1) as f32 / STEP as f32

@@ -2,7 +2,7 @@
 //!
 //! It runs only while a solo is heard, and can start anywhere. Positions count from the path's start.
 
-use super::choice::{Choice, Loudness};
+use super::choice::{Choice, Gain};
 use super::signals::Signals;
 use crate::path::conversions;
 use crate::resample::{Chunks, Resampler};
@@ -82,22 +82,27 @@ impl Mixer<'_> {
     fn mix_until(&self, end: i64, mix: &mut Tape) {
         while mix.end() < end {
             let start = mix.end();
-            let gains = match self.choice.loudness {
-                Loudness::Unmatched => [1.0; STEP],
-                matched => std::array::from_fn(|index| {
-                    self.signals.gain_at_coded(start + index as i64, matched)
-                }),
-            };
+            let gains = self.gains(self.choice.coded_gain, start);
+            let original_gains = self.gains(self.choice.original_gain, start);
             mix.append(STEP, |channel, out| {
                 out.fill(0.0);
                 if let Some((solo, sign)) = self.choice.original {
                     let part = self.split(&self.signals.original, solo, channel, start);
-                    add(out, &part, &[sign; STEP]);
+                    add(out, &part, &original_gains.map(|gain| sign * gain));
                 }
                 if let Some(solo) = self.choice.coded {
                     self.coded_parts(solo, channel, start, |part| add(out, &part, &gains));
                 }
             });
+        }
+    }
+
+    fn gains(&self, gain: Gain, start: i64) -> Step {
+        match gain {
+            Gain::Unity => [1.0; STEP],
+            _ => {
+                std::array::from_fn(|index| self.signals.gain_at_coded(start + index as i64, gain))
+            }
         }
     }
 

@@ -1,6 +1,6 @@
 //! Plays one choice. A fade has two of these.
 
-use super::choice::{Choice, LaneId, Loudness};
+use super::choice::{Choice, Gain, LaneId};
 use super::signals::Signals;
 use super::solo::{Soloist, is_upper_band};
 use super::speakers;
@@ -16,9 +16,13 @@ pub(crate) trait Sources {
     fn original(&self) -> &Tape;
 
     fn signals(&self, lane: LaneId) -> &Signals;
+
+    /// What would turn the original down to the quietest of all that can be compared with it.
+    fn quietest_at(&self, position: i64) -> f32;
 }
 
 type Piece = [f32; MAX_PIECE];
+const UNITY: Piece = [1.0; _];
 
 pub(super) struct Voice {
     pub choice: Choice,
@@ -41,14 +45,23 @@ impl Voice {
         self.soloist.stop();
     }
 
-    /// The next `len` samples of each channel.
-    pub fn play(&mut self, sources: &impl Sources, start: i64, len: usize) -> &[Piece] {
+    /// The next samples of each channel: as many as there are `levels`, which are the leveller's.
+    pub fn play(&mut self, sources: &impl Sources, start: i64, levels: &[f32]) -> &[Piece] {
+        let len = levels.len();
         self.pieces.iter_mut().for_each(|piece| piece[..len].fill(0.0));
         if let Some(lane) = self.choice.lane {
             self.add_solo(sources.signals(lane), start, len);
-            self.add_whole(sources.signals(lane), start, len);
+            self.add_whole(sources, lane, start, len);
         }
-        self.add_original(sources.original(), start, len);
+        self.add_original(sources, start, len);
+        if self.choice.is_levelled {
+            let gains = self.gains(sources, self.choice.coded_gain, start, len);
+            // The level may lag behind a path's own gain, and must not turn that path up meanwhile.
+            let levels = std::array::from_fn(|index| {
+                levels.get(index).map_or(0.0, |level| level.min(gains[index].recip()))
+            });
+            self.scale(&levels, len);
+        }
         speakers::route(self.choice.channels, &mut self.pieces, len);
         &self.pieces
     }
@@ -60,36 +73,53 @@ impl Voice {
         let start = start - signals.origin;
         let solo = self.soloist.play(self.choice, signals, start, start + len as i64);
         for (channel, piece) in self.pieces.iter_mut().enumerate() {
-            add(piece, solo.window(channel, start, len), 1.0);
+            add(piece, solo.window(channel, start, len), &UNITY);
         }
     }
 
-    fn add_whole(&mut self, signals: &Signals, start: i64, len: usize) {
+    fn add_whole(&mut self, sources: &impl Sources, lane: LaneId, start: i64, len: usize) {
         if self.choice.coded != Some(Solo::Off) {
             return;
         }
         for (channel, piece) in self.pieces.iter_mut().enumerate() {
-            add(piece, signals.whole(channel, start, len), 1.0);
+            add(piece, sources.signals(lane).whole(channel, start, len), &UNITY);
         }
-        if self.choice.loudness != Loudness::Unmatched {
-            for (index, position) in (0..len).zip(start..) {
-                let gain = signals.gain_at(position, self.choice.loudness);
-                self.pieces.iter_mut().for_each(|piece| piece[index] *= gain);
-            }
+        if self.choice.coded_gain != Gain::Unity {
+            self.scale(&self.gains(sources, self.choice.coded_gain, start, len), len);
         }
     }
 
     /// Its upper band is the whole of it, less the lower band that the soloist has taken away.
-    fn add_original(&mut self, original: &Tape, start: i64, len: usize) {
+    fn add_original(&mut self, sources: &impl Sources, start: i64, len: usize) {
         let Some((solo, sign)) = self.choice.original else { return };
         if solo == Solo::Off || is_upper_band(solo) {
+            let gains = self.gains(sources, self.choice.original_gain, start, len);
+            let gains = gains.map(|gain| sign * gain);
             for (channel, piece) in self.pieces.iter_mut().enumerate() {
-                add(piece, original.window(channel, start, len), sign);
+                add(piece, sources.original().window(channel, start, len), &gains);
             }
+        }
+    }
+
+    fn gains(&self, sources: &impl Sources, gain: Gain, start: i64, len: usize) -> Piece {
+        let mut gains = UNITY;
+        if let Some(lane) = self.choice.lane.filter(|_| gain != Gain::Unity) {
+            for (out, position) in gains[..len].iter_mut().zip(start..) {
+                *out = sources.signals(lane).gain_at(position, gain);
+            }
+        }
+        gains
+    }
+
+    fn scale(&mut self, gains: &Piece, len: usize) {
+        for piece in &mut self.pieces {
+            piece[..len].iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain);
         }
     }
 }
 
-fn add(piece: &mut Piece, samples: &[f32], gain: f32) {
-    piece.iter_mut().zip(samples).for_each(|(out, sample)| *out += gain * sample);
+fn add(piece: &mut Piece, samples: &[f32], gains: &Piece) {
+    for ((out, sample), gain) in piece.iter_mut().zip(samples).zip(gains) {
+        *out += gain * sample;
+    }
 }

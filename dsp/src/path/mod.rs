@@ -20,10 +20,9 @@ mod sound;
 mod trim;
 
 pub(crate) use codec_run::CODEC_CHUNK_SAMPLES;
-pub(crate) use loudness::LoudnessGains;
 pub(crate) use recipe::{Coding, Recipe, conversions, latency_samples};
 pub use report::BlockReport;
-pub(crate) use sound::{Detail, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Samples, Sound};
+pub(crate) use sound::{Detail, Gains, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Samples, Sound};
 
 use crate::codec::Maker;
 use crate::settings::Settings;
@@ -103,8 +102,9 @@ impl Path {
         self.pulled += STEP as i64;
         self.coder.play(start, &mut self.steps, &mut sound.blocks);
         sound.core = self.coder.core_status();
+        let trim = self.trim.gains.pop_front().expect("a step is taken before it plays");
         if self.detail == Detail::WithParts {
-            self.add_parts(start, sound);
+            self.add_parts(start, trim, sound);
         }
         match &mut self.conversion {
             Some(conversion) => conversion.convert_output(&self.steps, &mut sound.whole),
@@ -117,8 +117,9 @@ impl Path {
     }
 
     /// What solos and the loudness match need of the step at `start`.
-    fn add_parts(&mut self, start: i64, sound: &mut Sound) {
-        sound.gains.push(self.loudness.measure(&self.original, start, &self.steps));
+    fn add_parts(&mut self, start: i64, trim: f32, sound: &mut Sound) {
+        let loudness = self.loudness.measure(&self.original, start, &self.steps);
+        sound.gains.push(Gains { loudness, trim });
         let first_original = if start == 0 { -ORIGINAL_LEAD } else { start + ORIGINAL_LEAD };
         for (channel, step) in self.steps.iter().enumerate() {
             for position in (first_original..self.pulled + ORIGINAL_LEAD).step_by(STEP) {

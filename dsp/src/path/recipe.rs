@@ -46,7 +46,7 @@ impl Recipe {
         Setting::CodecKbps,
     ];
 
-    pub fn plusv(host_rate: u32, channels: usize, settings: &Settings) -> Self {
+    pub fn new(host_rate: u32, channels: usize, settings: &Settings) -> Self {
         if let Some(rival) = Setup::rival(settings, host_rate, channels) {
             let coding = Coding::Plain(rival);
             return Self { host_rate, channels, coded_rate: rival.full_rate, coding };

@@ -22,6 +22,17 @@ pub(crate) enum Detail {
     WithParts,
 }
 
+/// What the monitor may have to make up for.
+#[derive(Clone, Copy)]
+pub(crate) struct Gains {
+    pub loudness: LoudnessGains,
+    pub trim: f32,
+}
+
+impl Gains {
+    pub const UNITY: Self = Self { loudness: LoudnessGains::UNITY, trim: 1.0 };
+}
+
 /// The next stretch of a path's output. Each signal goes on from where it last ended.
 #[derive(Default)]
 pub(crate) struct Sound {
@@ -34,7 +45,7 @@ pub(crate) struct Sound {
     pub sines: Samples,
     pub noise: Samples,
     /// One for the end of each step.
-    pub gains: Vec<LoudnessGains>,
+    pub gains: Vec<Gains>,
     /// Those that start in this stretch.
     pub blocks: Vec<BlockReport>,
     pub core: Option<Status>,

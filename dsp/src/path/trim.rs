@@ -1,5 +1,7 @@
 //! Trim: turns the original down ahead of the codec, a step at a time and with no delay.
 
+use std::collections::VecDeque;
+
 use crate::analysis::spectrum::FFT_SAMPLES;
 use crate::settings::{Setting, Settings};
 use crate::split::STEP;
@@ -12,11 +14,14 @@ pub(super) struct Trim {
     /// `None` before the first step, which starts at its setting.
     gain: Option<f32>,
     pub output: Tape,
+    /// At the end of each step that has not been played yet.
+    pub gains: VecDeque<f32>,
 }
 
 impl Trim {
     pub fn new(channels: usize, capacity: usize) -> Self {
-        Self { gain: None, output: Tape::long(channels, capacity, FFT_SAMPLES) }
+        let output = Tape::long(channels, capacity, FFT_SAMPLES);
+        Self { gain: None, output, gains: VecDeque::new() }
     }
 
     /// Returns whether `input` had another step.
@@ -36,6 +41,7 @@ impl Trim {
             }
         });
         self.gain = Some(to);
+        self.gains.push_back(to);
         true
     }
 }

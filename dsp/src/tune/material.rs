@@ -58,6 +58,11 @@ impl Material {
         self.passages.iter().map(seconds).fold(0.0, |sum, seconds| sum + seconds)
     }
 
+    /// Each passage's rate, and its samples by channel.
+    pub fn passages(&self) -> impl Iterator<Item = (u32, &[Vec<f32>])> {
+        self.passages.iter().map(|passage| (passage.rate, &passage.channels[..]))
+    }
+
     fn start_passage(&mut self) {
         let (rate, channels) = self.format;
         if self.passages.len() == MAX_PASSAGES && self.keeps(self.started) {

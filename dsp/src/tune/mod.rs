@@ -7,6 +7,7 @@
 mod bench;
 mod material;
 mod moves;
+mod parallel;
 
 #[cfg(test)]
 mod tests;
@@ -14,6 +15,7 @@ mod tests;
 use std::num::NonZeroUsize;
 
 pub use material::Material;
+pub use parallel::in_parallel;
 
 use crate::engine::UnsupportedAudio;
 use crate::settings::{Setting, Settings};
@@ -43,7 +45,7 @@ pub enum TuneError {
          a higher rmult or a longer fat_interval"
     )]
     CeilingTooLow,
-    #[error("a rival is chosen, which has no upper band to tune; tune the whole codec instead")]
+    #[error("a rival has no upper band to tune; --whole-codec searches its sample rate")]
     Rival,
     #[error(transparent)]
     Unsupported(#[from] UnsupportedAudio),

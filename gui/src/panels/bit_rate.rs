@@ -8,9 +8,7 @@ use plusv_dsp::format::RMult;
 use crate::controls::Controls;
 use crate::scope::{Scope, Track};
 use crate::theme::{BODY, FAINT, HUGE, MUTED, OVERHEAD, PLUSV, SINES, SMALL, TEXT, WARNING, WELL};
-use crate::widgets::{
-    Mark, caption, card, cut_left, cut_right, cut_top, explain, figure, key, row, text,
-};
+use crate::widgets::{Mark, cut_left, cut_right, cut_top, explain, figure, key, row, text};
 
 const PARTS: [(&str, egui::Color32, &str); 3] = [
     ("Noise", PLUSV, "What the levels of the noise bands cost."),
@@ -24,15 +22,19 @@ pub fn ceiling_kbps(controls: &Controls, track: &Track) -> f32 {
     core.map_or(controls.get(Setting::UpperKbps), |core| core.upper_kbps)
 }
 
-pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
-    let (mut rest, track) = (card(ui, rect), scope.track.as_ref());
+/// The top left of `rest` is taken.
+pub fn show(ui: &mut Ui, mut rest: Rect, controls: &Controls, scope: &Scope) {
+    let title = cut_top(&mut rest, 20.0);
+    cut_top(&mut rest, 6.0);
+    if !scope.shows_plusv() {
+        return alone(ui, rest, scope);
+    }
+    let track = scope.track.as_ref();
     let pairs = scope.channels().div_ceil(2);
     let for_each_pair =
         track.map_or(controls.get(Setting::UpperKbps), |track| ceiling_kbps(controls, track));
     let ceiling = for_each_pair * pairs as f32;
 
-    let title = cut_top(&mut rest, 16.0);
-    caption(ui, title.left_center(), "Upper band bit rate");
     total(ui, title, scope);
     figures(ui, cut_top(&mut rest, 38.0), track, ceiling);
     bar(ui, cut_top(&mut rest, 16.0).shrink2(vec2(0.0, 4.0)), track, ceiling);
@@ -50,6 +52,18 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
     if pairs == 1 {
         other_tables(ui, rest, controls, track);
     }
+}
+
+/// A rival, or Core Only.
+fn alone(ui: &Ui, mut rest: Rect, scope: &Scope) {
+    let (name, status) = (scope.signal_name(), scope.condition.alone.map(|alone| alone.status));
+    let help = format!("What {name} has lately spent.");
+    now(ui, cut_top(&mut rest, 38.0), status.map(|status| status.core_kbps), "kbit/s now", &help);
+    let Some(status) = status else { return };
+    let (line, words) = (cut_top(&mut rest, 24.0), format!("{:.0} kbit/s", status.total_kbps));
+    let sentence = format!("{name} aims at {words}, over the full band.");
+    text(ui, line.left_center(), Align2::LEFT_CENTER, &sentence, BODY, MUTED);
+    explain(ui, line, "Aimed at", &words, "The nearest that this codec has to what was asked for.");
 }
 
 fn total(ui: &Ui, line: Rect, scope: &Scope) {
@@ -86,22 +100,20 @@ fn figures(ui: &Ui, mut line: Rect, track: Option<&Track>, ceiling: f32) {
             "The mean since the settings last changed.",
         ),
     ] {
-        let (cell, kbps) = (cut_right(&mut line, 60.0).shrink2(vec2(0.0, 3.0)), figure(kbps));
+        let (cell, kbps) = (cut_right(&mut line, 56.0).shrink2(vec2(0.0, 3.0)), figure(kbps));
         text(ui, cell.right_top(), Align2::RIGHT_TOP, name, SMALL, FAINT);
         text(ui, cell.right_bottom(), Align2::RIGHT_BOTTOM, &kbps, BODY, colour);
         explain(ui, cell, &format!("{name} bit rate"), &kbps, help);
     }
-    let now = figure(bit_rate.map(|bit_rate| bit_rate.now_kbps()));
-    let place = text(ui, line.left_center(), Align2::LEFT_CENTER, &now, HUGE, PLUSV);
-    let unit = place.right_bottom() + vec2(6.0, -3.0);
-    text(ui, unit, Align2::LEFT_BOTTOM, "kbit/s now", BODY, MUTED);
-    explain(
-        ui,
-        line,
-        "Bit rate now",
-        &now,
-        "What PlusV spent on the upper band in the last second.",
-    );
+    let help = "What PlusV spent on the upper band in the last second.";
+    now(ui, line, bit_rate.map(|bit_rate| bit_rate.now_kbps()), "kbit/s upper band", help);
+}
+
+fn now(ui: &Ui, line: Rect, kbps: Option<f32>, unit: &str, help: &str) {
+    let kbps = figure(kbps);
+    let place = text(ui, line.left_center(), Align2::LEFT_CENTER, &kbps, HUGE, PLUSV);
+    text(ui, place.right_bottom() + vec2(6.0, -3.0), Align2::LEFT_BOTTOM, unit, BODY, MUTED);
+    explain(ui, line, "Bit rate now", &kbps, help);
 }
 
 fn bar(ui: &Ui, rect: Rect, track: Option<&Track>, ceiling: f32) {

@@ -1,6 +1,7 @@
 //! The top bar: snapshots, undo, presets, the tools and the files.
 
 use egui::{Align2, Popup, Rect, Ui, vec2};
+use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Settings};
 
 use crate::controls::Controls;
@@ -52,7 +53,7 @@ pub fn show(
         files.import();
     }
     right.add_space(8.0);
-    let help = "An ABX test: find out whether you really can tell PlusV from the original.";
+    let help = "An ABX test: find out whether you really can tell two of your sounds apart.";
     if button(right, "Blind Test", help).clicked() {
         request = Some(Request::BlindTest);
     }
@@ -127,7 +128,7 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         }
         let command = command_line(controls.settings());
         if button(ui, "Copy Command Line", &command).clicked() {
-            controls.tell(match is_mp3(controls.settings()) {
+            controls.tell(match extension(controls.settings()) != "pv" {
                 true => format!("Copied: {command}"),
                 false => {
                     "Copied. It writes the upper band alone: only Core MP3 makes a whole file."
@@ -139,14 +140,15 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
     });
 }
 
-fn is_mp3(settings: &Settings) -> bool {
-    Setting::Core.word(settings.get(Setting::Core)) == "mp3"
+fn extension(settings: &Settings) -> &'static str {
+    let plusv = if settings.core() == Some(CodecKind::Mp3) { "mp3" } else { "pv" };
+    settings.rival().and_then(plusv_cores::rival_extension).unwrap_or(plusv)
 }
 
 /// Keys and values hold nothing that a shell would read, so nothing is quoted.
 fn command_line(settings: &Settings) -> String {
     let word = |setting: Setting| setting.word(settings.get(setting));
-    let extension = if is_mp3(settings) { "mp3" } else { "pv" };
+    let extension = extension(settings);
     let is_changed = |setting: &&Setting| settings.get(**setting) != setting.declaration().default;
     let changes = Setting::EXPORTED.iter().filter(is_changed);
     changes.fold(format!("plusv encode input.wav output.{extension}"), |command, &setting| {

@@ -2,9 +2,11 @@
 
 pub mod bands;
 pub mod bit_rate;
+pub mod bounce;
 pub mod header;
 pub mod image;
 pub mod loudness;
 pub mod monitor;
+pub mod scores;
 pub mod sidebar;
 pub mod status;

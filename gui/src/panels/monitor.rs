@@ -40,15 +40,18 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
 }
 
 fn main_switch(ui: &Ui, rect: Rect, controls: &mut Controls) {
-    let sides = [("Original", ORIGINAL), ("PlusV", PLUSV)];
-    let segment = |(label, colour)| Segment {
+    // The host knows the second side as PlusV, whichever codec it is.
+    let codec = controls.settings().rival().map_or("PlusV", |rival| rival.label());
+    let sides = [("Original", "Original", ORIGINAL), ("PlusV", codec, PLUSV)];
+    let segment = |(choice, label, colour)| Segment {
+        label,
         colour: Some(colour),
         font: LARGE,
-        ..listen_segment(label, controls)
+        ..listen_segment(choice, controls)
     };
     let responses = segments(ui, rect, sides.map(segment));
-    for (response, (label, _)) in responses.into_iter().zip(sides) {
-        listen_on_click(response, label, controls);
+    for (response, (choice, ..)) in responses.into_iter().zip(sides) {
+        listen_on_click(response, choice, controls);
     }
 }
 

@@ -1,6 +1,7 @@
 //! The settings, in groups. The band gains are under the plot, and monitoring is in its own bar.
 
 use egui::{Align, Align2, ComboBox, Rect, ScrollArea, Ui, UiBuilder, vec2};
+use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Values};
 
 use crate::controls::Controls;
@@ -11,34 +12,42 @@ use crate::widgets::{
     with_help,
 };
 
-const GROUPS: [(&str, &[Setting]); 4] = {
+/// A title, which may be empty, and its settings.
+type Group = (&'static str, &'static [Setting]);
+
+const PLUSV_GROUPS: &[Group] = {
     use Setting::*;
-    [
+    &[
+        ("", &[Codec]),
         ("Stream", &[UpperKbps, RMult, Bands, BlockLength, FatInterval, SampleRate]),
         ("Analysis", &[MaxSines, SineSensitivity, TransientSensitivity, Gate]),
         ("Levels", &[NoiseGain, SineGain, Trim]),
         ("Lower band", &[Core, TotalKbps, Lc3FrameMs, LossPercent]),
     ]
 };
+const RIVAL_GROUPS: &[Group] = {
+    use Setting::*;
+    &[("", &[Codec]), ("Stream", &[CodecKbps, SampleRate, Trim]), ("Line", &[LossPercent])]
+};
 /// More choices than this go in a menu.
 const MAX_SEGMENTS: usize = 4;
 
 pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
     let inside = card(ui, rect);
-    let lines: usize = GROUPS.iter().map(|(_, settings)| 1 + settings.len()).sum();
+    let groups = if controls.settings().rival().is_some() { RIVAL_GROUPS } else { PLUSV_GROUPS };
+    // The same for both, so that Codec stays under the pointer.
+    let lines_of = |(title, settings): &Group| usize::from(!title.is_empty()) + settings.len();
+    let lines: usize = PLUSV_GROUPS.iter().map(lines_of).sum();
     let line_height = (inside.height() / lines as f32).floor().clamp(22.0, 34.0);
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside));
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().interact_size.y = 20.0;
     ScrollArea::vertical().show(ui, |ui| {
-        for (title, settings) in GROUPS {
-            let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
-            let title = caption(ui, line.left_center(), title);
-            ui.painter().hline(
-                title.right() + 8.0..=line.right(),
-                title.center().y,
-                (1.0, CONTROL),
-            );
+        for &(title, settings) in groups {
+            if !title.is_empty() {
+                let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
+                show_title(ui, line, title);
+            }
             for &setting in settings {
                 let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
                 let line = Rect::from_center_size(line.center(), vec2(line.width(), 21.0));
@@ -52,11 +61,17 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
     });
 }
 
+fn show_title(ui: &Ui, line: Rect, title: &str) {
+    let title = caption(ui, line.left_center(), title);
+    ui.painter().hline(title.right() + 8.0..=line.right(), title.center().y, (1.0, CONTROL));
+}
+
 fn has_effect(setting: Setting, controls: &Controls) -> bool {
     let core = Setting::Core.word(controls.get(Setting::Core));
     match setting {
         Setting::TotalKbps => core != "none",
         Setting::Lc3FrameMs => core == "lc3",
+        Setting::SampleRate => controls.settings().rival() != Some(CodecKind::Opus),
         _ => true,
     }
 }

@@ -1,7 +1,8 @@
 //! The status line: messages and warnings, the format, and the output level.
 
 use egui::{Color32, Label, Rect, RichText, Ui, remap_clamp, vec2};
-use plusv_dsp::Setting;
+use plusv_dsp::codec::CodecKind;
+use plusv_dsp::{Alone, Setting};
 
 use super::bit_rate::ceiling_kbps;
 use crate::controls::Controls;
@@ -63,6 +64,7 @@ fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
         .then(|| ("Bypassed: you hear the input, whatever is chosen here.".to_owned(), TEXT));
     let warnings = worker_trouble(scope)
         .into_iter()
+        .chain(rival_warnings(controls, scope))
         .chain(warnings(controls, scope))
         .map(|warning| (format!("⚠ {warning}"), WARNING));
     let waiting = scope.track.is_none().then(|| ("Waiting for audio from the host.".into(), MUTED));
@@ -75,12 +77,36 @@ fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
 fn worker_trouble(scope: &Scope) -> Option<String> {
     let stopped = scope.condition.fault.map(|fault| {
         let why = fault.message();
-        format!("You hear the input, uncoded: {why}. Choose another core, or restart the plugin.")
+        format!("You hear the input, uncoded: {why}. Choose another codec, or restart the plugin.")
     });
     let overloaded = scope.condition.is_overloaded.then(|| {
         "The coding falls behind the music, so playback may stutter. Use fewer snapshots.".into()
     });
     stopped.or(overloaded)
+}
+
+fn rival_warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
+    let Some(rival) = controls.settings().rival() else { return Vec::new() };
+    let name = rival.label();
+    // The engine says the same, but only once audio has come.
+    if let Some(fault) = plusv_cores::missing(rival).filter(|_| scope.condition.fault.is_none()) {
+        return vec![format!("{name} cannot play: {}.", fault.message())];
+    }
+    let (Some(track), Some(Alone { rate, status })) = (&scope.track, scope.condition.alone) else {
+        return Vec::new();
+    };
+    let moved = status.misses(controls.get(Setting::CodecKbps)).then(|| {
+        format!("{name} plays at {:.0} kbit/s: the nearest that it has.", status.total_kbps)
+    });
+    let named = Setting::SampleRate.word(controls.get(Setting::SampleRate)).parse::<u32>().ok();
+    let resampled = named.filter(|&named| named != rate).map(|named| {
+        format!("{name} is coded at {rate} Hz: it cannot be played at {named} Hz here.")
+    });
+    let peak_db = track.loudness.original.reading().true_peak_db.unwrap_or(f32::MIN);
+    let takes_16_bits = matches!(rival, CodecKind::Aac | CodecKind::HeAac);
+    let clipped = (takes_16_bits && peak_db + controls.get(Setting::Trim) > 0.0)
+        .then(|| format!("{name}'s encoder clips any sample that is over full scale. Lower Trim."));
+    [moved, resampled, clipped].into_iter().flatten().collect()
 }
 
 fn warnings(controls: &Controls, scope: &Scope) -> Vec<String> {

@@ -44,9 +44,10 @@ impl Spectrogram {
             show_marks(ui, rect, spectra);
             show_seconds(ui, panes[1], spectra.history_seconds());
         }
-        for (pane, (name, colour)) in panes.into_iter().zip(SIGNALS) {
+        let signals = [SIGNALS[0], (scope.signal_name(), PLUSV)];
+        for (pane, (name, colour)) in panes.into_iter().zip(signals) {
             show_frequencies(ui, pane, range_hz, band_edge(0) * scope.coded_rate());
-            let tag = Rect::from_min_size(pane.min + vec2(6.0, 6.0), vec2(62.0, 20.0));
+            let tag = Rect::from_min_size(pane.min + vec2(6.0, 6.0), vec2(70.0, 20.0));
             ui.painter().rect_filled(tag, 3, WELL.gamma_multiply(0.8));
             text(ui, tag.center(), Align2::CENTER_CENTER, name, BODY, colour);
         }

@@ -10,22 +10,29 @@ use plusv_dsp::format::band_edge;
 
 use super::{FrequencyAxis, top_hz};
 use crate::controls::Controls;
-use crate::scope::{Scope, Sine, Spectra};
-use crate::theme::{FAINT, GRID, MUTED, ORIGINAL, PLUSV, SELECTED, SINES, SMALL, TEXT};
+use crate::project::{Trace, View};
+use crate::scope::{Curves, Scope, Sine, Spectra};
+use crate::theme::{FAINT, GRID, MUTED, ORIGINAL, PLUSV, SELECTED, SINES, SMALL, TEXT, WARNING};
 use crate::widgets::{Mark, drag, explain, text, with_unit};
 
-pub const KEYS: [(Mark, Color32, &str, &str); 5] = [
-    (Mark::Line, ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
-    (Mark::Line, PLUSV, "PlusV", "What the decoder makes of it."),
-    (
-        Mark::Line,
-        TEXT,
-        "Band level",
-        "The level that is sent for each noise band. Drag a band to change its gain.",
-    ),
-    (Mark::Dot, SINES, "Sines", "The tones that are sent as sines, at their frequency and level."),
-    (Mark::Dashes, MUTED, "Masking", "The original hides a noise that stays below this line."),
-];
+const ERROR_HELP: &str = "What the codec gets wrong, shaded where it rises above the masking. In \
+    the lower half of the spectrum that is the difference of the waveforms. In the upper half it is \
+    the difference in level, for every codec, since the ear follows no waveform there.";
+
+pub fn keys(scope: &Scope) -> Vec<(Mark, Color32, &'static str, &'static str)> {
+    let mut keys = vec![
+        (Mark::Line, ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
+        (Mark::Line, PLUSV, scope.signal_name(), "What the decoder makes of it."),
+        (Mark::Line, WARNING, "Error", ERROR_HELP),
+        (Mark::Dashes, MUTED, "Masking", "The original hides a noise that stays below this line."),
+    ];
+    if scope.shows_plusv() {
+        let bands = "The level that is sent for each noise band. Drag a band to change its gain.";
+        let sines = "The tones that are sent as sines, at their frequency and level.";
+        keys.extend([(Mark::Line, TEXT, "Band level", bands), (Mark::Dot, SINES, "Sines", sines)]);
+    }
+    keys
+}
 
 struct Chart<'a> {
     ui: &'a Ui,
@@ -37,8 +44,8 @@ struct Chart<'a> {
     coded_rate: f32,
 }
 
-pub fn show(ui: &Ui, rect: Rect, is_full_range: bool, controls: &mut Controls, scope: &Scope) {
-    let coded_rate = scope.coded_rate();
+pub fn show(ui: &Ui, rect: Rect, view: View, controls: &mut Controls, scope: &Scope) {
+    let (coded_rate, is_full_range) = (scope.coded_rate(), view.full_range);
     let (axis, levels_db) = match is_full_range {
         true => {
             (FrequencyAxis::full_range(rect.x_range(), top_hz(scope)), Rangef::new(-120.0, 0.0))
@@ -50,7 +57,15 @@ pub fn show(ui: &Ui, rect: Rect, is_full_range: bool, controls: &mut Controls, s
     let chart = Chart { ui, painter: ui.painter_at(rect), rect, axis, levels_db, coded_rate };
     chart.grid(is_full_range);
     if let Some(track) = &scope.track {
-        chart.curves(&track.spectra);
+        let curves = match view.trace {
+            Trace::Live => &track.spectra.live,
+            Trace::Average => &track.spectra.average,
+            Trace::Hold => &track.spectra.highest,
+        };
+        chart.curves(curves, track.spectra.bin_hz());
+    }
+    if !scope.shows_plusv() {
+        return;
     }
     chart.crossover();
     chart.bands(controls, scope);
@@ -102,19 +117,39 @@ impl Chart<'_> {
         text(self.ui, corner, Align2::LEFT_TOP, "Hz", SMALL, FAINT);
     }
 
-    fn curves(&self, spectra: &Spectra) {
-        let [original, plusv] = [&spectra.original, &spectra.plusv]
-            .map(|power| self.trace(power, spectra.bin_hz(), 2.0));
-        self.fill(&original, ORIGINAL.gamma_multiply(0.26));
+    fn curves(&self, curves: &Curves, bin_hz: f32) {
+        let strongest = |bins: &[f32]| bins.iter().copied().fold(0.0, f32::max);
+        let [original, coded] = [&curves.original, &curves.coded]
+            .map(|power| self.trace(power, bin_hz, 2.0, strongest));
+        // Noise is heard by its sum, not by its strongest bin.
+        let mean = |bins: &[f32]| bins.iter().sum::<f32>() / bins.len() as f32;
+        let [masked, error] =
+            [&curves.masked, &curves.error].map(|power| self.trace(power, bin_hz, 6.0, mean));
 
-        let masked = self.trace(&spectra.masked, spectra.bin_hz(), 6.0);
+        self.fill(&original, ORIGINAL.gamma_multiply(0.26));
+        self.fill_excess(&error, &masked, WARNING.gamma_multiply(0.4));
         self.painter.extend(Shape::dashed_line(&masked, Stroke::new(1.2, MUTED), 4.0, 4.0));
+        self.painter.line(error, Stroke::new(1.0, WARNING));
         self.painter.line(original, Stroke::new(1.4, ORIGINAL));
-        self.painter.line(plusv, Stroke::new(1.2, PLUSV));
+        self.painter.line(coded, Stroke::new(1.2, PLUSV));
     }
 
-    /// A point for every bin, or for the strongest of those within `spacing` of each other.
-    fn trace(&self, power: &[f32], bin_hz: f32, spacing: f32) -> Vec<Pos2> {
+    /// Shades where `curve` is above `limit`, which has its points at the same frequencies.
+    fn fill_excess(&self, curve: &[Pos2], limit: &[Pos2], colour: Color32) {
+        let edges = curve.iter().zip(limit);
+        self.strip(
+            edges.map(|(top, &low)| [(pos2(top.x, top.y.min(low.y)), colour), (low, colour)]),
+        );
+    }
+
+    /// A point for every bin, or one that `merge` makes of those within `spacing` of each other.
+    fn trace(
+        &self,
+        power: &[f32],
+        bin_hz: f32,
+        spacing: f32,
+        merge: fn(&[f32]) -> f32,
+    ) -> Vec<Pos2> {
         let bin_at = |x: f32| self.axis.hz(x) / bin_hz;
         let mut first = bin_at(self.rect.left()) as usize;
         let last = power.len().min(bin_at(self.rect.right()) as usize + 2);
@@ -122,9 +157,8 @@ impl Chart<'_> {
         while first < last {
             let end = bin_at(self.axis.x(first as f32 * bin_hz) + spacing).round() as usize;
             let end = end.clamp(first + 1, last);
-            let strongest = power[first..end].iter().copied().fold(0.0, f32::max);
             let centre_hz = (first + end - 1) as f32 / 2.0 * bin_hz;
-            points.push(pos2(self.axis.x(centre_hz), self.y_of_bin(strongest)));
+            points.push(pos2(self.axis.x(centre_hz), self.y_of_bin(merge(&power[first..end]))));
             first = end;
         }
         points
@@ -132,11 +166,18 @@ impl Chart<'_> {
 
     /// Fades from `colour` at the top of the chart to nothing at its bottom.
     fn fill(&self, curve: &[Pos2], colour: Color32) {
-        let mut mesh = Mesh::default();
-        for (index, &point) in (0..).step_by(2).zip(curve) {
+        self.strip(curve.iter().map(|&point| {
             let height = remap_clamp(point.y, self.rect.bottom()..=self.rect.top(), 0.0..=1.0);
-            mesh.colored_vertex(point, colour.gamma_multiply(height.sqrt()));
-            mesh.colored_vertex(pos2(point.x, self.rect.bottom()), Color32::TRANSPARENT);
+            let foot = pos2(point.x, self.rect.bottom());
+            [(point, colour.gamma_multiply(height.sqrt())), (foot, Color32::TRANSPARENT)]
+        }));
+    }
+
+    /// Paints the area between an upper and a lower edge.
+    fn strip(&self, edges: impl Iterator<Item = [(Pos2, Color32); 2]>) {
+        let mut mesh = Mesh::default();
+        for (index, corners) in (0..).step_by(2).zip(edges) {
+            corners.into_iter().for_each(|(point, colour)| mesh.colored_vertex(point, colour));
             if index > 0 {
                 mesh.add_triangle(index - 2, index - 1, index);
                 mesh.add_triangle(index - 1, index, index + 1);

@@ -87,7 +87,7 @@ impl OtherTables {
 
     pub fn audio(&mut self, original: &[&[f32]], settings: &Settings) {
         for (table, (engine, bit_rate)) in self.encoders.iter_mut().enumerate() {
-            if table as f32 == settings.get(Setting::RMult) {
+            if table as f32 == settings.get(Setting::RMult) || settings.rival().is_some() {
                 if !bit_rate.last_second.is_empty() {
                     engine.reset();
                     *bit_rate = BitRate::default();

@@ -1,10 +1,11 @@
 //! Loudness, true peak and overs of both signals, after ITU-R BS.1770.
 
 use ebur128::{EbuR128, Error, Mode};
+use plusv_score::{Over, PeakMeter};
 
-/// Peaks closer together than this are one over.
-const OVER_SECONDS: f32 = 0.01;
 const READINGS_PER_SECOND: usize = 10;
+/// Later overs are still counted.
+pub const MAX_LISTED_OVERS: usize = 500;
 
 pub struct Loudness {
     pub original: Meter,
@@ -16,16 +17,21 @@ impl Loudness {
         Ok(Self { original: Meter::new(rate, channels)?, plusv: Meter::new(rate, channels)? })
     }
 
-    pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], counts: bool) {
-        self.original.audio(original, counts);
-        self.plusv.audio(plusv, counts);
+    /// `timeline_seconds` is where the first sample lies in the host's project, if that is known.
+    pub fn audio(
+        &mut self,
+        original: &[&[f32]],
+        plusv: &[&[f32]],
+        counts: bool,
+        timeline_seconds: Option<f64>,
+    ) {
+        self.original.audio(original, counts, timeline_seconds);
+        self.plusv.audio(plusv, counts, timeline_seconds);
     }
 
-    /// The joint would ring as a peak that nobody has played.
     pub fn cut(&mut self) {
-        for meter in [&mut self.original, &mut self.plusv] {
-            meter.rings_until = meter.samples + Meter::PIECE_SAMPLES;
-        }
+        self.original.peaks.cut();
+        self.plusv.peaks.cut();
     }
 
     pub fn restart(&mut self) {
@@ -42,73 +48,86 @@ pub struct Reading {
     pub overs: u32,
 }
 
+#[derive(Clone, Copy, Debug)]
+pub struct ListedOver {
+    pub timeline_seconds: Option<f64>,
+    pub peak_db: f32,
+}
+
 pub struct Meter {
-    pub reading: Reading,
-    /// Short-term loudness and peaks. It never restarts: a cut in the music would ring as a peak.
-    running: EbuR128,
+    /// In the order in which they were played.
+    pub overs: Vec<ListedOver>,
+    short_term_lufs: Option<f32>,
+    integrated_lufs: Option<f32>,
+    /// It never restarts, so that it always has its three seconds.
+    short_term: EbuR128,
     integrating: EbuR128,
+    peaks: PeakMeter,
     samples: usize,
-    rings_until: usize,
     is_counting: bool,
-    last_over: Option<usize>,
 }
 
 impl Meter {
-    /// Peaks are read this often.
-    const PIECE_SAMPLES: usize = 64;
-
     fn new(rate: u32, channels: usize) -> Result<Self, Error> {
+        let mut peaks = PeakMeter::new(rate, channels)?;
+        // The audio starts with a cut.
+        peaks.cut();
         Ok(Self {
-            reading: Reading::default(),
-            running: EbuR128::new(channels as u32, rate, Mode::S | Mode::TRUE_PEAK)?,
+            overs: Vec::new(),
+            short_term_lufs: None,
+            integrated_lufs: None,
+            short_term: EbuR128::new(channels as u32, rate, Mode::S)?,
             integrating: EbuR128::new(channels as u32, rate, Mode::I | Mode::HISTOGRAM)?,
+            peaks,
             samples: 0,
-            // The audio starts with a cut.
-            rings_until: Self::PIECE_SAMPLES,
             is_counting: false,
-            last_over: None,
         })
+    }
+
+    pub fn reading(&self) -> Reading {
+        Reading {
+            short_term_lufs: self.short_term_lufs,
+            integrated_lufs: self.integrated_lufs,
+            true_peak_db: self.peaks.true_peak_db,
+            overs: self.peaks.overs,
+        }
     }
 
     fn restart(&mut self) {
         if std::mem::take(&mut self.is_counting) {
             self.integrating.reset();
         }
-        self.reading =
-            Reading { short_term_lufs: self.reading.short_term_lufs, ..Reading::default() };
-        self.last_over = None;
+        self.integrated_lufs = None;
+        self.peaks.restart();
+        self.overs.clear();
     }
 
-    fn audio(&mut self, channels: &[&[f32]], counts: bool) {
-        let (len, before) = (channels[0].len(), self.samples);
+    fn audio(&mut self, channels: &[&[f32]], counts: bool, timeline_seconds: Option<f64>) {
+        let (len, rate) = (channels[0].len(), self.short_term.rate());
         self.is_counting = counts && self.integrating.add_frames_planar_f32(channels).is_ok();
-        for start in (0..len).step_by(Self::PIECE_SAMPLES) {
-            let range = start..len.min(start + Self::PIECE_SAMPLES);
-            let piece: Vec<_> = channels.iter().map(|samples| &samples[range.clone()]).collect();
-            if self.running.add_frames_planar_f32(&piece).is_ok()
-                && counts
-                && self.samples >= self.rings_until
-            {
-                self.read_peak();
+        if !counts {
+            self.peaks.ignore(len);
+        }
+        let overs = &mut self.overs;
+        self.peaks.add(channels, |index, Over { is_new, peak_db }| {
+            if overs.len() == MAX_LISTED_OVERS {
+                return;
             }
-            self.samples += range.len();
-        }
-        let interval = self.running.rate() as usize / READINGS_PER_SECOND;
-        if before / interval != self.samples / interval {
-            self.read_loudness();
-        }
-    }
-
-    fn read_peak(&mut self) {
-        let peaks = (0..self.running.channels()).flat_map(|at| self.running.prev_true_peak(at));
-        let peak_db = 20.0 * peaks.fold(0.0, f64::max).log10() as f32;
-        if peak_db > self.reading.true_peak_db.unwrap_or(f32::MIN) {
-            self.reading.true_peak_db = Some(peak_db);
-        }
-        if peak_db > 0.0 {
-            let apart = (OVER_SECONDS * self.running.rate() as f32) as usize;
-            let last = self.last_over.replace(self.samples);
-            self.reading.overs += u32::from(last.is_none_or(|last| self.samples > last + apart));
+            if is_new {
+                let timeline_seconds =
+                    timeline_seconds.map(|at| at + index as f64 / f64::from(rate));
+                overs.push(ListedOver { timeline_seconds, peak_db });
+            } else if let Some(last) = overs.last_mut() {
+                last.peak_db = last.peak_db.max(peak_db);
+            }
+        });
+        if self.short_term.add_frames_planar_f32(channels).is_ok() {
+            let interval = rate as usize / READINGS_PER_SECOND;
+            let is_due = self.samples / interval != (self.samples + len) / interval;
+            self.samples += len;
+            if is_due {
+                self.read_loudness();
+            }
         }
     }
 
@@ -116,8 +135,8 @@ impl Meter {
         let audible =
             |lufs: Result<f64, _>| lufs.ok().filter(|&lufs| lufs > -70.0).map(|lufs| lufs as f32);
         // Until three seconds have passed, the short-term window would still hold silence.
-        let window_ms = (self.samples * 1000 / self.running.rate() as usize).min(3000) as u32;
-        self.reading.short_term_lufs = audible(self.running.loudness_window(window_ms));
-        self.reading.integrated_lufs = audible(self.integrating.loudness_global());
+        let window_ms = (self.samples * 1000 / self.short_term.rate() as usize).min(3000) as u32;
+        self.short_term_lufs = audible(self.short_term.loudness_window(window_ms));
+        self.integrated_lufs = audible(self.integrating.loudness_global());
     }
 }

@@ -1,19 +1,32 @@
 //! Measures what the engine plays, for the editor to draw. Too heavy for an audio thread.
 
 mod bit_rate;
+mod curves;
 mod loudness;
+mod scoreboard;
 mod spectra;
+mod stretch;
+mod transport;
+
+use std::time::{Duration, Instant};
 
 use plusv_dsp::codec::Fault;
 use plusv_dsp::tune::Material;
-use plusv_dsp::{BlockReport, Setting, Settings};
+use plusv_dsp::{Alone, BlockReport, MatchGains, Setting, Settings};
 
 pub(crate) use bit_rate::{BitRate, OtherTables};
-pub(crate) use loudness::Loudness;
+pub(crate) use curves::Curves;
+pub(crate) use loudness::{ListedOver, Loudness, MAX_LISTED_OVERS};
+pub(crate) use scoreboard::{Scoreboard, Standing};
 pub(crate) use spectra::{Column, HISTORY_COLUMNS, ROWS, Sine, Spectra};
+pub(crate) use stretch::STRETCH_SECONDS;
+pub use transport::Playhead;
 
 use crate::project::exported;
+use transport::Transport;
 
+/// A host that has sent no audio for this long has stopped without saying so.
+const SILENT_HOST: Duration = Duration::from_secs(1);
 /// New settings are certain to be heard after the latency and a change of core or sample rate.
 const SETTLING_SECONDS: f64 = 0.6;
 /// A warning stays up this long after the last block that raised it.
@@ -29,6 +42,17 @@ pub struct Condition {
     pub fault: Option<Fault>,
     /// The workers have lately not kept up with the music.
     pub is_overloaded: bool,
+    /// The rival or Core Only that is metered in PlusV's place.
+    pub alone: Option<Alone>,
+    pub match_gains: Option<MatchGains>,
+}
+
+impl Condition {
+    /// What stays true while the meters hold. The rest drifts in the silence.
+    fn lasting(self) -> impl PartialEq {
+        let alone = self.alone.map(|alone| (alone.rate, alone.status.total_kbps));
+        (self.channels, self.fault, self.is_overloaded, alone, self.match_gains.is_some())
+    }
 }
 
 /// Give it the settings, audio and blocks as they are played.
@@ -36,6 +60,13 @@ pub struct Condition {
 pub struct Scope {
     settings: Settings,
     loss_percent: f32,
+    hears_core_only: bool,
+    transport: Transport,
+    last_audio: Option<Instant>,
+    revision: u64,
+    pub(crate) scoreboard: Scoreboard,
+    /// The host has rendered with something other than the input playing, and nobody has seen that.
+    pub(crate) was_bounced: bool,
     /// `None` until audio arrives.
     pub(crate) track: Option<Track>,
     /// What Auto-tune is recording.
@@ -63,30 +94,62 @@ pub(crate) struct Track {
 
 impl Scope {
     pub fn follow(&mut self, settings: &Settings) {
-        let new = (exported(settings), settings.get(Setting::LossPercent));
-        if (self.settings, self.loss_percent) != new {
-            (self.settings, self.loss_percent) = new;
+        let listen = Setting::Listen.word(settings.get(Setting::Listen));
+        let hears_core_only = listen == "core-only" && settings.core().is_some();
+        let new = (exported(settings), settings.get(Setting::LossPercent), hears_core_only);
+        if (self.settings, self.loss_percent, self.hears_core_only) != new {
+            (self.settings, self.loss_percent, self.hears_core_only) = new;
             self.restart_counting_in(SETTLING_SECONDS);
+            self.revision += 1;
         }
+    }
+
+    /// Changes whenever something that is drawn does.
+    pub fn revision(&self) -> u64 {
+        self.revision + self.scoreboard.revision()
     }
 
     /// The next audio does not follow on from the last.
     pub fn cut(&mut self) {
         self.track.iter_mut().for_each(|track| track.loudness.cut());
+        self.scoreboard.end_take();
+    }
+
+    /// Where the next audio lies.
+    pub fn playhead(&mut self, playhead: Playhead) {
+        self.transport.playhead = playhead;
+    }
+
+    /// The host has rendered a file with the preview in it.
+    pub fn note_bounce(&mut self) {
+        self.was_bounced = true;
+        self.revision += 1;
     }
 
     /// The next samples of both signals, by channel, all equally long.
     pub fn audio(&mut self, rate: u32, original: &[&[f32]], plusv: &[&[f32]]) {
-        let channels = original.len();
+        let (channels, seconds) = (original.len(), original[0].len() as f64 / f64::from(rate));
         self.track.take_if(|track| (track.rate, track.channels) != (rate, channels));
         if self.track.is_none() {
+            self.scoreboard.end_take();
             self.track = Track::new(rate, channels);
+            self.revision += u64::from(self.track.is_some());
         }
+        self.last_audio = Some(Instant::now());
+        self.transport.audio(original, seconds);
         let Some(track) = &mut self.track else { return };
-        track.spectra.audio(original, plusv, self.settings.get(Setting::Trim));
+        if self.transport.is_holding {
+            track.hold_for(seconds);
+            return self.cut();
+        }
+
+        let (trim_db, counts) = (self.settings.get(Setting::Trim), track.is_counting());
+        track.spectra.audio(original, plusv, trim_db, counts);
         track.other_tables.audio(original, &self.settings);
-        track.loudness.audio(original, plusv, track.is_counting());
-        track.seconds += original[0].len() as f64 / f64::from(rate);
+        track.loudness.audio(original, plusv, counts, self.transport.timeline_seconds());
+        track.seconds += seconds;
+        self.scoreboard.audio(rate, original);
+        self.revision += 1;
 
         if let Some(capture) = &mut self.capture {
             // The recording waits for the music to start.
@@ -102,7 +165,21 @@ impl Scope {
     /// A block that started within the latest audio.
     pub fn block(&mut self, report: &BlockReport) {
         let Some(track) = &mut self.track else { return };
-        track.spectra.block(report);
+        if self.transport.is_holding {
+            // A new layout or a core's failure is still news.
+            let lasting = |report: &BlockReport| {
+                let core = report.core.map(|core| (core.total_kbps, core.failure));
+                (report.rate, report.block.layout, report.warnings.ceiling_too_low, core)
+            };
+            if track.last_block.as_ref().map(lasting) != Some(lasting(report)) {
+                track.last_block = Some(*report);
+                self.revision += 1;
+            }
+            return;
+        }
+        if self.condition.alone.is_none() {
+            track.spectra.block(report);
+        }
         track.bit_rate.add(report, track.is_counting());
         track.last_block = Some(*report);
         if report.warnings.saturated {
@@ -114,7 +191,28 @@ impl Scope {
     }
 
     pub fn condition(&mut self, condition: Condition) {
+        if self.transport.is_holding && self.condition.lasting() == condition.lasting() {
+            return;
+        }
+        if let Some(track) = self.track.as_mut().filter(|_| condition.alone.is_some()) {
+            track.spectra.forget_blocks();
+        }
         self.condition = condition;
+        self.revision += 1;
+    }
+
+    /// What is metered beside the original.
+    pub(crate) fn signal_name(&self) -> &'static str {
+        match self.settings.rival() {
+            Some(rival) => rival.label(),
+            None if self.hears_core_only => "Core Only",
+            None => "PlusV",
+        }
+    }
+
+    /// Whether that is PlusV, with its bands and sines.
+    pub(crate) fn shows_plusv(&self) -> bool {
+        self.settings.rival().is_none() && !self.hears_core_only
     }
 
     /// The track's channels, metered or not.
@@ -124,10 +222,16 @@ impl Scope {
 
     /// The plugin's latency, and the peak level of each channel that leaves it.
     pub fn output(&mut self, latency_samples: u32, peaks: [f32; 2]) {
+        self.revision +=
+            u64::from((self.latency_samples, self.output_peaks) != (latency_samples, peaks));
         (self.latency_samples, self.output_peaks) = (latency_samples, peaks);
+        if self.last_audio.take_if(|last| last.elapsed() > SILENT_HOST).is_some() {
+            self.scoreboard.end_take();
+        }
     }
 
     pub(crate) fn restart_counting(&mut self) {
+        self.scoreboard.restart();
         self.restart_counting_in(0.0);
     }
 
@@ -136,6 +240,7 @@ impl Scope {
             track.counting_from = track.counting_from.max(track.seconds + seconds);
             track.bit_rate.restart();
             track.loudness.restart();
+            track.spectra.restart();
         }
     }
 
@@ -145,12 +250,13 @@ impl Scope {
     }
 
     pub(crate) fn last_block(&self) -> Option<&BlockReport> {
-        self.track.as_ref()?.last_block.as_ref()
+        self.track.as_ref()?.last_block.as_ref().filter(|_| self.settings.rival().is_none())
     }
 
     /// The sample rate that is coded. Until a block says, the one that most tracks have.
     pub(crate) fn coded_rate(&self) -> f32 {
-        self.last_block().map_or(44_100, |report| report.rate) as f32
+        let alone = self.condition.alone.map(|alone| alone.rate);
+        alone.or(self.last_block().map(|report| report.rate)).unwrap_or(44_100) as f32
     }
 }
 
@@ -170,6 +276,11 @@ impl Track {
             saturated_until: 0.0,
             too_many_tones_until: 0.0,
         })
+    }
+
+    /// New settings settle meanwhile, but warnings stay up.
+    fn hold_for(&mut self, seconds: f64) {
+        self.counting_from -= seconds;
     }
 
     fn is_counting(&self) -> bool {

@@ -4,9 +4,12 @@ use std::collections::VecDeque;
 
 use plusv_dsp::BlockReport;
 use plusv_dsp::assessment::{BandError, Comparison, StereoPowers};
-use plusv_dsp::format::{Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, sine_frequency};
+use plusv_dsp::format::{
+    Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, band_edge, sine_frequency,
+};
 
-const BINS: usize = Comparison::BINS;
+use super::curves::{BINS, Curves};
+
 /// Rows of a spectrogram, evenly spaced in frequency.
 pub const ROWS: usize = BINS / 4;
 pub const HISTORY_COLUMNS: usize = 512;
@@ -17,10 +20,11 @@ const ERROR_SECONDS: f32 = 0.5;
 const SILENT: f32 = 1e-10;
 
 pub struct Spectra {
-    /// Mean squares per bin.
-    pub original: [f32; BINS],
-    pub plusv: [f32; BINS],
-    pub masked: [f32; BINS],
+    pub live: Curves,
+    /// Since the meters last restarted: the mean of so many hops, and the highest of `live`.
+    pub average: Curves,
+    counted_hops: u32,
+    pub highest: Curves,
     /// The mean square that the stream sends for each noise band.
     pub bands: [f32; MAX_BANDS],
     pub sines: [Option<Sine>; GENERATORS],
@@ -68,9 +72,10 @@ impl Spectra {
         // So that the first hop makes a column, like every other.
         let silence = vec![0.0; comparison.window_samples() - hop];
         Self {
-            original: [0.0; _],
-            plusv: [0.0; _],
-            masked: [0.0; _],
+            live: Curves::SILENT,
+            average: Curves::SILENT,
+            counted_hops: 0,
+            highest: Curves::SILENT,
             bands: [0.0; _],
             sines: [None; _],
             errors: Default::default(),
@@ -105,7 +110,16 @@ impl Spectra {
         self.stereo.map(|powers| is_heard(&powers).then(|| powers.correlation()))
     }
 
-    pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], trim_db: f32) {
+    pub fn restart(&mut self) {
+        (self.average, self.highest, self.counted_hops) = (Curves::SILENT, Curves::SILENT, 0);
+    }
+
+    /// For a codec that has no blocks.
+    pub fn forget_blocks(&mut self) {
+        (self.last_block, self.sines) = (None, [None; _]);
+    }
+
+    pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], trim_db: f32, counts: bool) {
         for (pending, samples) in
             self.pending.iter_mut().flatten().zip(original.iter().chain(plusv))
         {
@@ -114,7 +128,7 @@ impl Spectra {
         let window = self.comparison.window_samples();
         while self.pending[0][0].len() >= window {
             self.comparison.measure(&self.pending[0], &self.pending[1]);
-            self.steady(trim_db);
+            self.steady(trim_db, counts);
             self.add_column();
             for pending in self.pending.iter_mut().flatten() {
                 pending.drain(..window / HOPS_PER_WINDOW);
@@ -131,21 +145,24 @@ impl Spectra {
         self.last_block = Some((report.rate, played));
     }
 
-    fn steady(&mut self, trim_db: f32) {
+    fn steady(&mut self, trim_db: f32, counts: bool) {
         let approach = |seconds: f32| {
             let share = 1.0 - (-self.hop_seconds / seconds).exp();
             // The small constant keeps a fading value clear of denormals.
             move |value: &mut f32, target: f32| *value += share * (target + 1e-20 - *value)
         };
         let (quickly, slowly) = (approach(SPECTRUM_SECONDS), approach(ERROR_SECONDS));
-        for bin in 0..BINS {
-            quickly(&mut self.original[bin], self.comparison.original()[bin]);
-            quickly(&mut self.plusv[bin], self.comparison.plusv()[bin]);
-        }
-        // The masking model has one line for every two bins.
-        for (line, bins) in self.masked.chunks_mut(2).enumerate() {
-            let masked = self.comparison.masked_noise(2 * line);
-            bins.iter_mut().for_each(|bin| quickly(bin, masked));
+        let crossover_bin = self
+            .last_block
+            .as_ref()
+            .map_or(BINS / 2, |&(rate, _)| (band_edge(0) * rate as f32 / self.bin_hz()) as usize);
+        let now = Curves::measure(&self.comparison, self.pending[0].len(), trim_db, crossover_bin);
+        self.live.follow(&now, quickly);
+        if counts {
+            self.counted_hops += 1;
+            let share = (self.counted_hops as f32).recip();
+            self.average.follow(&now, |mean, now| *mean += share * (now + 1e-20 - *mean));
+            self.highest.follow(&self.live, |highest, live| *highest = highest.max(live));
         }
         let Some((rate, block)) = &self.last_block else { return };
         for (generator, (sine, code)) in self.sines.iter_mut().zip(block.frequencies).enumerate() {

@@ -112,7 +112,7 @@ fn damaged_fields_take_their_defaults_and_sound_ones_are_kept() {
 
 /// Answers one trial as a listener with perfect ears would, or the opposite.
 fn answer(user: &mut User, rightly: bool) {
-    let is_plusv = user.host().outcome.blind.unwrap().is_plusv;
+    let is_plusv = user.host().outcome.blind.unwrap().source == Source::Snapshot(0);
     user.click(if is_plusv == rightly { "X is B" } else { "X is A" });
 }
 
@@ -167,13 +167,54 @@ fn nothing_in_the_window_or_the_host_depends_on_x() {
             user.click(name);
             user.host().outcome.blind.unwrap()
         });
-        assert!(!heard[0].is_plusv && heard[1].is_plusv);
+        assert_eq!([heard[0].source, heard[1].source], [Source::Original, Source::Snapshot(0)]);
         assert_ne!(heard[1], heard[2], "every switch must be made, even to the same signal");
         assert!(user.host().edits.is_empty() && !user.sees("Listen") && !user.sees("bit rate"));
-        pages.insert(heard[2].is_plusv, format!("{:?}", user.harness.output().shapes));
+        pages.insert(
+            heard[2].source == Source::Original,
+            format!("{:?}", user.harness.output().shapes),
+        );
         if pages.len() == 2 {
             break;
         }
     }
     assert!(pages[&false] == pages[&true], "the two pages are painted differently");
+}
+
+#[test]
+fn a_blind_test_takes_any_pair_and_its_result_is_copied_with_both_setups() {
+    let mut user = User::new();
+    ["Presets", "Opus 96", "Snapshot C", "Presets", "48 kbit/s at 32 kHz", "Blind Test"]
+        .into_iter()
+        .for_each(|name| user.click(name));
+    ["Side A", "Opus 96 (A)", "Side B", "Core Only of MP3+V 48"]
+        .into_iter()
+        .for_each(|name| user.click(name));
+    let heard = ["Play A", "Play B", "Play X"].map(|name| {
+        user.click(name);
+        user.host().outcome.blind.unwrap()
+    });
+    assert_eq!([heard[0].source, heard[1].source], [Source::Snapshot(0), Source::CoreOnly]);
+    assert!(heard.iter().all(|blind| blind.needs_core_only));
+
+    user.click(if heard[2].source == Source::CoreOnly { "X is B" } else { "X is A" });
+    ["Stop", "Copy Result"].into_iter().for_each(|name| user.click(name));
+    let copied = user.host().copied.clone().unwrap();
+    let lines: Vec<_> = copied.lines().collect();
+    assert_eq!(lines[1], "A: Opus 96 (A): codec=opus,codec_kbps=96");
+    assert!(
+        lines[2].starts_with("B: Core Only of MP3+V 48: ")
+            && lines[2].contains("sample_rate=32000")
+    );
+    assert_eq!(lines[3], "1 of 1 right");
+}
+
+#[test]
+fn a_blind_test_takes_no_answer_while_the_plugin_is_bypassed() {
+    let mut user = User::new();
+    user.play(0.5, hats());
+    ["Bypass", "Blind Test", "X is A"].into_iter().for_each(|name| user.click(name));
+    assert!(user.sees("The plugin is bypassed"));
+    user.automate(Setting::Bypass, "off");
+    assert!(user.sees("Trial 1 of 16"));
 }

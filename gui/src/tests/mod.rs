@@ -3,6 +3,8 @@
 mod compare;
 mod files;
 mod habits;
+mod hold;
+mod rivals;
 mod see;
 mod tune;
 
@@ -11,10 +13,10 @@ use std::f64::consts::TAU;
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
-use plusv_dsp::{BlockReport, Engine, Observer, Setting, Settings};
+use plusv_dsp::{BlockReport, Engine, Health, Observer, Setting, Settings};
 use tempfile::TempDir;
 
-use crate::{Edit, Editor, Folders, Outcome, Project, Scope};
+use crate::{Condition, Edit, Editor, Folders, Outcome, Playhead, Project, Scope, Source};
 
 const RATE: u32 = 48_000;
 
@@ -70,6 +72,11 @@ impl User {
             position: 0,
             blocks: Vec::new(),
         }
+    }
+
+    /// One whose engine plays the cores and the rivals too.
+    fn with_codecs() -> Self {
+        Self { engine: plusv_cores::offline_engine(RATE, 2).unwrap().0, ..Self::new() }
     }
 
     fn host(&mut self) -> &mut Host {
@@ -179,6 +186,16 @@ impl User {
             {
                 scope.audio(RATE, &original, &plusv);
             }
+            let Health { fault, alone, match_gains, .. } = self.engine.health();
+            if alone.is_some() || match_gains.is_some() {
+                scope.condition(Condition {
+                    channels: 2,
+                    fault,
+                    is_overloaded: false,
+                    alone,
+                    match_gains,
+                });
+            }
             heard.blocks.iter().for_each(|report| scope.block(report));
             self.blocks.extend(heard.blocks);
         }
@@ -219,6 +236,10 @@ impl Observer for Heard {
     fn audio(&mut self, channel: usize, original: &[f32], plusv: &[f32]) {
         self.audio[0][channel].extend(original);
         self.audio[1][channel].extend(plusv);
+    }
+
+    fn sees_core_only(&self) -> bool {
+        true
     }
 }
 

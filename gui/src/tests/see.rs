@@ -133,10 +133,11 @@ fn overs_are_counted_and_one_click_trims_them_away() {
     user.play(2.1, swells);
     assert_eq!(user.reading("PlusV Overs"), 4.0);
     user.double_click("Trim Overs");
-    assert_eq!(user.word(Setting::Trim), "-2.6");
+    assert!(user.sees("only encoding"));
+    assert_eq!(user.word(Setting::Trim), "-3.6");
     user.play(3.0, swells);
     assert_eq!(user.reading("PlusV Overs"), 0.0);
-    assert_near(user.reading("PlusV dBTP"), -1.0, 0.11);
+    assert_near(user.reading("PlusV dBTP"), -2.0, 0.11);
     assert!(user.reading("Original Overs") > 0.0);
 }
 
@@ -240,7 +241,7 @@ fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
 fn a_worker_s_trouble_and_a_surround_track_s_limits_are_said() {
     let mut user = User::new();
     user.play(1.0, hats());
-    let fine = crate::Condition { channels: 2, fault: None, is_overloaded: false };
+    let fine = crate::Condition { channels: 2, ..Default::default() };
     let silent = Some(plusv_dsp::codec::Fault::WorkerSilent);
     for (condition, words) in [
         (crate::Condition { fault: silent, ..fine }, "You hear the input, uncoded: the thread"),

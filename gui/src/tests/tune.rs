@@ -40,6 +40,25 @@ fn auto_tune_offers_better_settings_as_a_snapshot() {
 }
 
 #[test]
+fn auto_tune_s_switch_tunes_the_whole_codec_within_its_total() {
+    let mut user = User::new();
+    let starved = [(Setting::Core, "mp3"), (Setting::TotalKbps, "40"), (Setting::UpperKbps, "24")];
+    starved.into_iter().for_each(|(setting, word)| user.automate(setting, word));
+    user.automate(Setting::RMult, "1");
+    ["Auto-tune", "Whole codec"].into_iter().for_each(|name| user.click(name));
+    let (mut hats, mut hiss) = (hats(), hiss(0.02));
+    user.play(2.3, |time| hats(time) + hiss(time) + tone(440.0, 0.2)(time));
+    user.click("Tune Now");
+    wait_for_the_search(&mut user);
+
+    let result = user.find("Distance ").unwrap();
+    let distances: Vec<f32> = result.split(' ').filter_map(|word| word.parse().ok()).collect();
+    assert!(distances[1] < distances[0], "{result}");
+    user.click("Keep in B");
+    assert!(user.word(Setting::TotalKbps) == "40" && user.word(Setting::UpperKbps) != "24.0");
+}
+
+#[test]
 fn the_search_starts_by_itself_after_30_seconds_and_can_be_cancelled() {
     let mut user = User::new();
     user.click("Auto-tune");
@@ -73,6 +92,10 @@ fn every_preset_loads_and_meets_its_own_ceiling() {
         user.click("Presets");
         user.click(preset.name);
         assert_ne!(user.host().settings, before);
+        if preset.settings().rival().is_some() {
+            assert_eq!(plusv_score::setup_name(&user.host().settings), preset.name);
+            continue;
+        }
         user.play(3.0, &mut hats);
         assert!(!user.sees("cannot be met"), "{}", preset.name);
         assert!(

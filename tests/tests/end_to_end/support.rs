@@ -136,6 +136,19 @@ pub fn settings(assignments: &str) -> Settings {
     settings
 }
 
+/// The rivals that this build plays.
+pub fn rivals() -> impl Iterator<Item = &'static str> {
+    let (has_lame, has_aac) = (cfg!(feature = "mp3"), cfg!(feature = "aac"));
+    let all = [
+        ("mp3", has_lame),
+        ("vorbis", true),
+        ("opus", true),
+        ("aac", has_aac),
+        ("he-aac", has_aac),
+    ];
+    all.into_iter().filter_map(|(rival, is_built)| is_built.then_some(rival))
+}
+
 /// What `plusv render` makes of `input`, given the settings as the editor exports them.
 pub fn render(input: &Audio, settings: &Settings) -> Audio {
     let scratch = Scratch::with_input(input);

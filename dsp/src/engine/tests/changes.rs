@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::promises::error_db;
 use crate::codec::{Codec, Fault, Output, PacketLoss, Setup};
 use crate::test_signals::*;
 use crate::{Engine, Settings, Snapshots};
@@ -78,7 +79,14 @@ fn a_switch_of_snapshot_is_one_fade_to_what_it_would_have_played_all_along() {
     ] {
         let input = music(1, rate as usize * 6 / 10);
         let all = streams.map(|stream| settings(&format!("{stream} {monitoring}")));
-        let alone = all.map(|settings| steady(rate, &input, settings));
+        // A match depends on every snapshot that runs.
+        let all_along = [0, 1, 2, 3].map(|active| {
+            let mut engine = Engine::offline(rate, 1, slow).unwrap();
+            if monitoring.contains("match") {
+                engine.set_snapshots(&Snapshots { active, stored: all.map(Some) });
+            }
+            play_late(&mut engine, &input, 4096, |_, _| all[active])
+        });
         for (from, to) in [(0, 1), (1, 2), (2, 3), (3, 0)] {
             let switch = rate as usize / 2 / 50 * 50;
             let mut engine = Engine::live(rate, 1, slow).unwrap();
@@ -88,7 +96,42 @@ fn a_switch_of_snapshot_is_one_fade_to_what_it_would_have_played_all_along() {
                 all[active]
             });
             println!("{from} to {to} at {rate} Hz, {monitoring}");
-            assert_one_fade(&output, [&alone[from], &alone[to]], switch, rate);
+            assert_one_fade(&output, [&all_along[from], &all_along[to]], switch, rate);
+        }
+    }
+}
+
+#[test]
+fn a_match_brings_the_original_and_every_snapshot_down_to_the_quietest() {
+    let input = tone(0.01, 0.9, 60_000);
+    let streams =
+        ["trim_db=-3", "codec=opus codec_kbps=32", "codec=he-aac codec_kbps=256", "core=mp3"];
+    let all = streams.map(|stream| settings(&format!("{stream} match_loudness=on")));
+    let original = settings("trim_db=-3 match_loudness=on listen=original");
+    for (active, chosen) in all.into_iter().enumerate().chain([(0, original)]) {
+        let mut engine = Engine::offline(44_100, 1, slow).unwrap();
+        engine.set_snapshots(&Snapshots { active, stored: all.map(Some) });
+        let output = play_late(&mut engine, &input, 512, |_, _| chosen);
+        let level_db = db(mean_square(&output[30_000..]) / mean_square(&input));
+        let shown_db = engine.health().match_gains.unwrap().original_db;
+        assert!((level_db + 12.04).abs() < 0.05 && (shown_db + 12.04).abs() < 0.05, "{chosen:?}");
+    }
+}
+
+#[test]
+fn the_slowest_rivals_and_their_solos_fit_the_latency_at_any_rate() {
+    for rate in [8_000, 22_050, 32_000, 37_800, 44_100, 48_000, 64_000, 96_000] {
+        let input = tone(0.01, 0.5, rate as usize / 10 + 40_000);
+        for rival in ["mp3", "he-aac", "he-aac sample_rate=32000", "vorbis sample_rate=44100"] {
+            let chosen = settings(&format!("codec={rival} solo=lower"));
+            let mut engine = Engine::offline(rate, 1, slow).unwrap();
+            let mut output = play_late(&mut engine, &input, 61, |_, _| chosen);
+            assert_eq!(engine.health().fault, None, "{rival} at {rate} Hz");
+            let output = output.split_off(engine.latency_samples());
+            assert!(
+                error_db(&output[2000..], &input[2000..output.len()]) < -60.0,
+                "{rival}, {rate}"
+            );
         }
     }
 }

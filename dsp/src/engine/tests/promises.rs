@@ -9,7 +9,7 @@ fn stereo(len: usize) -> [Vec<f32>; 2] {
     [music(1, len), music(2, len)]
 }
 
-fn error_db(a: &[f32], b: &[f32]) -> f64 {
+pub(super) fn error_db(a: &[f32], b: &[f32]) -> f64 {
     db(mean_square(&a.iter().zip(b).map(|(a, b)| a - b).collect::<Vec<_>>()) / mean_square(b))
 }
 
@@ -212,14 +212,36 @@ fn channels_gives_both_speakers_the_middle_or_the_side() {
 }
 
 #[test]
-fn match_loudness_undoes_trim() {
-    let input = [tone(0.02, 0.3, 44_100)];
-    for assignments in ["", "solo=lower", "listen=core-only"] {
+fn match_loudness_turns_the_original_down_to_a_trimmed_codec() {
+    let (input, trimmed) = ([tone(0.02, 0.3, 44_100)], tone(0.02, 0.3 * 0.354_81, 44_100));
+    for assignments in ["", "solo=lower", "listen=core-only", "listen=original"] {
         let output = &play(&input, &format!("trim_db=-9 match_loudness=on {assignments}")).audio[0];
         assert!(
-            error_db(&output[10_000..40_000], &input[0][10_000..40_000]) < -50.0,
+            error_db(&output[10_000..40_000], &trimmed[10_000..40_000]) < -50.0,
             "{assignments}"
         );
+    }
+}
+
+#[test]
+fn match_loudness_turns_a_louder_codec_down_and_leaves_the_original_alone() {
+    let input = [tone(0.3125, 0.02, 88_200)];
+    let heard = |listen: &str| {
+        let assignments = format!("sine_gain_db=6 match_loudness=on listen={listen}");
+        play(&input, &assignments).audio.remove(0).split_off(60_000)
+    };
+    assert!(heard("original") == input[0][60_000..]);
+    assert!(db(mean_square(&heard("plusv")) / mean_square(&input[0])).abs() < 0.3);
+}
+
+#[test]
+fn difference_subtracts_the_trimmed_original() {
+    let input = [mix([tone(0.02, 0.3, 20_000), tone(0.11, 0.2, 20_000)])];
+    for (rate, extra) in [(44_100, ""), (44_100, "solo=lower"), (48_000, "sample_rate=32000")] {
+        let output =
+            &play_at(rate, &input, &format!("trim_db=-4 listen=difference {extra}")).audio[0];
+        let left_db = db(mean_square(&output[3000..17_000]) / mean_square(&input[0]));
+        assert!(left_db < -60.0, "{extra}: {left_db:.1} dB");
     }
 }
 

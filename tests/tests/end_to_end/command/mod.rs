@@ -2,6 +2,7 @@
 
 mod audio_files;
 mod bad_input;
+mod compare;
 mod folders;
 #[cfg(target_os = "linux")]
 mod limits;

@@ -50,3 +50,20 @@ fn a_folder_goes_on_past_a_file_that_is_not_audio() {
     scratch.plusv("tune in.wav --out song.toml").succeeds();
     assert_eq!(scratch.read("album.toml"), scratch.read("song.toml"));
 }
+
+#[test]
+fn the_whole_codec_is_tuned_within_its_total_and_scores_better_for_it() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 1.0));
+    scratch.write("start.toml", "core = 'mp3'\ntotal_kbps = 40\nupper_kbps = 20\nrmult = 1");
+    let ran = scratch.plusv("tune in.wav --settings start.toml --out tuned.toml --whole-codec");
+    assert!(ran.code == Some(0) && ran.stderr.contains("a model's score"), "{}", ran.stderr);
+
+    let rows = scratch.plusv("compare in.wav start.toml tuned.toml --json").succeeds();
+    let rows: serde_json::Value = serde_json::from_str(&rows).unwrap();
+    let figure = |row: usize, name: &str| rows[row][name].as_f64().unwrap();
+    assert!(
+        figure(1, "distance") < 0.9 * figure(0, "distance") && figure(1, "kbps") < 40.8,
+        "{rows}"
+    );
+    scratch.plusv("tune in.wav --out rival.toml --set codec=opus").fails(1, &["--whole-codec"]);
+}

@@ -9,7 +9,7 @@ use super::pedalboard::Pedalboard;
 use crate::support::{UNUSUAL, settings};
 
 /// Each parameter's name, and what it shows by default and after [`CHANGED`].
-const SHOWN: [[&str; 3]; 30] = [
+const SHOWN: [[&str; 3]; 32] = [
     ["RMult", "2", "1"],
     ["Bands", "Auto", "5"],
     ["Block Length", "Auto", "384"],
@@ -40,8 +40,10 @@ const SHOWN: [[&str; 3]; 30] = [
     ["Packet Loss", "0.0 %", "2.5 %"],
     ["Bypass", "Off", "On"],
     ["Noise Image", "Follow", "Wide"],
+    ["Codec", "PlusV", "HE-AAC"],
+    ["Codec Bitrate", "128 kbit/s", "80 kbit/s"],
 ];
-const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on noise_image=wide";
+const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on noise_image=wide codec=he-aac codec_kbps=80";
 
 #[test]
 fn every_setting_is_an_automatable_parameter_with_its_unit() {

@@ -6,7 +6,7 @@ use plusv_tests::{Audio, music};
 
 use super::pedalboard::Pedalboard;
 use super::{Format, with_each_core};
-use crate::support::{UNUSUAL, corpus, read_with_ffmpeg, render, settings};
+use crate::support::{UNUSUAL, corpus, read_with_ffmpeg, render, rivals, settings};
 
 const RATES: [u32; 5] = [32_000, 44_100, 48_000, 96_000, 192_000];
 /// Six, so that over the clips each one meets each of the five rates.
@@ -48,6 +48,14 @@ fn every_corpus_clip_at_every_rate() {
 fn every_core_at_every_rate() {
     check(with_each_core("").enumerate().flat_map(|(core, settings)| {
         RATES.map(|rate| (format!("core {core}"), music(rate, 2, 1.0), settings))
+    }));
+}
+
+#[test]
+fn every_rival_at_every_rate() {
+    check(rivals().flat_map(|rival| {
+        let chosen = settings(&format!("codec={rival} codec_kbps=64 trim_db=-1.5"));
+        RATES.map(|rate| (rival.to_owned(), music(rate, 2, 1.0), chosen))
     }));
 }
 

@@ -1,0 +1,62 @@
+//! What the engine can tell of itself, beyond its sound.
+
+use std::time::Duration;
+
+use super::lineup::Lineup;
+use crate::codec::{Fault, Status};
+use crate::monitor::Gain;
+use crate::path::Coding;
+
+/// How the codec that is listened to and the workers are doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Health {
+    /// Why that codec has no sound of its own. The input is heard in its place.
+    pub fault: Option<Fault>,
+    /// `None` unless it is a rival or Core Only, which have no blocks to report.
+    pub alone: Option<Alone>,
+    /// `None` while Match Loudness is off.
+    pub match_gains: Option<MatchGains>,
+    /// How often [`super::Engine::process`] has waited for a worker, and for how long in all.
+    pub waits: u64,
+    pub waited: Duration,
+}
+
+/// A codec that plays the full band.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Alone {
+    pub rate: u32,
+    pub status: Status,
+}
+
+/// What Match Loudness does to each side. Neither is above 0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct MatchGains {
+    pub original_db: f32,
+    pub coded_db: f32,
+}
+
+impl Health {
+    /// `level` is the gain that the original had at `position`.
+    pub(super) fn of(lineup: &Lineup, level: Option<f32>, position: i64) -> Self {
+        let lane = &lineup[lineup.coded()];
+        let alone = lane.run.as_ref().and_then(|run| match run.recipe.coding {
+            Coding::Plain(setup) => {
+                Some(Alone { rate: setup.rate() as u32, status: lane.signals.core? })
+            }
+            Coding::PlusV { .. } => None,
+        });
+        let match_gains = level.filter(|_| position >= 0).map(|level| {
+            let coded = (level * lane.signals.gain_at(position, Gain::MatchWhole)).min(1.0);
+            MatchGains { original_db: 20.0 * level.log10(), coded_db: 20.0 * coded.log10() }
+        });
+        let waits = || lineup.lanes.iter().map(|lane| lane.worker.waits());
+        Self {
+            fault: lane.fault().or(alone.and_then(|alone| alone.status.failure).map(Fault::Other)),
+            alone,
+            match_gains,
+            waits: waits().map(|waits| waits.count).sum(),
+            waited: waits().map(|waits| waits.time).sum(),
+        }
+    }
+}

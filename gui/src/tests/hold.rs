@@ -1,0 +1,81 @@
+//! The meters and the host's transport: holding, the times of overs, and the warning of a bounce.
+
+use super::*;
+
+fn level_db(user: &mut User, curves: fn(&crate::scope::Spectra) -> &crate::scope::Curves) -> f32 {
+    let spectra = &user.host().scope.track.as_ref().unwrap().spectra;
+    10.0 * curves(spectra).original.iter().sum::<f32>().log10()
+}
+
+#[test]
+fn everything_holds_while_the_host_is_stopped_but_a_live_input_is_metered() {
+    let (mut user, mut hats) = (User::new(), hats());
+    user.play(3.0, &mut hats);
+    let names = ["Original LUFS-S", "PlusV LUFS-I", "Average bit rate", "Bit rate now"];
+    let before =
+        (names.map(|name| user.reading(name)), level_db(&mut user, |spectra| &spectra.live));
+
+    user.host().scope.playhead(Playhead::Stopped);
+    user.play(1.0, tone(500.0, 0.1));
+    let revision = user.host().scope.revision();
+    user.play(6.0, hiss(1e-4));
+    assert_eq!((names.map(|name| user.reading(name)), level_db(&mut user, |it| &it.live)), before);
+    assert_eq!(user.host().scope.revision(), revision, "nothing must be drawn again");
+
+    user.play(4.0, tone(1000.0, 0.1));
+    assert!((user.reading("Original LUFS-S") + 20.0).abs() < 0.11);
+}
+
+#[test]
+fn the_spectrum_s_average_and_hold_go_back_to_the_last_reset() {
+    let mut user = User::new();
+    user.play(1.0, tone(1000.0, 1.0));
+    user.play(2.5, tone(1000.0, 0.1));
+    user.click("Reset Meters");
+    user.play(1.0, tone(1000.0, 0.1));
+    user.play(9.0, |_| 0.0);
+    // Sound for 1.2 of the 10 seconds, since the output is 0.2 s late.
+    assert!((level_db(&mut user, |spectra| &spectra.average) + 32.2).abs() < 0.3);
+    assert!((level_db(&mut user, |spectra| &spectra.highest) + 23.0).abs() < 0.3);
+    assert!(level_db(&mut user, |spectra| &spectra.live) < -100.0);
+    user.click("Trace Hold");
+    assert_eq!(
+        Project::from_fields(&user.host().project.to_fields()).view,
+        user.host().project.view
+    );
+}
+
+#[test]
+fn overs_are_listed_with_their_times_on_the_timeline() {
+    let mut user = User::new();
+    let swell = |index: usize| 1.1 * (-((index as f32 - 24_032.0) / 100.0).powi(2)).exp();
+    let samples: Vec<_> = (0..48_000).map(swell).collect();
+    for seconds in [61.0, 5.25] {
+        user.host().scope.playhead(Playhead::At(seconds));
+        user.host().scope.audio(RATE, &[&samples], &[&samples]);
+    }
+    user.wait();
+    user.click("List Overs");
+    assert!(user.sees("1:01.500") && user.sees("0:05.750") && user.sees("+0.83 dBTP"));
+}
+
+#[test]
+fn a_bounce_is_warned_of_until_that_is_dismissed() {
+    let mut user = User::new();
+    assert!(!user.sees("in your bounce"));
+    user.host().scope.note_bounce();
+    user.play(1.0, hats());
+    user.wait();
+    assert!(user.sees("The preview is in your bounce"));
+    user.click("Dismiss");
+    assert!(!user.sees("in your bounce"));
+}
+
+#[test]
+fn the_gains_of_a_match_are_shown() {
+    let mut user = User::new();
+    user.automate(Setting::Trim, "-4");
+    user.click("Match Loudness");
+    user.play(1.0, tone(1000.0, 0.5));
+    assert!(user.sees("Matched: Original -4.0 dB, PlusV 0.0 dB"));
+}

@@ -1,0 +1,44 @@
+//! The perceptual distance between two sounds, by Google's Zimtohrli.
+
+use plusv_dsp::Converter;
+use zimtohrli_sys::ffi;
+
+const RATE: u32 = 48_000;
+/// The library reads past the end of a spectrogram that is shorter than its window of eight steps.
+const LEAST_SAMPLES: usize = RATE as usize / 4;
+const SCALE: f64 = 1000.0;
+
+/// What the model hears in one channel.
+pub struct Heard(Vec<f32>);
+
+pub fn hear(samples: &[f32], rate: u32) -> Heard {
+    let mut samples = at_the_model_s_rate(samples, rate);
+    samples.resize(samples.len().max(LEAST_SAMPLES), 0.0);
+    Heard(ffi::new_zimtohrli().analyze(&samples).values().to_vec())
+}
+
+/// 0 for equal sounds. They must be equally long.
+pub fn between(original: &Heard, coded: &Heard) -> f64 {
+    // The library rescales what it is given, so it gets copies.
+    let [mut original, mut coded] = [original, coded].map(|Heard(values)| {
+        let mut spectrogram = ffi::new_spectrogram(values.len() / ffi::num_channels());
+        spectrogram.pin_mut().values_mut().copy_from_slice(values);
+        spectrogram
+    });
+    SCALE * f64::from(ffi::new_zimtohrli().distance(original.pin_mut(), coded.pin_mut()))
+}
+
+fn at_the_model_s_rate(samples: &[f32], rate: u32) -> Vec<f32> {
+    if rate == RATE {
+        return samples.to_vec();
+    }
+    let len = (samples.len() as u64 * u64::from(RATE) / u64::from(rate)) as usize;
+    let (mut converter, mut converted) = (Converter::exact(1, rate, RATE), [Vec::new()]);
+    converter.convert(&[samples], &mut converted);
+    while converted[0].len() < len {
+        converter.convert(&[&[0.0; 256]], &mut converted);
+    }
+    let [mut converted] = converted;
+    converted.truncate(len);
+    converted
+}
