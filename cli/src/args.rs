@@ -1,14 +1,45 @@
 //! What several commands take on the command line.
 
-use std::fs::File;
+use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use plusv_dsp::{Setting, Settings};
-use plusv_files::{WrongCall, extension};
+use plusv_files::{Input, Origin, WrongCall, extension, is_standard_stream};
+
+/// Windows leaves patterns such as `*.wav` to the program.
+pub fn command_line() -> impl Iterator<Item = OsString> {
+    #[cfg(windows)]
+    return wild::args_os();
+    #[cfg(not(windows))]
+    std::env::args_os()
+}
+
+#[derive(Args)]
+pub struct ForceArgument {
+    /// Replace an audio file even if plusv did not write it
+    #[arg(long)]
+    force: bool,
+}
+
+impl ForceArgument {
+    /// A pattern that matches two files makes the second the output. It may be a master.
+    pub fn protect(&self, input: &Path, output: &Path) -> Result<()> {
+        // Replacing the input has a refusal of its own, which no flag lifts.
+        let is_input = input.is_file() && same_file::is_same_file(input, output).unwrap_or(false);
+        let is_exempt = self.force || is_input || is_standard_stream(output);
+        ensure!(
+            is_exempt || Origin::of(output) != Origin::Foreign,
+            "{}: is audio that plusv did not write, and is left as it is; name another output, \
+             name a folder to convert several files, or add --force to replace it",
+            output.display()
+        );
+        Ok(())
+    }
+}
 
 #[derive(Args)]
 pub struct SettingsArguments {
@@ -65,14 +96,15 @@ pub fn words(setting: Setting) -> PossibleValuesParser {
 
 pub fn read_settings(path: &Path) -> Result<Settings> {
     let mut bytes = Vec::new();
-    File::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Input::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(Settings::from_toml(&bytes)?)
 }
 
 /// Refuses any other name: a forgotten one would make the first input the file to replace.
 pub fn expect_extension(path: &Path, wanted: &str) -> Result<(), WrongCall> {
     let refusal = || WrongCall(format!("{}: name the output .{wanted}", path.display()));
-    extension(path, &[wanted]).map(drop).ok_or_else(refusal)
+    let is_fit = is_standard_stream(path) || extension(path, &[wanted]).is_some();
+    is_fit.then_some(()).ok_or_else(refusal)
 }
 
 /// Refuses a name that would pass a WAV file off as another format.

@@ -1,68 +1,90 @@
-//! One file, or every file of a folder on all processor cores.
+//! One file, or every audio file of a folder on all processor cores.
 
 use std::collections::HashSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
+use plusv_files::{Album, WrongCall, is_standard_stream};
 use rayon::prelude::*;
 
 use crate::progress;
 
-/// Converts `input` to `output`. If they are folders, each result gets `extension`.
+/// Converts `input` to `output`. If they are folders, the subfolders are mirrored and each result
+/// gets `extension`.
 pub fn convert(
     input: &Path,
     output: &Path,
     extension: &str,
     convert_file: impl Fn(&Path, &Path) -> Result<()> + Sync,
 ) -> Result<()> {
-    if !input.is_dir() {
+    if is_standard_stream(input) || !input.is_dir() {
         return convert_file(input, output);
     }
-    let files = plusv_files::audio_files(input)?;
-    fs::create_dir_all(output)
-        .with_context(|| format!("{}: cannot make the folder", output.display()))?;
+    let no_pipe =
+        || WrongCall(format!("{}: is a folder, so name a folder to write to", input.display()));
+    ensure!(!is_standard_stream(output), no_pipe());
+    let Album { tracks, earlier_outputs } = Album::find(input, Some(output))?;
+    make_folder(output)?;
+    if !earlier_outputs.is_empty() {
+        let (name, count) = (input.display(), earlier_outputs.len());
+        progress::say(format_args!(
+            "{name}: passed over {count} of its files, which plusv made from the others"
+        ));
+    }
 
-    let in_place = same_file::is_same_file(input, output)?;
-    let destinations = destinations(&files, output, extension, in_place);
-    let failed = |(file, destination): &(&PathBuf, PathBuf)| {
-        convert_file(file, destination).inspect_err(progress::error).is_err()
+    let destinations = destinations(&tracks, input, output, extension)?;
+    let convert = |file: &Path, destination: &Path| {
+        destination.parent().map_or(Ok(()), make_folder)?;
+        convert_file(file, destination)
     };
-    let failures: Vec<_> = files
+    let failures: Vec<_> = tracks
         .par_iter()
         .zip(destinations)
         .with_max_len(1)
-        .filter(failed)
-        .map(|(file, _)| file)
+        .filter(|(file, destination)| {
+            convert(file, destination).inspect_err(progress::error).is_err()
+        })
+        .map(|(file, _)| file.strip_prefix(input).unwrap_or(file))
         .collect();
-    ensure_none_failed(&failures, files.len())
+    ensure_empty(failures.into_iter(), tracks.len())
 }
 
 /// Lists the files that failed, whose causes have been reported.
 pub fn ensure_none_failed(failures: &[&PathBuf], files: usize) -> Result<()> {
-    let names: Vec<_> = failures.iter().map(|file| name(file)).collect();
+    ensure_empty(failures.iter().map(|file| Path::new(file.file_name().unwrap_or_default())), files)
+}
+
+fn ensure_empty<'a>(failures: impl Iterator<Item = &'a Path>, files: usize) -> Result<()> {
+    let names: Vec<_> = failures.map(|name| name.display().to_string()).collect();
     ensure!(names.is_empty(), "{} of {files} files failed: {}", names.len(), names.join(", "));
     Ok(())
 }
 
+fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)
+        .with_context(|| format!("{}: cannot make the folder", folder.display()))
+}
+
 /// `song.flac` becomes `song.wav`, or `song.flac.wav` if another file has a claim to that name.
-fn destinations(files: &[PathBuf], folder: &Path, extension: &str, in_place: bool) -> Vec<PathBuf> {
-    // Some file systems ignore letter case.
-    let key = |path: &Path| name(path).to_lowercase();
-    let mut taken: HashSet<_> = files.iter().filter(|_| in_place).map(|file| key(file)).collect();
-    let destination = |file: &PathBuf| {
-        let whole_name = folder.join(file.file_name().unwrap_or_default());
-        let mut destination = whole_name.with_extension(extension);
-        let mut longer = whole_name;
-        while !taken.insert(key(&destination)) {
+fn destinations(
+    files: &[PathBuf],
+    input: &Path,
+    output: &Path,
+    extension: &str,
+) -> Result<Vec<PathBuf>> {
+    // One folder may lie within the other, and some file systems ignore letter case.
+    let (real_input, real_output) = (input.canonicalize()?, output.canonicalize()?);
+    let key = |folder: &Path, name: &Path| folder.join(name).to_string_lossy().to_lowercase();
+    let names = files.iter().map(|file| file.strip_prefix(input).unwrap_or(file));
+    let mut taken: HashSet<_> = names.clone().map(|name| key(&real_input, name)).collect();
+    let destination = |name: &Path| {
+        let (mut destination, mut longer) = (name.with_extension(extension), name.to_owned());
+        while !taken.insert(key(&real_output, &destination)) {
             longer.add_extension(extension);
             destination.clone_from(&longer);
         }
-        destination
+        output.join(destination)
     };
-    files.iter().map(destination).collect()
-}
-
-fn name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().display().to_string()
+    Ok(names.map(destination).collect())
 }

@@ -2,12 +2,10 @@
 
 mod args;
 mod batch;
-mod coded_file;
 mod commands;
 mod interruption;
 mod plot;
 mod progress;
-mod pv_file;
 mod wav;
 
 use std::io;
@@ -22,7 +20,7 @@ use commands::Command;
 pub fn run() -> ExitCode {
     interruption::clean_up_when_interrupted();
     plusv_files::quieten_decoder_panics();
-    let result = match Command::parse() {
+    let result = match Command::parse_from(args::command_line()) {
         Command::Render(args) => commands::render::run(&args),
         Command::Encode(args) => commands::encode::run(&args),
         Command::Decode(args) => commands::decode::run(&args),

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::ValueEnum;
-use plusv_files::{OutputFile, WavWriter};
+use plusv_files::{AudioReader, OutputFile, WavFormat, WavWriter};
 
 use crate::interruption::UNFINISHED;
 use crate::progress;
@@ -23,19 +23,31 @@ pub enum Bits {
     Float,
 }
 
+/// A file for the audio of `reader`, with its tags. `open_again` gives another reader like it.
 pub fn create(
     path: &Path,
     input: &Path,
-    rate: u32,
-    channels: usize,
     bits: Bits,
+    reader: &mut AudioReader,
+    open_again: impl FnOnce() -> Result<AudioReader>,
 ) -> Result<WavWriter> {
     let bits = match bits {
         Bits::Sixteen => plusv_files::Bits::Sixteen,
         Bits::TwentyFour => plusv_files::Bits::TwentyFour,
         Bits::Float => plusv_files::Bits::Float,
     };
-    WavWriter::new(OutputFile::create(path, &[input], &UNFINISHED)?, rate, channels, bits)
+    let output = OutputFile::stream(path, &[input], &UNFINISHED)?;
+    let frames = match (output.is_pipe(), reader.is_pipe()) {
+        (false, _) => reader.announced_frames(),
+        (true, true) => reader.most_frames(),
+        // The header goes out first, and what a file says of its length may be wrong.
+        (true, false) => {
+            let frames = open_again().and_then(AudioReader::count_frames);
+            Some(frames.with_context(|| input.display().to_string())?)
+        }
+    };
+    let (rate, channels, speakers) = (reader.rate(), reader.channels(), reader.speakers());
+    WavWriter::new(output, WavFormat { rate, channels, speakers, bits }, &reader.tags(), frames)
 }
 
 pub fn finish(wav: WavWriter, path: &Path) -> Result<()> {

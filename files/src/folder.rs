@@ -1,18 +1,113 @@
-//! Finds the audio in a folder.
+//! Finds the audio in a folder and its subfolders.
 
-use std::fs;
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 use anyhow::{Context, Result, ensure};
+use walkdir::{DirEntry, WalkDir};
 
-/// The files of a folder that are not hidden, in order: one at least.
+use crate::{Origin, extension};
+
+/// A file with such a name is meant as audio, so it is an error if it cannot be read.
+const AUDIO_EXTENSIONS: &[&str] = &[
+    "aac", "ac3", "aif", "aifc", "aiff", "alac", "ape", "au", "bwf", "caf", "dff", "dsf", "dts",
+    "eac3", "flac", "m4a", "m4b", "mka", "mp2", "mp3", "mpc", "oga", "ogg", "opus", "rf64", "sd2",
+    "spx", "tak", "tta", "w64", "wav", "wave", "wma", "wv",
+];
+
+/// What a folder holds, in order.
+pub struct Album {
+    /// One at least.
+    pub tracks: Vec<PathBuf>,
+    /// What we made of those tracks before.
+    pub earlier_outputs: Vec<PathBuf>,
+}
+
+/// The audio files that are not hidden, and that we did not make from others among them.
 pub fn audio_files(folder: &Path) -> Result<Vec<PathBuf>> {
-    let list = || fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>();
-    let mut files = list().with_context(|| folder.display().to_string())?;
-    files.retain(|file| !file.is_dir() && !is_hidden(file));
-    ensure!(!files.is_empty(), "{}: the folder has no files", folder.display());
-    files.sort();
-    Ok(files)
+    Ok(Album::find(folder, None)?.tracks)
+}
+
+struct Found {
+    path: PathBuf,
+    is_ours: bool,
+    modified: Option<SystemTime>,
+}
+
+impl Album {
+    /// `output` is left out if it is a subfolder.
+    pub fn find(folder: &Path, output: Option<&Path>) -> Result<Self> {
+        folder.read_dir().with_context(|| folder.display().to_string())?;
+        let is_output = |entry: &DirEntry| {
+            let is_same = |output| same_file::is_same_file(entry.path(), output).unwrap_or(false);
+            entry.file_type().is_dir() && output.is_some_and(is_same)
+        };
+        let walk = WalkDir::new(folder).follow_links(true).min_depth(1).sort_by_file_name();
+        let mut found = Vec::new();
+        for entry in
+            walk.into_iter().filter_entry(|entry| !is_hidden(entry.path()) && !is_output(entry))
+        {
+            match entry {
+                Ok(entry) if entry.file_type().is_dir() => {}
+                Ok(entry) => found.extend(Found::if_audio(entry.into_path())),
+                Err(error) if error.loop_ancestor().is_some() => {}
+                // A locked folder or a broken link is reported by whoever tries to read it.
+                Err(error) => {
+                    let path = error.path().filter(|path| !is_hidden(path));
+                    let path = path.filter(|path| path.is_dir() || is_named_as_audio(path));
+                    found.extend(path.map(|path| Found::new(path.to_owned(), Origin::Foreign)));
+                }
+            }
+        }
+        let mut by_name: HashMap<_, Vec<_>> = HashMap::new();
+        for file in &found {
+            by_name.entry(file.path.with_extension("")).or_default().push(file);
+            by_name.entry(file.path.clone()).or_default().push(file);
+        }
+        let (earlier, tracks): (Vec<_>, Vec<_>) =
+            found.iter().partition(|file| file.is_ours && file.has_source(folder, &by_name));
+        ensure!(!tracks.is_empty(), "{}: the folder has no files with audio", folder.display());
+        let paths = |files: Vec<&Found>| files.into_iter().map(|file| file.path.clone()).collect();
+        Ok(Self { tracks: paths(tracks), earlier_outputs: paths(earlier) })
+    }
+}
+
+impl Found {
+    fn new(path: PathBuf, origin: Origin) -> Self {
+        let modified = path.metadata().and_then(|metadata| metadata.modified()).ok();
+        Self { path, is_ours: origin == Origin::Ours, modified }
+    }
+
+    /// `None` for a cover, a cue sheet, a log and the like. A named pipe is taken on trust.
+    fn if_audio(path: PathBuf) -> Option<Self> {
+        let origin = Origin::of(&path);
+        let is_audio = origin != Origin::NoAudio || is_named_as_audio(&path) || !path.is_file();
+        is_audio.then(|| Self::new(path, origin))
+    }
+
+    /// `out/cd1/song.wav` may have been made from `song.flac` in `out/cd1`, `cd1` or the top folder,
+    /// and `song.flac.wav` likewise. `by_name` has each file with and without its extension.
+    fn has_source(&self, folder: &Path, by_name: &HashMap<PathBuf, Vec<&Self>>) -> bool {
+        let name = self.path.with_extension("");
+        let parts: Vec<_> = name.strip_prefix(folder).unwrap_or(&name).components().collect();
+        // An output folder may lie anywhere, so any run of the folders on the way may be its name.
+        let runs =
+            (0..parts.len()).flat_map(|start| (start..parts.len()).map(move |end| (start, end)));
+        let candidates = runs.map(|(start, end)| {
+            folder.join(PathBuf::from_iter([&parts[..start], &parts[end..]].concat()))
+        });
+        let mut sources = candidates.filter_map(|name| by_name.get(&name)).flatten();
+        sources.any(|source| {
+            let is_beside = source.path.parent() == self.path.parent();
+            let is_older = source.modified < self.modified || source.path == name;
+            !source.is_ours || (is_beside && is_older)
+        })
+    }
+}
+
+fn is_named_as_audio(path: &Path) -> bool {
+    extension(path, AUDIO_EXTENSIONS).is_some()
 }
 
 fn is_hidden(path: &Path) -> bool {

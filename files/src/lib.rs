@@ -4,21 +4,26 @@
 
 pub mod encode;
 mod folder;
+mod origin;
 mod output;
 mod player;
 mod read;
+mod standard_streams;
 mod statistics;
 mod tags;
 mod true_peak;
 mod wav_writer;
 
-pub use folder::audio_files;
+pub use folder::{Album, audio_files};
+pub use origin::Origin;
 pub use output::{OutputFile, Unfinished};
 pub use player::{Played, Player};
-pub use read::{AudioReader, Speakers, quieten_decoder_panics};
+pub use read::{AudioReader, CodedFile, Input, Mp3File, Speakers, quieten_decoder_panics};
+pub use standard_streams::is_standard_stream;
 pub use statistics::Statistics;
+pub use tags::Tags;
 pub use true_peak::TruePeakMeter;
-pub use wav_writer::{Bits, WavWriter};
+pub use wav_writer::{Bits, WavFormat, WavWriter};
 
 /// A `.pv` file stores no rate, and is taken to have this one.
 pub const DEFAULT_PV_RATE: u32 = 44_100;

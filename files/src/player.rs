@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail};
 use plusv_dsp::codec::{Fault, Setup};
 use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
 
-use crate::read::{AudioReader, Converted};
+use crate::read::{AudioReader, Converted, Input};
 
 pub struct Player {
     path: PathBuf,
@@ -39,8 +39,13 @@ impl Observer for Blocks {
 
 impl Player {
     pub fn open(path: &Path) -> Result<Self> {
+        Self::new(&Input::open(path).with_context(|| path.display().to_string())?, path)
+    }
+
+    /// `path` names the input in errors.
+    pub fn new(input: &Input, path: &Path) -> Result<Self> {
         let name = || path.display().to_string();
-        let reader = AudioReader::open(path).with_context(name)?;
+        let reader = AudioReader::new(input).with_context(name)?;
         let (engine, packets) =
             plusv_cores::offline_engine(reader.rate(), reader.channels()).with_context(name)?;
         Ok(Self { path: path.to_owned(), reader, converted: None, engine, packets })
@@ -71,6 +76,7 @@ impl Player {
         settings: &Settings,
         mut take: impl FnMut(Played) -> Result<()>,
     ) -> Result<Vec<String>> {
+        self.engine.hold_monitoring(settings);
         let mut buffers = vec![Vec::new(); self.reader.channels()];
         let (mut blocks, mut notices) = (Blocks::default(), Notices::default());
         let (mut early, mut more) = (self.engine.latency_samples(), true);

@@ -9,7 +9,9 @@ use plusv_dsp::format::{BitCost, Block, Damage, Layout, Shape, StreamItem};
 #[derive(Default)]
 pub struct Statistics {
     pub rate: u32,
-    pub samples: u64,
+    /// Of the latest file, where several were joined.
+    samples: u64,
+    earlier: EarlierFiles,
     pub blocks: u64,
     pub fat_blocks: u64,
     pub transition_blocks: u64,
@@ -27,7 +29,7 @@ pub struct Statistics {
     pub frame_bits: u64,
     pub core_bits: u64,
     /// The length that an MP3+V file states.
-    pub announced_samples: Option<u64>,
+    announced_samples: Option<u64>,
     ends_inside_a_block: bool,
     peak_bits: u64,
     /// The start and bits of each block that began within the last second.
@@ -35,9 +37,28 @@ pub struct Statistics {
     last_second_bits: u64,
 }
 
+#[derive(Default)]
+struct EarlierFiles {
+    seconds: f64,
+    recording_seconds: f64,
+    is_cut_short: bool,
+}
+
 impl Statistics {
     pub fn new(rate: u32) -> Self {
         Self { rate, ..Self::default() }
+    }
+
+    /// For each of the MP3+V files that may have been joined end to end.
+    pub fn start_file(&mut self, rate: u32, announced_samples: Option<u64>) {
+        self.earlier = EarlierFiles {
+            seconds: self.seconds(),
+            recording_seconds: self.recording_seconds(),
+            is_cut_short: self.is_cut_short(),
+        };
+        (self.rate, self.announced_samples) = (rate, announced_samples);
+        (self.samples, self.last_second_bits) = (0, 0);
+        self.last_second.clear();
     }
 
     pub fn add(&mut self, block: &Block, cost: BitCost) {
@@ -88,7 +109,7 @@ impl Statistics {
     }
 
     pub fn seconds(&self) -> f64 {
-        self.samples as f64 / f64::from(self.rate.max(1))
+        self.earlier.seconds + self.samples as f64 / f64::from(self.rate.max(1))
     }
 
     pub fn total_bits(&self) -> u64 {
@@ -97,7 +118,7 @@ impl Statistics {
 
     /// Some bits, spread over the whole stream.
     pub fn kbps(&self, bits: u64) -> f64 {
-        if self.samples == 0 { 0.0 } else { bits as f64 / self.seconds() / 1000.0 }
+        if self.seconds() == 0.0 { 0.0 } else { bits as f64 / self.seconds() / 1000.0 }
     }
 
     /// In the dearest second.
@@ -108,17 +129,19 @@ impl Statistics {
     /// Without the frames that cover MP3's delay, where the file says so.
     pub fn recording_seconds(&self) -> f64 {
         let fits = |&announced: &u64| (announced..=announced + MAX_PADDING).contains(&self.samples);
-        self.announced_samples.filter(fits).unwrap_or(self.samples) as f64 / f64::from(self.rate)
+        let samples = self.announced_samples.filter(fits).unwrap_or(self.samples);
+        self.earlier.recording_seconds + samples as f64 / f64::from(self.rate.max(1))
     }
 
     pub fn is_cut_short(&self) -> bool {
-        self.ends_inside_a_block
+        self.earlier.is_cut_short
+            || self.ends_inside_a_block
             || self.announced_samples.is_some_and(|announced| announced > self.samples)
     }
 
     pub fn bit_rate_text(&self) -> String {
         let mean = format!("{:.2} kbit/s on average", self.kbps(self.total_bits()));
-        if self.samples < self.rate.into() {
+        if self.seconds() < 1.0 {
             return mean;
         }
         format!("{mean}, {:.2} in the fullest second", self.peak_kbps())

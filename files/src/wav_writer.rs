@@ -1,8 +1,12 @@
-//! Writes WAV, and RF64 once the file passes 4 GiB.
+//! Writes WAV with the plainest header that fits, which past 4 GiB is RF64's.
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
-use crate::{OutputFile, Speakers};
+use crate::tags::ENCODER;
+use crate::{OutputFile, Speakers, Tags};
+
+/// Samples are gathered until there are so many bytes: smaller writes cost more in the kernel.
+const BUFFER_BYTES: usize = 1 << 19;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bits {
@@ -12,145 +16,225 @@ pub enum Bits {
     Float = 32,
 }
 
+#[derive(Clone, Copy)]
+pub struct WavFormat {
+    pub rate: u32,
+    pub channels: usize,
+    /// Only a file with more than two channels names them.
+    pub speakers: Speakers,
+    pub bits: Bits,
+}
+
 pub struct WavWriter {
     output: OutputFile,
-    rate: u32,
-    channels: usize,
-    speakers: Speakers,
-    bits: Bits,
+    format: WavFormat,
+    /// The chunks ahead of the audio, and those after it.
+    front: Vec<u8>,
+    back: Vec<u8>,
+    header_bytes: u64,
+    expected_frames: Option<u64>,
     frames: u64,
     clipped: u64,
     dither: fastrand::Rng,
-    bytes: Vec<u8>,
+    buffer: Vec<u8>,
+    filled: usize,
 }
 
 impl WavWriter {
-    pub fn new(output: OutputFile, rate: u32, channels: usize, bits: Bits) -> Result<Self> {
-        let dither = fastrand::Rng::with_seed(0);
+    /// In a file, `expected_frames` only chooses the header to leave room for. A pipe's header
+    /// cannot be mended later, so there it must be `None` unless no more frames can come.
+    pub fn new(
+        output: OutputFile,
+        format: WavFormat,
+        tags: &Tags,
+        expected_frames: Option<u64>,
+    ) -> Result<Self> {
+        let mut front = tags.broadcast_chunk().map_or(Vec::new(), |body| chunk(b"bext", &body));
+        let mut back = tag_chunks(tags)?;
+        if output.is_pipe() && expected_frames.is_none() {
+            // Whatever followed audio of no stated length would be played.
+            front.append(&mut back);
+        }
         let mut writer = Self {
             output,
-            rate,
-            channels,
-            speakers: Speakers::UNKNOWN,
-            bits,
+            format,
+            front,
+            back,
+            header_bytes: 0,
+            expected_frames,
             frames: 0,
             clipped: 0,
-            dither,
-            bytes: Vec::new(),
+            dither: fastrand::Rng::with_seed(0),
+            buffer: Vec::new(),
+            filled: 0,
         };
-        writer.output.write(&writer.header())?;
+        let header = writer.header(expected_frames);
+        writer.header_bytes = header.len() as u64;
+        writer.output.write(&header)?;
         Ok(writer)
-    }
-
-    /// Names the speakers of a file with more than two channels.
-    pub fn with_speakers(self, speakers: Speakers) -> Self {
-        Self { speakers, ..self }
     }
 
     /// Appends one equally long buffer for each channel.
     pub fn write(&mut self, buffers: &[impl AsRef<[f32]>]) -> Result<()> {
-        let (frames, frame_bytes, width) =
-            (buffers[0].as_ref().len(), self.frame_bytes(), self.bits as usize / 8);
-        let mut bytes = std::mem::take(&mut self.bytes);
-        bytes.resize(frames * frame_bytes, 0);
-        for (channel, buffer) in buffers.iter().enumerate() {
-            let slots = bytes
-                .chunks_exact_mut(frame_bytes)
-                .map(|frame| &mut frame[channel * width..])
-                .zip(buffer.as_ref());
-            match self.bits {
-                Bits::Float => slots
-                    .for_each(|(slot, sample)| slot[..4].copy_from_slice(&sample.to_le_bytes())),
-                _ => slots.for_each(|(slot, &sample)| {
-                    slot[..width].copy_from_slice(&self.integer(sample).to_le_bytes()[..width])
-                }),
+        let frames = buffers[0].as_ref().len();
+        let end = self.filled + frames * self.frame_bytes();
+        let mut buffer = std::mem::take(&mut self.buffer);
+        buffer.resize(end.max(buffer.len()), 0);
+        let bytes = &mut buffer[self.filled..end];
+        match (self.format.bits, buffers) {
+            (Bits::Float, [left, right]) => {
+                let pairs = left.as_ref().iter().zip(right.as_ref());
+                for (frame, (left, right)) in bytes.as_chunks_mut::<8>().0.iter_mut().zip(pairs) {
+                    frame[..4].copy_from_slice(&left.to_le_bytes());
+                    frame[4..].copy_from_slice(&right.to_le_bytes());
+                }
             }
+            (Bits::Float, _) => interleave(buffers, bytes, f32::to_le_bytes),
+            (Bits::TwentyFour, _) => interleave(buffers, bytes, |x| self.integer::<3>(x)),
+            (Bits::Sixteen, _) => interleave(buffers, bytes, |x| self.integer::<2>(x)),
         }
+        (self.buffer, self.filled) = (buffer, end);
         self.frames += frames as u64;
-        self.output.write(&bytes)?;
-        self.bytes = bytes;
+        if self.filled >= BUFFER_BYTES {
+            self.flush()?;
+        }
         Ok(())
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let is_past_header = self.expected_frames.is_some_and(|frames| self.frames > frames);
+        ensure!(!(self.output.is_pipe() && is_past_header), "the input grew while it was read");
+        self.output.write(&self.buffer[..std::mem::take(&mut self.filled)])
     }
 
     /// Returns a warning if samples were clipped.
     pub fn finish(mut self) -> Result<Option<String>> {
-        self.output.write(&[0][..self.data_bytes() as usize % 2])?;
-        self.output.rewrite(0, &self.header())?;
+        self.flush()?;
+        if !self.output.is_pipe() || self.expected_frames == Some(self.frames) {
+            self.output.write(&[0][..self.data_bytes(self.frames) as usize % 2])?;
+            self.output.write(&self.back)?;
+        }
+        if !self.output.is_pipe() {
+            self.output.replace_start(self.header_bytes, &self.header(Some(self.frames)))?;
+        }
         self.output.finish()?;
         let advice = "lower trim_db or use --bits 32";
         Ok((self.clipped > 0).then(|| format!("{} samples clipped; {advice}", self.clipped)))
     }
 
-    fn integer(&mut self, sample: f32) -> i32 {
-        let full_scale = f64::from(1 << (self.bits as u32 - 1));
+    fn integer<const WIDTH: usize>(&mut self, sample: f32) -> [u8; WIDTH] {
+        let full_scale = f64::from(1 << (8 * WIDTH - 1));
         let exact = f64::from(sample) * full_scale;
         self.clipped += u64::from(exact.abs() > full_scale);
         // A sample that fits is left alone, so silence and a 16-bit original stay as they are.
-        let needs_dither = self.bits == Bits::Sixteen && exact.fract() != 0.0;
+        let needs_dither = WIDTH == 2 && exact.fract() != 0.0;
         let dither = if needs_dither { self.dither.f64() - self.dither.f64() } else { 0.0 };
-        (exact + dither).round().clamp(-full_scale, full_scale - 1.0) as i32
+        let integer = (exact + dither).round().clamp(-full_scale, full_scale - 1.0) as i32;
+        std::array::from_fn(|index| integer.to_le_bytes()[index])
     }
 
     fn frame_bytes(&self) -> usize {
-        self.channels * self.bits as usize / 8
+        self.format.channels * self.format.bits as usize / 8
     }
 
-    fn data_bytes(&self) -> u64 {
-        self.frames * self.frame_bytes() as u64
+    fn data_bytes(&self, frames: u64) -> u64 {
+        // A header may claim any length.
+        frames.saturating_mul(self.frame_bytes() as u64).min(1 << 62)
     }
 
-    /// Always the same length: a `JUNK` chunk keeps room for RF64's sizes.
-    fn header(&self) -> Vec<u8> {
-        let chunk = |id: &[u8], size: u64| {
-            [id, &u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes()].concat()
+    /// With no length, it has the largest sizes, which readers take for "up to the end".
+    fn header(&self, frames: Option<u64>) -> Vec<u8> {
+        let short = |size: u64| u32::try_from(size).unwrap_or(u32::MAX).to_le_bytes();
+        let mut chunks = chunk(b"fmt ", &self.format_chunk());
+        if let (Bits::Float, Some(frames)) = (self.format.bits, frames) {
+            chunks.extend(chunk(b"fact", &short(frames)));
+        }
+        chunks.extend(&self.front);
+        let Some(frames) = frames else {
+            return [&b"RIFF\xff\xff\xff\xffWAVE"[..], &chunks, b"data\xff\xff\xff\xff"].concat();
         };
-        let (format, data_bytes) = (self.format_chunk(), self.data_bytes());
-        let riff_bytes = 4 + 36 + 8 + format.len() as u64 + 12 + 8 + data_bytes.next_multiple_of(2);
-        let is_long = riff_bytes >= u32::MAX.into();
-        let sizes = if is_long { [riff_bytes, data_bytes, self.frames] } else { [0; 3] };
-        [
-            &chunk(if is_long { b"RF64" } else { b"RIFF" }, riff_bytes)[..],
-            b"WAVE",
-            &chunk(if is_long { b"ds64" } else { b"JUNK" }, 28),
-            sizes.map(u64::to_le_bytes).as_flattened(),
-            &[0; 4],
-            &chunk(b"fmt ", format.len() as u64),
-            &format,
-            &chunk(b"fact", 4),
-            &chunk(b"", self.frames),
-            &chunk(b"data", if is_long { u64::MAX } else { data_bytes }),
-        ]
-        .concat()
+        let data_bytes = self.data_bytes(frames);
+        let riff_bytes =
+            (4 + chunks.len() + 8 + self.back.len()) as u64 + data_bytes.next_multiple_of(2);
+        if riff_bytes < u32::MAX.into() {
+            return [
+                &b"RIFF"[..],
+                &short(riff_bytes),
+                b"WAVE",
+                &chunks,
+                b"data",
+                &short(data_bytes),
+            ]
+            .concat();
+        }
+        let sizes = [riff_bytes + 36, data_bytes, frames].map(u64::to_le_bytes);
+        let sizes = chunk(b"ds64", &[sizes.as_flattened(), &[0; 4]].concat());
+        [&b"RF64\xff\xff\xff\xffWAVE"[..], &sizes, &chunks, b"data\xff\xff\xff\xff"].concat()
     }
 
     fn format_chunk(&self) -> Vec<u8> {
         const EXTENSIBLE: u16 = 0xfffe;
         const GUID_TAIL: &[u8] = b"\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
-        let (tag, bits): (u16, u16) =
-            (if self.bits == Bits::Float { 3 } else { 1 }, self.bits as u16);
-        // More than two channels need the long form.
-        let extension = match self.channels {
-            ..=2 => Vec::new(),
-            _ => [
-                &bits.to_le_bytes()[..],
-                &self.speakers.0.to_le_bytes(),
-                &tag.to_le_bytes(),
-                GUID_TAIL,
-            ]
-            .concat(),
+        let WavFormat { rate, channels, speakers, bits } = self.format;
+        let tag: u16 = if bits == Bits::Float { 3 } else { 1 };
+        let depth = (bits as u16).to_le_bytes();
+        // More than two channels need the long form, and floats at least its size.
+        let extension = match (channels, bits) {
+            (3.., _) => {
+                [&[22, 0], &depth[..], &speakers.0.to_le_bytes(), &tag.to_le_bytes(), GUID_TAIL]
+                    .concat()
+            }
+            (_, Bits::Float) => vec![0, 0],
+            _ => Vec::new(),
         };
         [
-            &(if extension.is_empty() { tag } else { EXTENSIBLE }).to_le_bytes()[..],
-            &(self.channels as u16).to_le_bytes(),
-            &self.rate.to_le_bytes(),
-            &(self.rate * self.frame_bytes() as u32).to_le_bytes(),
+            &(if channels > 2 { EXTENSIBLE } else { tag }).to_le_bytes()[..],
+            &(channels as u16).to_le_bytes(),
+            &rate.to_le_bytes(),
+            &(rate * self.frame_bytes() as u32).to_le_bytes(),
             &(self.frame_bytes() as u16).to_le_bytes(),
-            &bits.to_le_bytes(),
-            &(extension.len() as u16).to_le_bytes(),
+            &depth,
             &extension,
         ]
         .concat()
     }
+}
+
+/// Frame by frame, so that the dither does not depend on how the audio was cut into buffers.
+fn interleave<const WIDTH: usize>(
+    buffers: &[impl AsRef<[f32]>],
+    bytes: &mut [u8],
+    mut convert: impl FnMut(f32) -> [u8; WIDTH],
+) {
+    for (index, frame) in bytes.as_chunks_mut().0.chunks_exact_mut(buffers.len()).enumerate() {
+        for (slot, buffer) in frame.iter_mut().zip(buffers) {
+            *slot = convert(buffer.as_ref()[index]);
+        }
+    }
+}
+
+fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
+    [&id[..], &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
+}
+
+fn info_entry(id: &[u8; 4], text: &str) -> Vec<u8> {
+    chunk(id, &[text.as_bytes(), b"\0"].concat())
+}
+
+/// The bytes that our files end with, and that another program would not leave there.
+pub(crate) fn last_bytes() -> Vec<u8> {
+    info_entry(b"ISFT", ENCODER)
+}
+
+/// Some programs read only ID3, which holds everything, and others only the `INFO` list.
+fn tag_chunks(tags: &Tags) -> Result<Vec<u8>> {
+    let id3 = tags.to_id3(false)?;
+    let mut list = b"INFO".to_vec();
+    tags.info_entries().iter().for_each(|(id, text)| list.extend(info_entry(id, text)));
+    list.extend(last_bytes());
+    let mut chunks = if id3.is_empty() { id3 } else { chunk(b"id3 ", &id3) };
+    chunks.extend(chunk(b"LIST", &list));
+    Ok(chunks)
 }
 
 #[cfg(test)]
@@ -167,29 +251,20 @@ mod tests {
         let folder = tempfile::tempdir()?;
         let path = folder.path().join("long.wav");
         let output = OutputFile::create(&path, &[""], &Unfinished::default())?;
-        let mut wav = WavWriter::new(output, RATE, 2, Bits::Float)?;
-        // A hole in the file stands for three hours of silence.
-        wav.frames = SKIPPED_SECONDS * u64::from(RATE);
-        wav.output.rewrite(wav.header().len() as u64 + wav.data_bytes(), &[])?;
+        let format =
+            WavFormat { rate: RATE, channels: 2, speakers: Speakers::UNKNOWN, bits: Bits::Float };
+        let skipped = SKIPPED_SECONDS * u64::from(RATE);
+        let mut wav = WavWriter::new(output, format, &Tags::default(), Some(skipped))?;
+        wav.frames = skipped;
+        wav.output.skip(wav.data_bytes(skipped))?;
         wav.write(&[[0.5, 0.25], [-0.5, -0.25]])?;
-        let frames = wav.frames;
         wav.finish()?;
 
         assert!(path.metadata()?.len() > 1 << 32);
-        assert_eq!(AudioReader::open(&path)?.announced_frames(), Some(frames));
+        assert_eq!(AudioReader::open(&path)?.announced_frames(), Some(skipped + 2));
         let mut ffmpeg = Command::new("ffmpeg");
-        ffmpeg
-            .args([
-                "-v",
-                "warning",
-                "-guess_layout_max",
-                "0",
-                "-ss",
-                &SKIPPED_SECONDS.to_string(),
-                "-i",
-            ])
-            .arg(&path);
-        let end = ffmpeg.args(["-f", "f32le", "-"]).output()?;
+        ffmpeg.args(format!("-v warning -guess_layout_max 0 -ss {SKIPPED_SECONDS} -i").split(' '));
+        let end = ffmpeg.arg(&path).args(["-f", "f32le", "-"]).output()?;
         assert_eq!(String::from_utf8(end.stderr)?, "");
         assert_eq!(end.stdout, [0.5f32, -0.5, 0.25, -0.25].map(f32::to_le_bytes).as_flattened());
         Ok(())

@@ -22,6 +22,10 @@ pub const TESTS: &[&str] = &[
     "vorbis-tools",
     "musepack-tools",
     "liblc3-tools",
+    // Other programs' audio files.
+    "sox",
+    "flac",
+    "sndfile-programs",
     // The two VST3 hosts.
     "libxcb1-dev",
     "python3-venv",

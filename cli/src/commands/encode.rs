@@ -7,22 +7,24 @@ use clap::Args;
 use plusv_dsp::Settings;
 use plusv_files::encode::{Job, TruePeak, encode, extension_for};
 
-use crate::args::SettingsArguments;
+use crate::args::{ForceArgument, SettingsArguments};
 use crate::interruption::UNFINISHED;
 use crate::{batch, progress};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// An audio file, or a folder of them
+    /// An audio file, a folder of them, or - for standard input
     input: PathBuf,
-    /// A .pv file for the upper band's blocks, an .mp3 file for MP3+V, or a folder: its files are
-    /// .mp3 with core=mp3, and otherwise .pv
+    /// A .pv file for the upper band's blocks, an .mp3 file for MP3+V, a folder, or - for
+    /// standard output. The last two get MP3+V with core=mp3, and otherwise .pv
     output: PathBuf,
     /// Lower Trim until the decoded file's true peak is under this
     #[arg(long, value_name = "DBTP", allow_hyphen_values = true, value_parser = ceiling)]
     true_peak: Option<f32>,
     #[command(flatten)]
     settings: SettingsArguments,
+    #[command(flatten)]
+    force: ForceArgument,
 }
 
 fn ceiling(text: &str) -> Result<f32, &'static str> {
@@ -34,6 +36,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let settings = arguments.settings.load()?;
     let true_peak = arguments.true_peak.map_or(TruePeak::Ignore, TruePeak::Ceiling);
     batch::convert(&arguments.input, &arguments.output, extension_for(&settings), |from, to| {
+        arguments.force.protect(from, to)?;
         encode_file(from, to, settings, true_peak)
     })
 }

@@ -1,25 +1,24 @@
 //! `plusv inspect`
 
 use std::collections::BTreeSet;
-use std::io::{BufWriter, Write};
+use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
-use plusv_files::{OutputFile, Statistics};
+use plusv_files::{CodedFile, Input, Mp3File, OutputFile, Statistics, is_standard_stream};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
 use crate::args::expect_extension;
-use crate::coded_file::{CodedFile, read_mp3v};
 use crate::interruption::UNFINISHED;
 use crate::plot::Plot;
-use crate::pv_file;
+use crate::progress;
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A .pv or MP3+V file
+    /// A .pv or MP3+V file, or - for standard input
     file: PathBuf,
     /// Print JSON
     #[arg(long)]
@@ -36,48 +35,30 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.plot.iter().try_for_each(|path| expect_extension(path, "svg"))?;
-    let mut out = BufWriter::new(std::io::stdout().lock());
-    let mut demuxer = match CodedFile::open(&arguments.file)? {
-        CodedFile::Pv => None,
-        CodedFile::Mp3v(demuxer) => Some(demuxer),
-        CodedFile::OrdinaryMp3 => {
-            bail!("{}: an ordinary MP3 with no PlusV in it", arguments.file.display())
-        }
-    };
-    let mut statistics = Statistics::new(
-        demuxer.as_ref().map_or(arguments.rate.sample_rate, |demuxer| demuxer.rate()),
-    );
+    let name = || arguments.file.display().to_string();
+    let input = Input::open(&arguments.file).with_context(name)?;
+    let file = CodedFile::new(&input, &arguments.file).with_context(name)?;
     let create = |path: &PathBuf| OutputFile::create(path, &[&arguments.file], &UNFINISHED);
     let plot_file = arguments.plot.as_ref().map(create).transpose()?;
-    let mut plot = plot_file.map(|file| (Plot::new(statistics.rate), file));
-    // Blocks are printed as they are read, so a long file takes no more memory.
-    let mut listed = false;
-    let mut take = |offset, item: &StreamItem| {
-        if arguments.blocks {
-            let fields = item_fields(item, offset, &statistics);
-            match (arguments.json, std::mem::replace(&mut listed, true)) {
-                (true, false) => write!(out, "{{\"block_list\":[\n{fields}")?,
-                (true, true) => write!(out, ",\n{fields}")?,
-                (false, _) => writeln!(out, "{}", fields_as_text(&fields))?,
-            }
-        }
-        statistics.add_item(item);
-        plot.iter_mut().for_each(|(plot, _)| plot.add(item));
-        Ok(())
+    let out: Box<dyn Write> = match arguments.plot.as_deref().is_some_and(is_standard_stream) {
+        true => Box::new(io::sink()),
+        false => Box::new(BufWriter::new(io::stdout().lock())),
     };
-    let (mut frame_bytes, mut core_bytes) = (0, 0);
-    match &mut demuxer {
-        None => pv_file::read(&arguments.file, take)?,
-        Some(demuxer) => read_mp3v(&arguments.file, demuxer, |frame| {
-            frame_bytes += frame.bytes.len() as u64;
-            core_bytes += frame.core_bytes as u64;
-            frame.items.iter().try_for_each(|item| take(frame.offset, item))
-        })?,
-    }
-    (statistics.frame_bits, statistics.core_bits) = (8 * frame_bytes, 8 * core_bytes);
-    statistics.announced_samples = demuxer.and_then(|demuxer| demuxer.announced_samples());
-    if let Some((plot, mut file)) = plot {
+    let mut survey = Survey {
+        arguments,
+        input,
+        bar: progress::FractionBar::new(&arguments.file),
+        out,
+        statistics: Statistics::new(arguments.rate.sample_rate),
+        plot: None,
+        listed: false,
+    };
+    survey.read(file).with_context(name)?;
+    let Survey { mut out, statistics, plot, listed, bar, .. } = survey;
+    drop(bar);
+    if let Some(mut file) = plot_file {
         let name = arguments.file.file_name().unwrap_or_default().to_string_lossy();
+        let plot = plot.unwrap_or_else(|| Plot::new(statistics.rate));
         file.write(plot.to_svg(&name, &statistics.bit_rate_text()).as_bytes())?;
         file.finish()?;
     }
@@ -90,6 +71,79 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         writeln!(out, "{:#}", summary_json(arguments, &statistics))?;
     }
     Ok(out.flush()?)
+}
+
+/// What is gathered on the way through the file.
+struct Survey<'a> {
+    arguments: &'a Arguments,
+    input: Input,
+    bar: progress::FractionBar<'a>,
+    out: Box<dyn Write>,
+    statistics: Statistics,
+    plot: Option<Plot>,
+    /// A block has been printed.
+    listed: bool,
+}
+
+impl Survey<'_> {
+    fn read(&mut self, file: CodedFile) -> Result<()> {
+        let mut files = match file {
+            CodedFile::Mp3(files) => files,
+            CodedFile::Pv(mut file) => {
+                while let Some((offset, item)) = file.next_item()? {
+                    self.add(offset, &item)?;
+                }
+                return Ok(());
+            }
+        };
+        let (mut rates, mut has_ordinary) = (Vec::new(), false);
+        while let Some(file) = files.next_file()? {
+            let Mp3File::PlusV(mut demuxer, start) = file else {
+                has_ordinary = true;
+                continue;
+            };
+            rates.extend(Some(demuxer.rate()).filter(|rate| !rates.contains(rate)));
+            self.statistics.start_file(demuxer.rate(), demuxer.announced_samples());
+            while let Some(frame) = demuxer.next_frame()? {
+                self.statistics.frame_bits += 8 * frame.bytes.len() as u64;
+                self.statistics.core_bits += 8 * frame.core_bytes as u64;
+                frame.items.iter().try_for_each(|item| self.add(start + frame.offset, item))?;
+            }
+        }
+        ensure!(!rates.is_empty(), "an ordinary MP3 with no PlusV in it");
+        self.statistics.start_file(rates[0], None);
+        if rates.len() > 1 {
+            progress::warn(
+                &self.arguments.file,
+                "it joins files of several rates; the first is shown",
+            );
+        }
+        if has_ordinary {
+            progress::warn(
+                &self.arguments.file,
+                "an ordinary MP3 is joined to it, and is left out",
+            );
+        }
+        Ok(())
+    }
+
+    /// Blocks are printed as they are read, so a long file takes no more memory.
+    fn add(&mut self, offset: u64, item: &StreamItem) -> Result<()> {
+        if self.arguments.blocks {
+            let fields = item_fields(item, offset, &self.statistics);
+            match (self.arguments.json, std::mem::replace(&mut self.listed, true)) {
+                (true, false) => write!(self.out, "{{\"block_list\":[\n{fields}")?,
+                (true, true) => write!(self.out, ",\n{fields}")?,
+                (false, _) => writeln!(self.out, "{}", fields_as_text(&fields))?,
+            }
+        }
+        self.statistics.add_item(item);
+        if self.arguments.plot.is_some() {
+            self.plot.get_or_insert_with(|| Plot::new(self.statistics.rate)).add(item);
+        }
+        self.bar.show(self.input.fraction_read());
+        Ok(())
+    }
 }
 
 fn item_fields(item: &StreamItem, offset: u64, before: &Statistics) -> Value {

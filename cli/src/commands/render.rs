@@ -2,20 +2,20 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::Args;
 use plusv_dsp::Setting;
-use plusv_files::Player;
+use plusv_files::{AudioReader, Input, Player};
 
-use crate::args::{NoiseImageArgument, SettingsArguments, expect_wav, words};
+use crate::args::{ForceArgument, NoiseImageArgument, SettingsArguments, expect_wav, words};
 use crate::wav::{self, Bits};
 use crate::{batch, progress};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// An audio file, or a folder of them
+    /// An audio file, a folder of them, or - for standard input
     input: PathBuf,
-    /// A WAV file, or a folder
+    /// A WAV file, a folder, or - for standard output
     output: PathBuf,
     /// What to write
     #[arg(long, value_parser = words(Setting::Listen), ignore_case = true, default_value = "plusv")]
@@ -30,6 +30,8 @@ pub struct Arguments {
     bits: Bits,
     #[command(flatten)]
     settings: SettingsArguments,
+    #[command(flatten)]
+    force: ForceArgument,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -39,10 +41,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     arguments.noise_image.apply_to(&mut settings)?;
     batch::convert(&arguments.input, &arguments.output, "wav", |input, output| {
         expect_wav(output)?;
-        let mut player = Player::open(input)?;
-        let (rate, channels) = (player.reader.rate(), player.reader.channels());
-        let mut wav = wav::create(output, input, rate, channels, arguments.bits)?
-            .with_speakers(player.reader.speakers());
+        arguments.force.protect(input, output)?;
+        let file = Input::open(input).with_context(|| input.display().to_string())?;
+        let mut player = Player::new(&file, input)?;
+        let open_again = || AudioReader::new(&file);
+        let mut wav = wav::create(output, input, arguments.bits, &mut player.reader, open_again)?;
         let mut bar = progress::FractionBar::new(input);
         let warnings = player.play(&settings, |played| {
             bar.show(played.fraction);

@@ -9,13 +9,16 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::{Setting, Settings};
 
-use crate::{OutputFile, Played, Player, Unfinished, WrongCall, extension};
+use crate::{
+    AudioReader, Input, OutputFile, Played, Player, TruePeakMeter, Unfinished, WrongCall, extension,
+};
 
 const MP3_ONLY: &str = "PlusV defines a file format for MP3 only";
 
 pub struct Job<'a> {
+    /// `-` is standard input, and as the output it is standard output.
     pub input: &'a Path,
-    /// Its extension chooses the format. [`extension_for`] gives the one that fits the settings.
+    /// Its extension chooses the format. With none, the settings do, as in [`extension_for`].
     pub output: &'a Path,
     pub settings: Settings,
     pub true_peak: TruePeak,
@@ -69,13 +72,14 @@ pub fn extension_for(settings: &Settings) -> &'static str {
 /// `progress` returns whether to go on. After any error, [`Cancelled`] too, no file has changed.
 pub fn encode(job: &Job, mut progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
     let format = Format::choose(job.output, &job.settings)?;
+    let input = open_input(job).with_context(|| job.input.display().to_string())?;
     let mut passes = 0;
     let attempt = |trim_db: f32| {
         passes += 1;
         let mut pass =
             Pass { job, number: passes, settings: job.settings, progress: &mut progress };
         pass.settings.set(Setting::Trim, trim_db);
-        pass.run(format)
+        pass.run(&input, format)
     };
     let ceiling_dbtp = match job.true_peak {
         TruePeak::Ceiling(dbtp) => Some(dbtp),
@@ -86,7 +90,17 @@ pub fn encode(job: &Job, mut progress: impl FnMut(Progress) -> bool) -> Result<E
     Ok(encoded)
 }
 
-#[derive(Clone, Copy)]
+fn open_input(job: &Job) -> Result<Input> {
+    let input = Input::open(job.input)?;
+    if matches!(job.true_peak, TruePeak::Ceiling(_)) {
+        // Each pass reads it again. What is not audio may have no end, so that is found out first.
+        AudioReader::identify(&input)?;
+        input.make_seekable()?;
+    }
+    Ok(input)
+}
+
+#[derive(Clone, Copy, PartialEq)]
 enum Format {
     Pv,
     Mp3v,
@@ -95,7 +109,11 @@ enum Format {
 impl Format {
     fn choose(output: &Path, settings: &Settings) -> Result<Self, WrongCall> {
         let core = core(settings);
-        let reason = match extension(output, &["pv", "mp3", "ogg", "oga", "mpc", "lc3"]) {
+        let named = match output.extension() {
+            Some(_) => extension(output, &["pv", "mp3", "ogg", "oga", "mpc", "lc3"]),
+            None => Some(extension_for(settings)),
+        };
+        let reason = match named {
             Some("pv") => return Ok(Self::Pv),
             Some("mp3") if core == "mp3" || core == "none" => return Ok(Self::Mp3v),
             Some("mp3") => format!("{MP3_ONLY}, but core is {core}; add --set core=mp3"),
@@ -123,15 +141,19 @@ struct Pass<'a> {
 }
 
 impl Pass<'_> {
-    fn run(&mut self, format: Format) -> Result<Attempt> {
-        let mut player = Player::open(self.job.input)?;
-        let mut file = OutputFile::create(self.job.output, &[self.job.input], self.job.unfinished)?;
+    fn run(&mut self, input: &Input, format: Format) -> Result<Attempt> {
+        let Job { input: input_name, output, true_peak, unfinished, .. } = *self.job;
+        let mut player = Player::new(input, input_name)?;
+        // The other formats state their length at their start.
+        let is_final = format == Format::Pv && !matches!(true_peak, TruePeak::Ceiling(_));
+        let create = if is_final { OutputFile::stream } else { OutputFile::create };
+        let mut file = create(output, &[input_name], unfinished)?;
         let mut encoded = match format {
             Format::Pv => pv::write(self, &mut player, &mut file)?,
             Format::Mp3v => mp3v::write(self, &mut player, &mut file)?,
         };
         encoded.trim_db = self.settings.get(Setting::Trim);
-        encoded.bytes = file.read_back()?.metadata().context("cannot read it back")?.len();
+        encoded.bytes = file.bytes_written();
         Ok(Attempt { file, encoded })
     }
 
@@ -152,6 +174,25 @@ impl Pass<'_> {
     fn report(&mut self, fraction: Option<f32>) -> Result<()> {
         ensure!((self.progress)(Progress { pass: self.number, fraction }), Cancelled);
         Ok(())
+    }
+
+    /// Decodes the whole of `file`, if the job asks for its true peak.
+    fn true_peak(
+        &mut self,
+        file: &mut OutputFile,
+        decode: impl FnOnce(&Input) -> Result<AudioReader>,
+    ) -> Result<Option<f32>> {
+        if !self.measures_true_peak() {
+            return Ok(None);
+        }
+        let mut reader = decode(&file.read_back()?)?;
+        let mut meter = TruePeakMeter::new(reader.rate(), reader.channels())?;
+        let mut buffers = Vec::new();
+        while reader.read(&mut buffers)? {
+            self.report(Some(1.0))?;
+            meter.add(&buffers)?;
+        }
+        meter.finish().map(Some)
     }
 
     fn measures_true_peak(&self) -> bool {

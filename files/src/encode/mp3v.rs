@@ -1,11 +1,11 @@
 //! An MP3+V file: a tag, the information frame, and the MP3 core's frames.
 
-use anyhow::{Context, Result, bail, ensure};
-use plusv_cores::mp3v::{Demuxer, Mp3vDecoder, Mp3vWriter, Probe, id3_tag};
-use plusv_dsp::Settings;
+use anyhow::{Context, Result, ensure};
+use plusv_cores::mp3v::Mp3vWriter;
+use plusv_dsp::{NoiseImage, Settings};
 
 use super::{Encoded, Pass, core, named_rate};
-use crate::{OutputFile, Player, Statistics, TruePeakMeter};
+use crate::{CodedFile, Input, OutputFile, Player, Statistics};
 
 pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> Result<Encoded> {
     let input = pass.job.input.display();
@@ -16,8 +16,7 @@ pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> R
     let rate = choose_rate(&mut pass.settings, input_rate)?;
     let played_rate = player.deliver_exactly(rate)?;
 
-    let tags = player.reader.tags();
-    let tag = id3_tag(tags.title.as_deref(), tags.artist.as_deref(), tags.album.as_deref());
+    let tag = player.reader.tags().to_id3(false)?;
     output.write(&tag)?;
     let mut file = Mp3vFile { output, writer: None, waiting: Vec::new() };
     let coded = |samples: u64| (samples * u64::from(rate)).div_ceil(played_rate.into());
@@ -40,35 +39,20 @@ pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> R
         let over_db = (200.0 * peak.log10()).ceil() / 10.0;
         warnings.push(pass.about_output(&format!(
             "its peak is {over_db:.1} dB over full scale, which a player would clip; \
-             lower trim_db by at least that"
+             lower trim_db by at least that, or use --true-peak"
         )));
     }
     let (kbps, share) = (writer.kbps(), statistics.bit_rate_text());
+    // The preview will not do: it is at the input's rate, and has no cut at either end.
+    let name = pass.job.output;
+    let decode = |file: &Input| CodedFile::new(file, name)?.decode(rate, NoiseImage::Follow);
     Ok(Encoded {
         kbps: kbps.into(),
-        true_peak_dbtp: pass.measures_true_peak().then(|| true_peak(pass, output)).transpose()?,
+        true_peak_dbtp: pass.true_peak(output, decode)?,
         summary: format!("{kbps} kbit/s, of which PlusV takes {share}{advice}"),
         warnings,
         ..Encoded::default()
     })
-}
-
-/// The preview will not do: it is at the input's rate, and has no cut at either end.
-fn true_peak(pass: &mut Pass, output: &mut OutputFile) -> Result<f32> {
-    let Probe::PlusV(mut demuxer) = Demuxer::open(output.read_back()?)? else {
-        bail!("the MP3 encoder made a bad file");
-    };
-    let mut decoder = Mp3vDecoder::new(&demuxer);
-    let mut meter = TruePeakMeter::new(demuxer.rate(), demuxer.channels())?;
-    let mut buffers = vec![Vec::new(); demuxer.channels()];
-    while let Some(frame) = demuxer.next_frame()? {
-        pass.report(Some(1.0))?;
-        decoder.decode(&frame, &mut buffers);
-        meter.add(&buffers)?;
-    }
-    decoder.finish(&mut buffers);
-    meter.add(&buffers)?;
-    meter.finish()
 }
 
 /// MP3+V has three rates. Unless the settings name one, the track's own is halved until it fits,

@@ -1,10 +1,10 @@
-//! Symphonia and lewton may panic on a damaged file. This makes that an error like the others.
+//! A decoder or a tag reader may panic on a damaged file. This makes that an error like the others.
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::sync::Once;
 
-use symphonia::core::errors::{Error, Result};
+use anyhow::{Result, anyhow};
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
@@ -28,5 +28,14 @@ pub fn guarded<T>(call: impl FnOnce() -> Result<T>) -> Result<T> {
     IS_GUARDED.set(true);
     let result = panic::catch_unwind(AssertUnwindSafe(call));
     IS_GUARDED.set(false);
-    result.unwrap_or(Err(Error::LimitError("its decoder gave up")))
+    result.unwrap_or_else(|_| Err(anyhow!("the file is damaged (its decoder gave up)")))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_panic_becomes_a_refusal() {
+        let refusal = super::guarded::<()>(|| panic!("out of bounds")).unwrap_err();
+        assert_eq!(refusal.to_string(), "the file is damaged (its decoder gave up)");
+    }
 }

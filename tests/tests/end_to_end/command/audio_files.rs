@@ -7,7 +7,8 @@ use std::process::{Command, Stdio};
 use fastrand::Rng;
 use plusv_tests::{Audio, built, music, white_noise};
 
-use crate::support::{Ran, Scratch, read_with_ffmpeg, test_data};
+use super::reading::{convert, copy_to_wav, read};
+use crate::support::{Scratch, read_with_ffmpeg, test_data};
 
 /// ffmpeg's options and a name, for each kind that it writes without loss.
 const LOSSLESS: [&str; 16] = [
@@ -35,26 +36,6 @@ const LOSSY: [&str; 5] = [
     "-c:a libvorbis -page_duration 50000 vorbis.ogg",
     "-c:a pcm_alaw alaw.wav",
 ];
-
-/// Has ffmpeg convert `in.wav`, and returns the new name.
-fn convert<'a>(scratch: &Scratch, kind: &'a str) -> &'a str {
-    println!("{kind}");
-    scratch.ffmpeg(&format!("-i in.wav {kind}"));
-    kind.rsplit(' ').next().unwrap()
-}
-
-fn copy_to_wav(scratch: &Scratch, name: &str) -> Ran {
-    scratch.run(built::plusv().args(["render", "--listen=original", "--", name, "read.wav"]))
-}
-
-/// A file as `plusv` reads it, which must be without a warning.
-#[track_caller]
-fn read(scratch: &Scratch, name: &str) -> Audio {
-    let ran = copy_to_wav(scratch, name);
-    assert!(!ran.stderr.contains("cut short") && !ran.stderr.contains("damaged"), "{ran:?}");
-    ran.succeeds();
-    scratch.wav("read.wav")
-}
 
 #[test]
 fn the_format_samples_read_to_their_listed_answers() {
@@ -118,14 +99,6 @@ fn aac_is_in_time_at_any_rate() {
         let scratch = Scratch::with_input(&input);
         let audio = read(&scratch, convert(&scratch, "-c:a aac aac.m4a"));
         assert_eq!((audio.shape(), audio.lag_behind(&input, 1100)), (input.shape(), 0));
-    }
-}
-
-#[test]
-fn surround_aac_is_refused_with_what_to_do() {
-    for (layout, channels) in [("5.1", 6), ("quad", 4)] {
-        let (scratch, name) = surround(layout, channels, "-c:a aac aac.m4a");
-        copy_to_wav(&scratch, name).fails(1, &[name, "mono or stereo", "WAV"]);
     }
 }
 
@@ -219,6 +192,9 @@ fn a_surround_file_keeps_each_channel_on_its_speaker() {
         ("6.1", 7, "-c:a libvorbis seven.ogg"),
         ("7.1", 8, "-c:a libvorbis eight.ogg"),
         ("5.1", 6, "-c:a alac alac.m4a"),
+        ("5.1", 6, "-c:a aac -aac_pns 0 aac.m4a"),
+        ("quad", 4, "-c:a aac -aac_pns 0 quad.m4a"),
+        ("7.1", 8, "-c:a libopus eight.opus"),
     ] {
         let (scratch, name) = surround(layout, channels, kind);
         let (ours, theirs) = (read(&scratch, name), read_with_ffmpeg(&scratch.path(name), None));
@@ -289,8 +265,8 @@ fn the_name_does_not_matter() {
 #[test]
 fn a_truncated_file_gives_what_it_holds_and_a_warning() {
     let scratch = Scratch::with_input(&music(44_100, 2, 2.0));
-    // The first has its index last, the second no length to fall short of, and Matroska is refused.
-    let exempt = ["alac.caf", "no-length.mp3", ".mka"];
+    // The first has its index last, and the second no length to fall short of.
+    let exempt = ["alac.caf", "no-length.mp3"];
     for kind in
         LOSSLESS.iter().chain(&LOSSY).filter(|kind| !exempt.iter().any(|name| kind.ends_with(name)))
     {

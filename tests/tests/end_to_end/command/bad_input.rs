@@ -84,3 +84,39 @@ fn a_file_name_stays_text() {
         serde_json::from_str(&plusv(&["inspect", name, "--json"]).succeeds()).unwrap();
     assert_eq!(report["file"], name);
 }
+
+#[test]
+fn a_pattern_that_matches_two_files_costs_no_master() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.1));
+    scratch.plusv("encode in.wav in.mp3").succeeds();
+    scratch.plusv("render in.wav render.wav").succeeds();
+    // A master may well have been made from a render.
+    scratch.ffmpeg("-i render.wav master.wav master.mp3");
+    scratch.write("a/song.wav", scratch.read("in.wav"));
+    scratch.write("b/song.wav", scratch.read("master.wav"));
+    for (words, master) in [
+        ("render in.wav master.wav", "master.wav"),
+        ("decode in.mp3 master.wav", "master.wav"),
+        ("encode in.wav master.mp3", "master.mp3"),
+        ("render a b", "b/song.wav"),
+    ] {
+        let (before, ran) = (scratch.read(master), scratch.plusv(words));
+        assert!(ran.code == Some(1) && ran.stderr.contains("--force"), "{words}: {ran:?}");
+        assert!(scratch.read(master) == before, "{words}");
+    }
+    for words in ["render in.wav render.wav --bits 16", "encode in.wav in.mp3", "decode in.mp3 render.wav"] {
+        scratch.plusv(words).succeeds();
+    }
+    scratch.plusv("render in.wav master.wav --force").succeeds();
+    scratch.plusv("render in.wav in.wav --force").fails(1, &["also the input"]);
+}
+
+#[test]
+fn a_render_of_version_0_1_may_be_replaced() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.1));
+    let format = b"fmt \x12\0\0\0\x03\0\x01\0\x44\xac\0\0\x10\xb1\x02\0\x04\0\x20\0\0\0";
+    let rest = b"fact\x04\0\0\0\x01\0\0\0data\x04\0\0\0\0\0\0\0";
+    scratch.write("old.wav", [&b"RIFF\x5a\0\0\0WAVEJUNK\x1c\0\0\0"[..], &[0; 28], format, rest].concat());
+    scratch.plusv("render in.wav old.wav").succeeds();
+    assert_eq!(scratch.wav("old.wav").frames(), 4410);
+}

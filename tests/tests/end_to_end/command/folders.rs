@@ -8,7 +8,7 @@ use crate::support::{Scratch, render, settings};
 fn a_folder_goes_on_past_bad_files_and_lists_them() {
     let (scratch, clips) = (Scratch::new(), [music(44_100, 2, 0.3), music(48_000, 1, 0.2)]);
     scratch.write("in/a bad one.wav", "not audio");
-    scratch.write("in/cover.jpg", "not audio either");
+    scratch.write("in/cd2/notes.flac", "not audio either");
     scratch.write("in/.hidden", "ignored");
     clips[0].write_wav(&scratch.path("in/b.wav")).unwrap();
     clips[1].write_wav(&scratch.path("in/z.WAV")).unwrap();
@@ -17,7 +17,7 @@ fn a_folder_goes_on_past_bad_files_and_lists_them() {
         let ran = scratch.plusv(&format!("{command} in {command}/new"));
         assert_eq!(ran.code, Some(1));
         assert_eq!(ran.stderr.matches("not an audio file").count(), 2, "{ran:?}");
-        assert!(ran.stderr.ends_with("2 of 4 files failed: a bad one.wav, cover.jpg\n"), "{ran:?}");
+        assert!(ran.stderr.replace('\\', "/").ends_with("2 of 4 files failed: a bad one.wav, cd2/notes.flac\n"), "{ran:?}");
         assert_eq!(scratch.list(&format!("{command}/new")), outputs);
     }
     for (name, clip) in ["render/new/b.wav", "render/new/z.wav"].iter().zip(&clips) {
@@ -44,4 +44,52 @@ fn an_empty_folder_or_a_file_in_the_way_is_an_error() {
     scratch.write("empty/.hidden", "");
     scratch.plusv("render empty out").fails(1, &["empty", "no files"]);
     scratch.plusv("render . in.wav").fails(1, &["in.wav", "cannot make the folder"]);
+}
+
+/// Two discs, with what a ripper leaves beside them.
+fn album() -> Scratch {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.1));
+    for name in ["cover.jpg", "cd1/rip.log", "cd1/disc.cue", "cd2/list.m3u", "scans/back.png"] {
+        scratch.write(&format!("album/{name}"), "not audio");
+    }
+    scratch.write("album/.trash/old.wav", scratch.read("in.wav"));
+    scratch.write("album/cd1/01.wav", scratch.read("in.wav"));
+    scratch.ffmpeg("-i in.wav album/cd2/01.flac -f flac album/cd2/bonus");
+    scratch
+}
+
+#[test]
+fn subfolders_are_mirrored_and_what_is_not_audio_is_passed_over() {
+    let scratch = album();
+    #[cfg(unix)]
+    std::os::unix::fs::symlink("..", scratch.path("album/cd1/loop")).unwrap();
+    let ran = scratch.plusv("encode album out --set core=mp3");
+    assert!(ran.code == Some(0) && !ran.stderr.contains("warning"), "{ran:?}");
+    assert_eq!(scratch.list("out"), ["cd1", "cd2"]);
+    assert_eq!(scratch.list("out/cd1"), ["01.mp3"]);
+    assert_eq!(scratch.list("out/cd2"), ["01.mp3", "bonus.mp3"]);
+}
+
+#[test]
+fn a_second_run_does_not_take_the_first_s_outputs_for_inputs() {
+    let scratch = album();
+    let runs = [
+        "render album album/wav",
+        "encode album album/cd2/mp3 --set core=mp3",
+        "render album album",
+        "encode album album --set core=mp3",
+        "encode album album",
+    ];
+    for words in runs.iter().chain(&runs) {
+        scratch.plusv(words).succeeds();
+    }
+    let expected = ["01.mp3", "01.pv", "01.wav", "01.wav.wav", "disc.cue", "rip.log"];
+    assert_eq!(scratch.list("album/cd1"), expected);
+    assert_eq!(scratch.list("album/wav"), ["cd1", "cd2"]);
+    assert_eq!(scratch.list("album/wav/cd1"), ["01.wav"]);
+    assert_eq!(scratch.list("album/cd2/mp3/cd2"), ["01.mp3", "bonus.mp3"]);
+
+    // On their own, renders are audio like any other.
+    scratch.plusv("encode album/wav again").succeeds();
+    assert_eq!(scratch.list("again/cd2"), ["01.pv", "bonus.pv"]);
 }

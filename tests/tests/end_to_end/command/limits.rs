@@ -162,6 +162,75 @@ fn ctrl_c_leaves_the_old_file() {
 }
 
 #[test]
+fn an_ignored_signal_stays_ignored() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 2.0));
+    let wav = scratch.read("in.wav");
+    for signal in ["HUP", "INT", "TERM"] {
+        let mut sh = Command::new("sh");
+        sh.args(["-c", &format!("trap '' {signal} && exec \"$0\" render - out.wav")]);
+        sh.arg(built::plusv().get_program()).current_dir(scratch.path(""));
+        let mut plusv = sh.stdin(Stdio::piped()).spawn().unwrap();
+        let mut pipe = plusv.stdin.take().unwrap();
+        pipe.write_all(&wav[..300_000]).unwrap();
+        built::run(Command::new("sh").args(["-c", &format!("kill -{signal} {}", plusv.id())])).unwrap();
+        pipe.write_all(&wav[300_000..]).unwrap();
+        drop(pipe);
+        assert!(plusv.wait().unwrap().success(), "{signal}");
+        assert_eq!(scratch.wav("out.wav").frames(), 88_200);
+    }
+}
+
+#[test]
+fn the_limits_hold_in_every_container() {
+    let scratch = Scratch::with_input(&music(44_100, 1, 0.1));
+    let start_of = |kind: &str, bytes| scratch.ffmpeg(&format!("-i in.wav {kind} -"))[..bytes].to_vec();
+    let full_block = [&b"\x01\xff\xff\xff"[..], &vec![0; 0xff_ffff]].concat();
+    write_huge(&scratch, "flac", &[start_of("-f flac", 42), full_block.repeat(3)].concat());
+    write_huge(&scratch, "ogg", &start_of("-f ogg", 58));
+    write_huge(&scratch, "mp3", &start_of("-f mp3", 1200));
+    write_huge(&scratch, "mp4", b"\0\0\0\x08ftyp\x7f\0\0\0moov");
+    write_huge(&scratch, "mka", b"\x1a\x45\xdf\xa3\x80\x16\x54\xae\x6b\x1f\0\0\0");
+    for name in ["flac", "ogg", "mp3", "mp4", "mka"] {
+        capped(&scratch, &format!("render {name} out.wav")).fails(1, &[name, "32 MiB"]);
+    }
+    let nested = (1..=100_000u32).rev().flat_map(|depth| [(8 * depth).to_be_bytes(), *b"moov"]);
+    scratch.write("nested", nested.flatten().collect::<Vec<_>>());
+    capped(&scratch, "render nested out.wav").fails(1, &["no audio track"]);
+    capped(&scratch, "encode /dev/zero out.mp3 --true-peak -1").fails(1, &["not an audio file"]);
+}
+
+#[test]
+fn tags_past_a_limit_are_left_out() {
+    let scratch = Scratch::with_input(&music(44_100, 1, 0.1));
+    let flac = scratch.ffmpeg("-i in.wav -f flac -");
+    let frame = |id: &[u8], flags, body: &[u8]| {
+        [id, &(body.len() as u32).to_be_bytes(), &[0, flags], body].concat()
+    };
+    let with_id3 = |frames: Vec<u8>| {
+        let size = [21, 14, 7, 0].map(|shift| (frames.len() >> shift) as u8 & 0x7f);
+        [&b"ID3\x03\0\0"[..], &size, &frames, &flac].concat()
+    };
+    // 200 MB of zeros, packed. zlib's header takes the place of gzip's.
+    let gzip = built::run(Command::new("sh").args(["-c", "head -c 200000000 /dev/zero | gzip -1"]));
+    let bomb = frame(b"TIT2", 0x80, &[b"\x0b\xeb\xc2\0\x78\x01", &gzip.unwrap()[10..]].concat());
+    let field = |index| frame(b"TXXX", 0, format!("\0{index}\0x").as_bytes());
+    let comments = [&[0; 4], &3_000_000u32.to_le_bytes()[..], &b"\x01\0\0\0=".repeat(3_000_000)].concat();
+    let block = [&[4], &(comments.len() as u32).to_be_bytes()[1..], &comments].concat();
+    for bytes in [
+        with_id3(frame(b"TALB", 0, &[&[9], &bomb[..]].concat())),
+        with_id3(bomb),
+        with_id3((0..500_000).flat_map(field).collect()),
+        [&flac[..42], &block, &flac[42..]].concat(),
+    ] {
+        scratch.write("hostile", bytes);
+        capped(&scratch, "encode hostile out.mp3").warns(&["tags", "left out"]);
+    }
+    let chapter = |depth: u32| [&b"CHAP"[..], &(27 * depth - 10).to_be_bytes(), &[0; 19]].concat();
+    scratch.write("nested", with_id3((1..=100_000).rev().flat_map(chapter).collect()));
+    capped(&scratch, "encode nested out.mp3").succeeds();
+}
+
+#[test]
 fn a_folder_s_files_are_converted_side_by_side() {
     if thread::available_parallelism().unwrap().get() == 1 {
         return crate::support::say_skipped("there is one processor core");

@@ -6,9 +6,14 @@ mod compare;
 mod folders;
 #[cfg(target_os = "linux")]
 mod limits;
+mod matrix;
 mod mp3v;
+mod pipes;
 mod pv;
+mod reading;
 mod recordings;
 mod released;
 mod render;
+mod tags;
+mod true_peak;
 mod tune;

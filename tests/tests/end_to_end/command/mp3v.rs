@@ -130,6 +130,43 @@ fn files_that_were_joined_end_to_end_decode_whole() {
 }
 
 #[test]
+fn joined_files_are_each_what_they_are_alone_with_no_word_of_damage() {
+    let scratch = encoded(44_100, 2, "");
+    scratch.ffmpeg("-i in.wav -metadata title=Two -af areverse two.flac -ar 32000 slow.wav");
+    scratch.plusv("encode two.flac tagged.mp3 --set total_kbps=96").succeeds();
+    scratch.plusv("encode slow.wav slow.mp3").succeeds();
+    let decode = |name: &str| {
+        let ran = scratch.plusv(&format!("decode {name}.mp3 decoded.wav"));
+        assert!(ran.code == Some(0) && !ran.stderr.contains("silent"), "{ran:?}");
+        (scratch.wav("decoded.wav"), ran.stderr)
+    };
+    let id3v1 = [&b"TAG"[..], &[0; 125]].concat();
+    let join = |second: &str| {
+        scratch.write("joined.mp3", [scratch.read("out.mp3"), id3v1.clone(), scratch.read(second)].concat())
+    };
+    let (first, _) = decode("out");
+
+    join("tagged.mp3");
+    let ((joined, warnings), mut expected) = (decode("joined"), first.clone());
+    expected.append(&decode("tagged").0);
+    joined.assert_same(&expected, "at one rate");
+    let report = scratch.inspect("joined.mp3");
+    assert_eq!(warnings, "");
+    assert!(report["seconds"] == 4.0 && report["lost_blocks"] == 0, "{report}");
+
+    join("slow.mp3");
+    let (joined, warnings) = decode("joined");
+    assert!(warnings.contains("from 44100 to 32000 Hz"), "{warnings}");
+    joined.excerpt(0..first.frames()).assert_same(&first, "the first of two rates");
+    decode("slow");
+    let second = crate::support::read_with_ffmpeg(&scratch.path("decoded.wav"), Some(44_100));
+    let rest = joined.excerpt(first.frames()..joined.frames());
+    assert_eq!(rest.shape(), second.shape());
+    assert!(rest.minus(&second).level_db() - second.level_db() < -30.0);
+    assert_eq!(scratch.inspect("joined.mp3")["seconds"], 4.0);
+}
+
+#[test]
 fn a_file_that_would_clip_is_reported_with_its_peak() {
     let scratch = encoded(44_100, 2, "");
     scratch.ffmpeg("-i in.wav -af lowpass=4000,volume=9dB -c:a pcm_s16le loud.wav");

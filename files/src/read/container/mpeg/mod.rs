@@ -1,0 +1,115 @@
+//! A bare run of frames with tags around it: MP3 and its two forerunners, or AAC in ADTS.
+
+mod frames;
+mod header;
+mod joined;
+
+use std::io::Read;
+
+use anyhow::Result;
+
+use crate::read::codec::{Aac, Decoding, Mpeg};
+use crate::read::source::{Audio, Cut, Findings, Source};
+pub use frames::first_header;
+use frames::{Frames, Piece};
+pub use header::Header;
+use header::Info;
+pub use joined::{JoinedFile, JoinedFiles};
+
+/// Samples by which every decoder lags.
+const DECODER_DELAY: u64 = 529;
+
+pub struct MpegFile<R> {
+    frames: Frames<R>,
+    playing: Option<Playing>,
+}
+
+/// One of the files that may be joined end to end.
+struct Playing {
+    decoding: Decoding,
+    cut: Cut,
+    /// Where the music ends, and where the frames that the file announces do.
+    music_end: u64,
+    announced_end: u64,
+    /// What lies between those: padding, unless more frames come after all.
+    held: Vec<Vec<f32>>,
+}
+
+impl<R: Read> MpegFile<R> {
+    pub fn new(source: R) -> Self {
+        Self { frames: Frames::new(source), playing: None }
+    }
+}
+
+impl<R: Read + Send> Source for MpegFile<R> {
+    fn read(&mut self, audio: &mut Audio, findings: &mut Findings) -> Result<bool> {
+        let mut junk_bytes = 0;
+        while let Some(piece) = self.frames.next()? {
+            let Piece::Frame { header, info, starts_file } = piece else {
+                junk_bytes += if matches!(piece, Piece::Tag(_)) { 0 } else { piece.bytes() };
+                findings.is_cut_short |= matches!(piece, Piece::CutFrame(_));
+                self.frames.window.skip(piece.bytes())?;
+                continue;
+            };
+            let playing = match &mut self.playing {
+                Some(playing) if !starts_file => {
+                    if junk_bytes > 0 {
+                        findings.note("it is damaged: what lies between some frames was left out");
+                    }
+                    playing
+                }
+                earlier => earlier.insert(Playing::new(&header, info, findings)),
+            };
+            let frame = self.frames.window.take(header.bytes)?;
+            if info.is_none() {
+                playing.decoding.decode(frame, audio, findings)?;
+                playing.trim(audio);
+            }
+            return Ok(true);
+        }
+        findings.note_tail(junk_bytes);
+        self.playing.iter().try_for_each(|playing| playing.decoding.finish(audio))?;
+        Ok(false)
+    }
+}
+
+impl Playing {
+    fn new(header: &Header, info: Option<Info>, findings: &mut Findings) -> Self {
+        let decoding = match header.aac_channel_config {
+            Some(config) => Decoding::new(Aac::of_adts(header.rate, config)),
+            None => Decoding::new(Mpeg::new(header.rate, header.channels)),
+        };
+        let Info { frames, delay_and_padding } = info.unwrap_or_default();
+        let (start, padding) = delay_and_padding.map_or((0, 0), |(delay, padding)| {
+            (delay + DECODER_DELAY, padding.saturating_sub(DECODER_DELAY))
+        });
+        let announced_end = frames.map(|frames| frames * header.frames as u64);
+        let music_end = announced_end.map(|end| end.saturating_sub(padding).saturating_sub(start));
+        findings.announce_file(music_end);
+        Self {
+            decoding,
+            cut: Cut::new(start..u64::MAX),
+            music_end: music_end.map_or(u64::MAX, |end| end + start),
+            announced_end: announced_end.unwrap_or(u64::MAX),
+            held: Vec::new(),
+        }
+    }
+
+    fn trim(&mut self, audio: &mut Audio) {
+        self.cut.apply(audio);
+        if self.cut.position > self.announced_end {
+            for (samples, held) in audio.channels.iter_mut().zip(self.held.drain(..)) {
+                samples.splice(..0, held);
+            }
+        } else if self.cut.position > self.music_end {
+            let kept = (audio.frames() as u64).saturating_sub(self.cut.position - self.music_end);
+            self.held.resize(audio.channels.len(), Vec::new());
+            for (samples, held) in audio.channels.iter_mut().zip(&mut self.held) {
+                held.extend(samples.drain(kept as usize..));
+            }
+            // A frame of another shape is damage, and would leave the channels unequal.
+            let frames = self.held.iter().map(Vec::len).max().unwrap_or(0);
+            self.held.iter_mut().for_each(|held| held.resize(frames, 0.0));
+        }
+    }
+}

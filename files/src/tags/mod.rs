@@ -1,0 +1,261 @@
+//! What a file says about its music, in one form for every format.
+
+mod id3_limits;
+mod read;
+mod write;
+
+use lofty::config::ParsingMode;
+use lofty::picture::{Picture, PictureType};
+use lofty::tag::{ItemKey, TagType};
+
+pub(crate) use read::{mp4_name, read_id3_chunk, read_mp4_items, read_tags_around};
+
+/// What our files name as their encoder.
+pub(crate) const ENCODER: &str = "PlusV Preview";
+
+/// The entries of a WAV file's `INFO` list. Of two for one name, the first is written.
+pub(crate) const INFO_NAMES: &[(&[u8; 4], &str)] = &[
+    (b"INAM", "TITLE"),
+    (b"IART", "ARTIST"),
+    (b"IPRD", "ALBUM"),
+    (b"ITRK", "TRACKNUMBER"),
+    (b"IPRT", "TRACKNUMBER"),
+    (b"IFRM", "TRACKTOTAL"),
+    (b"ICRD", "DATE"),
+    (b"IGNR", "GENRE"),
+    (b"IMUS", "COMPOSER"),
+    (b"IWRI", "WRITER"),
+    (b"IPRO", "PRODUCER"),
+    (b"IENG", "ENGINEER"),
+    (b"ITCH", "ENCODEDBY"),
+    (b"ICMT", "COMMENT"),
+    (b"ICOP", "COPYRIGHT"),
+    (b"ILNG", "LANGUAGE"),
+    (b"ISBJ", "SUBJECT"),
+    (b"IKEY", "KEYWORDS"),
+    // Meant for the source, but mastering programs put the recording's code there.
+    (b"ISRC", "ISRC"),
+];
+
+/// Other names that Matroska, CAF and ffmpeg have for a field.
+const ALIASES: &[(&str, &str)] = &[
+    ("ALBUM_ARTIST", "ALBUMARTIST"),
+    ("AUTHOR", "ARTIST"),
+    ("COMMENTS", "COMMENT"),
+    ("DATE_RECORDED", "DATE"),
+    ("DATE_RELEASED", "DATE"),
+    ("DISC", "DISCNUMBER"),
+    ("PART_NUMBER", "TRACKNUMBER"),
+    ("RECORDED DATE", "DATE"),
+    ("TOTAL_PARTS", "TRACKTOTAL"),
+    ("TRACK", "TRACKNUMBER"),
+    ("TRACK NUMBER", "TRACKNUMBER"),
+    ("TSRC", "ISRC"),
+    ("UNSYNCEDLYRICS", "LYRICS"),
+];
+
+/// Fields whose names start so describe the old file's coding or level, and would be untrue of ours.
+const STALE_NAMES: &[&str] = &[
+    "BPS",
+    "COMPATIBLE_BRANDS",
+    "DURATION",
+    "ENCODER",
+    "HANDLER_NAME",
+    "ITUNNORM",
+    "ITUNSMPB",
+    "MAJOR_BRAND",
+    "MINOR_VERSION",
+    "MP3GAIN_",
+    "NUMBER_OF_",
+    "R128_",
+    "REPLAYGAIN_",
+    "TLEN",
+    "VENDOR_ID",
+    "WAVEFORMATEXTENSIBLE_",
+    "_STATISTICS_",
+];
+
+#[derive(Clone, Debug, Default)]
+pub struct Tags {
+    /// Named as in a Vorbis comment. A name comes once for each of its values.
+    fields: Vec<Field>,
+    pictures: Vec<Picture>,
+    /// The body of a Broadcast WAV's `bext` chunk, which has the time stamp.
+    broadcast: Option<Vec<u8>>,
+    /// Something was damaged or past a limit, and has been left out.
+    pub(crate) is_incomplete: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+struct Field {
+    name: String,
+    value: String,
+}
+
+impl Tags {
+    pub const MAX_FIELDS: usize = 1000;
+    const MAX_PICTURES: usize = 100;
+
+    pub fn first(&self, name: &str) -> Option<&str> {
+        self.values(name).first().copied()
+    }
+
+    pub fn values(&self, name: &str) -> Vec<&str> {
+        let named = self.fields.iter().filter(|field| field.name.eq_ignore_ascii_case(name));
+        named.map(|field| &field.value[..]).collect()
+    }
+
+    pub(crate) fn add(&mut self, name: &str, value: &str) {
+        if self.fields.len() >= Self::MAX_FIELDS {
+            self.is_incomplete = true;
+            return;
+        }
+        let name = usual_name(name);
+        let total_name = match &name[..] {
+            "TRACKNUMBER" => Some("TRACKTOTAL"),
+            "DISCNUMBER" => Some("DISCTOTAL"),
+            _ => None,
+        };
+        match total_name.zip(value.split_once('/')) {
+            Some((total_name, (number, total))) => {
+                self.push(name, number.trim());
+                self.push(total_name.into(), total.trim());
+            }
+            None => self.push(name, value),
+        }
+    }
+
+    fn push(&mut self, name: String, value: &str) {
+        // A zero would end the text early in ID3 and in WAV.
+        let field = Field { name: name.replace('\0', ""), value: value.replace('\0', "") };
+        if !field.name.is_empty() && !field.value.trim().is_empty() && !self.fields.contains(&field)
+        {
+            self.fields.push(field);
+        }
+    }
+
+    /// A picture whose container says no more about it. Anything else is passed over.
+    pub(crate) fn add_cover(&mut self, bytes: Vec<u8>) {
+        if let Ok(picture) = Picture::from_reader(&mut &bytes[..]) {
+            self.add_unsorted_picture(picture);
+        }
+    }
+
+    /// The first is taken for the front cover.
+    fn add_unsorted_picture(&mut self, mut picture: Picture) {
+        if self.pictures.is_empty() {
+            picture.set_pic_type(PictureType::CoverFront);
+        }
+        self.add_picture(picture);
+    }
+
+    fn add_picture(&mut self, picture: Picture) {
+        match self.pictures.len() {
+            ..Self::MAX_PICTURES => self.pictures.push(picture),
+            _ => self.is_incomplete = true,
+        }
+    }
+
+    pub(crate) fn add_flac_picture(&mut self, block: &[u8]) {
+        self.add_picture_block(block, false);
+    }
+
+    fn add_picture_block(&mut self, block: &[u8], is_base64: bool) {
+        match Picture::from_flac_bytes(block, is_base64, ParsingMode::Relaxed) {
+            Ok((picture, _)) => self.add_picture(picture),
+            Err(_) => self.is_incomplete = true,
+        }
+    }
+
+    /// The vendor, a count, and that many entries, each after its length.
+    pub(crate) fn add_vorbis_comments(&mut self, mut bytes: &[u8]) {
+        fn number(bytes: &mut &[u8]) -> Option<usize> {
+            Some(u32::from_le_bytes(*bytes.split_off(..4)?.first_chunk()?) as usize)
+        }
+        fn string<'a>(bytes: &mut &'a [u8]) -> Option<&'a [u8]> {
+            let length = number(bytes)?;
+            bytes.split_off(..length)
+        }
+        let mut add_all = || {
+            string(&mut bytes)?;
+            let count = number(&mut bytes)?;
+            for _ in 0..count.min(Self::MAX_FIELDS) {
+                let mut parts = string(&mut bytes)?.splitn(2, |&byte| byte == b'=');
+                let (name, value) = (text(parts.next()?), parts.next().unwrap_or_default());
+                if name.eq_ignore_ascii_case("METADATA_BLOCK_PICTURE") {
+                    self.add_picture_block(value, true);
+                } else {
+                    self.add(&name, &text(value));
+                }
+            }
+            (count <= Self::MAX_FIELDS).then_some(())
+        };
+        self.is_incomplete |= add_all().is_none();
+    }
+
+    pub(crate) fn set_broadcast(&mut self, chunk: Vec<u8>) {
+        self.broadcast = Some(chunk);
+    }
+
+    /// Takes what `other` has and these lack.
+    pub(crate) fn fill_from(&mut self, mut other: Self) {
+        other.fields.retain(|field| self.first(&field.name).is_none());
+        self.fields.append(&mut other.fields);
+        if self.pictures.is_empty() {
+            self.pictures = other.pictures;
+        }
+        self.broadcast = self.broadcast.take().or(other.broadcast);
+        self.is_incomplete |= other.is_incomplete;
+    }
+
+    /// Each name that is to be written, once, with its values.
+    fn lasting_fields(&self) -> Vec<(&str, Vec<&str>)> {
+        let mut lasting: Vec<(&str, Vec<&str>)> = Vec::new();
+        for Field { name, value } in &self.fields {
+            let upper = name.to_ascii_uppercase();
+            // ffmpeg stores a comment as the description, and some programs a date as the year.
+            let name = match &upper[..] {
+                _ if STALE_NAMES.iter().any(|stale| upper.starts_with(stale)) => continue,
+                "DESCRIPTION" if self.first("COMMENT").is_none() => "COMMENT",
+                "YEAR" if self.first("DATE").is_none() => "DATE",
+                _ => name,
+            };
+            match lasting.iter_mut().find(|(known, _)| known.eq_ignore_ascii_case(name)) {
+                Some((_, values)) => values.push(value),
+                None => lasting.push((name, vec![value])),
+            }
+        }
+        lasting
+    }
+}
+
+/// A name that nobody has agreed on is kept as it is.
+fn usual_name(name: &str) -> String {
+    let upper = name.to_ascii_uppercase();
+    let alias = ALIASES.iter().find(|(alias, _)| *alias == upper).map(|(_, usual)| *usual);
+    let known = || key_of(&upper)?.map_key(TagType::VorbisComments);
+    alias.or_else(known).unwrap_or(name).to_owned()
+}
+
+fn key_of(name: &str) -> Option<ItemKey> {
+    ItemKey::from_key(TagType::VorbisComments, name)
+}
+
+/// Text that does not say how it is coded, up to its first zero: UTF-8, or else Windows-1252.
+pub(crate) fn text(bytes: &[u8]) -> String {
+    /// Where Windows-1252 differs from Latin-1.
+    const FROM_0X80: [char; 32] = [
+        '€', '\u{81}', '‚', 'ƒ', '„', '…', '†', '‡', 'ˆ', '‰', 'Š', '‹', 'Œ', '\u{8d}', 'Ž',
+        '\u{8f}', '\u{90}', '‘', '’', '“', '”', '•', '–', '—', '˜', '™', 'š', '›', 'œ', '\u{9d}',
+        'ž', 'Ÿ',
+    ];
+    let bytes = bytes.split(|&byte| byte == 0).next().unwrap_or_default();
+    let character = |&byte: &u8| match byte {
+        0x80..0xa0 => FROM_0X80[usize::from(byte) - 0x80],
+        _ => char::from(byte),
+    };
+    match str::from_utf8(bytes) {
+        Ok(text) => text.trim_start_matches('\u{feff}').to_owned(),
+        Err(_) => bytes.iter().map(character).collect(),
+    }
+}

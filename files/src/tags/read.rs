@@ -1,0 +1,167 @@
+//! ID3, APE and MP4 tags, read by lofty.
+
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
+
+use anyhow::Result;
+use lofty::config::{GlobalOptions, ParseOptions, ParsingMode, apply_global_options};
+use lofty::file::AudioFile;
+use lofty::id3::v2::{Frame, Id3v2Tag};
+use lofty::mp4::{AtomData, AtomIdent, Mp4File};
+use lofty::mpeg::MpegFile;
+use lofty::tag::{ItemKey, SplitTag, Tag, TagType};
+
+use super::id3_limits::limit_id3v2;
+use super::{Tags, text};
+use crate::read::{Input, MAX_OTHER_BYTES};
+
+const ID3V1_BYTES: u64 = 128;
+const APE_FOOTER_BYTES: u64 = 32;
+
+/// The tags that any file may have: ID3v2 in its first `start_bytes`, APE and ID3v1 at its end.
+pub fn read_tags_around(input: &Input, start_bytes: u64, tags: &mut Tags) -> Result<()> {
+    let length = input.length().unwrap_or(0);
+    let mut tail_start = length;
+    if length >= ID3V1_BYTES && input.bytes_at(length - ID3V1_BYTES, 3)? == b"TAG" {
+        tail_start -= ID3V1_BYTES;
+    }
+    let footer = input.bytes_at(tail_start.saturating_sub(APE_FOOTER_BYTES), APE_FOOTER_BYTES)?;
+    if let Some(&[_, _, _, _, a, b, c, d, ..]) = footer.strip_prefix(b"APETAGEX") {
+        let size = u64::from(u32::from_le_bytes([a, b, c, d])).min(MAX_OTHER_BYTES);
+        tail_start = tail_start.saturating_sub(size + APE_FOOTER_BYTES);
+    }
+    if start_bytes == 0 && tail_start == length {
+        return Ok(());
+    }
+    read_mp3_tags(input.bytes_at(0, start_bytes)?, &input.bytes_at(tail_start, length)?, tags)
+}
+
+/// The ID3v2 tag in a chunk of WAV or AIFF.
+pub fn read_id3_chunk(chunk: Vec<u8>, tags: &mut Tags) -> Result<()> {
+    read_mp3_tags(chunk, &[], tags)
+}
+
+/// lofty reads these tags only from a file, so they become an MP3 file with no sound.
+fn read_mp3_tags(mut bytes: Vec<u8>, tail: &[u8], tags: &mut Tags) -> Result<()> {
+    tags.is_incomplete |= !limit_id3v2(&mut bytes);
+    bytes.reserve_exact(2 * ID3V1_BYTES as usize + tail.len());
+    bytes.extend([b' '; 2 * ID3V1_BYTES as usize].iter().chain(tail));
+    let mut file: MpegFile = read(Cursor::new(bytes))?;
+    if let Some(id3v2) = file.remove_id3v2() {
+        tags.fill_from(of_id3v2(id3v2));
+    }
+    // ID3v1 comes last, since it cuts its fields short.
+    for tag in [file.remove_ape().map(Tag::from), file.remove_id3v1().map(Tag::from)] {
+        tag.into_iter().for_each(|tag| tags.fill_from(of_known(tag)));
+    }
+    Ok(())
+}
+
+fn of_id3v2(tag: Id3v2Tag) -> Tags {
+    let (unknown, known) = tag.split_tag();
+    let mut tags = of_known(known);
+    for frame in &*unknown {
+        let (name, values) = match frame {
+            Frame::UserText(frame) => (&frame.description[..], &frame.content),
+            // A track such as "A1", or a date in words.
+            Frame::Text(text) => match frame.id_str() {
+                "TRCK" => ("TRACKNUMBER", &text.value),
+                "TPOS" => ("DISCNUMBER", &text.value),
+                id => (id, &text.value),
+            },
+            _ => continue,
+        };
+        values.split('\0').for_each(|value| tags.add(name, &mended(value)));
+    }
+    tags
+}
+
+pub fn read_mp4_items(input: &Input, tags: &mut Tags) -> Result<()> {
+    let Some(items) = read::<Mp4File>(input.at(0))?.remove_ilst() else { return Ok(()) };
+    let (unknown, known) = items.split_tag();
+    let mut found = of_known(known);
+    for atom in &*unknown {
+        for data in atom.data() {
+            if let (AtomIdent::Freeform { name, .. }, AtomData::UTF8(value)) = (atom.ident(), data)
+            {
+                found.add(name, value);
+            }
+        }
+    }
+    tags.fill_from(found);
+    Ok(())
+}
+
+/// Our name for an MP4 or QuickTime box with text.
+pub fn mp4_name(kind: &[u8]) -> Option<&'static str> {
+    let kind: String = kind.iter().copied().map(char::from).collect();
+    name_of(ItemKey::from_key(TagType::Mp4Ilst, &kind)?)
+}
+
+/// What Vorbis comments have no name for goes by ID3's.
+fn name_of(key: ItemKey) -> Option<&'static str> {
+    match key {
+        ItemKey::IntegerBpm => Some("BPM"),
+        ItemKey::Popularimeter => None,
+        _ => key.map_key(TagType::VorbisComments).or(key.map_key(TagType::Id3v2)),
+    }
+}
+
+fn of_known(mut tag: Tag) -> Tags {
+    let mut tags = Tags::default();
+    for item in tag.items() {
+        let value = item.value().text().or(item.value().locator());
+        // iTunes keeps its own data in comments.
+        let name = name_of(item.key()).filter(|_| !item.description().starts_with("iTun"));
+        match name.zip(value) {
+            Some((name, value)) if tag.tag_type() == TagType::Mp4Ilst => tags.add(name, value),
+            Some((name, values)) => {
+                values.split('\0').for_each(|value| tags.add(name, &mended(value)))
+            }
+            None => {}
+        }
+    }
+    while tag.picture_count() > 0 {
+        match tag.tag_type() {
+            TagType::Mp4Ilst => tags.add_unsorted_picture(tag.remove_picture(0)),
+            _ => tags.add_picture(tag.remove_picture(0)),
+        }
+    }
+    tags
+}
+
+/// ID3 text that claims to be Latin-1 is often UTF-8 or Windows-1252.
+fn mended(value: &str) -> String {
+    let bytes: Result<Vec<u8>, _> = value.chars().map(u8::try_from).collect();
+    bytes.map_or_else(|_| value.to_owned(), |bytes| text(&bytes))
+}
+
+fn read<F: AudioFile>(source: impl Read + Seek) -> Result<F> {
+    // These options belong to the thread.
+    apply_global_options(GlobalOptions::new().allocation_limit(MAX_OTHER_BYTES as usize));
+    let options = ParseOptions::new().read_properties(false).parsing_mode(ParsingMode::Relaxed);
+    Ok(F::read_from(&mut Rationed { source, reads_left: Rationed::<()>::READS }, options)?)
+}
+
+/// lofty has no limit on the number of fields, and each costs many times its bytes.
+struct Rationed<R> {
+    source: R,
+    reads_left: u32,
+}
+
+impl<R> Rationed<R> {
+    const READS: u32 = 50_000;
+}
+
+impl<R: Read> Read for Rationed<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.reads_left =
+            self.reads_left.checked_sub(1).ok_or(io::Error::other("too many tags"))?;
+        self.source.read(buffer)
+    }
+}
+
+impl<R: Seek> Seek for Rationed<R> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.source.seek(to)
+    }
+}
