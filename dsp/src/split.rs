@@ -36,7 +36,7 @@ impl HalfBand {
         let taps = std::array::from_fn(|tap| {
             let offset = (2 * tap + 1) as f64 - TAPS as f64;
             let window = bessel_i0(KAISER_BETA * (1.0 - (offset / TAPS as f64).powi(2)).sqrt());
-            let sinc = (PI * offset / 2.0).sin() / (PI * offset / 2.0);
+            let sinc = libm::sin(PI * offset / 2.0) / (PI * offset / 2.0);
             (sinc * window / bessel_i0(KAISER_BETA)) as f32
         });
         Self { taps, level: Level::new() }

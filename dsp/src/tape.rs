@@ -14,6 +14,8 @@ pub(crate) struct Tape {
     capacity: usize,
     longest: usize,
     end: i64,
+    /// Where in the ring that is.
+    end_index: usize,
 }
 
 impl Tape {
@@ -26,7 +28,7 @@ impl Tape {
     pub fn long(channels: usize, capacity: usize, longest: usize) -> Self {
         let longest = longest.min(capacity);
         let samples = vec![0.0; channels * (capacity + longest)];
-        Self { samples, channels, capacity, longest, end: 0 }
+        Self { samples, channels, capacity, longest, end: 0, end_index: 0 }
     }
 
     pub fn clear(&mut self) {
@@ -41,6 +43,7 @@ impl Tape {
     pub fn restart_at(&mut self, position: i64) {
         self.samples.fill(0.0);
         self.end = position;
+        self.end_index = position.rem_euclid(self.capacity as i64) as usize;
     }
 
     /// The position after the last sample.
@@ -50,7 +53,7 @@ impl Tape {
 
     /// Lets `fill` write the next `len` samples of each channel.
     pub fn append(&mut self, len: usize, mut fill: impl FnMut(usize, &mut [f32])) {
-        let (start, capacity) = (self.index(self.end), self.capacity);
+        let (start, capacity) = (self.end_index, self.capacity);
         let end = start + len;
         debug_assert!(len <= self.longest);
         for (channel, ring) in self.samples.chunks_exact_mut(capacity + self.longest).enumerate() {
@@ -63,6 +66,7 @@ impl Tape {
             }
         }
         self.end += len as i64;
+        self.end_index = if end < capacity { end } else { end - capacity };
     }
 
     /// `samples` has one channel after the other.
@@ -91,8 +95,10 @@ impl Tape {
         *self.array(channel, start)
     }
 
+    /// It counts back from the end, since a division for every window is a few per cent of a decode.
     #[inline]
     fn index(&self, position: i64) -> usize {
-        position.rem_euclid(self.capacity as i64) as usize
+        let back = (self.end - position).clamp(0, self.capacity as i64) as usize;
+        self.end_index.checked_sub(back).unwrap_or(self.end_index + self.capacity - back)
     }
 }

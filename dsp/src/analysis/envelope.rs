@@ -74,7 +74,7 @@ impl Envelopes {
 fn flat_top(len: usize, edge: usize) -> Vec<f32> {
     let gain = |bin: usize| {
         let from_end = bin.min(len - 1 - bin) as f32 + 0.5;
-        (FRAC_PI_2 * (from_end / edge as f32).min(1.0)).sin()
+        libm::sinf(FRAC_PI_2 * (from_end / edge as f32).min(1.0))
     };
     (0..len).map(gain).collect()
 }

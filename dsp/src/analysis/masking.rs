@@ -156,7 +156,7 @@ impl MaskingModel {
     /// What cannot be heard masks nothing.
     fn masker(&self, line: usize, power: f32, index_db: fn(f32) -> f32) -> Option<Masker> {
         (self.barks[line] >= self.lowest_bark && power >= self.quiet[line]).then(|| {
-            let (bark, level_db) = (self.barks[line], 96.0 + 10.0 * (2.0 * power).log10());
+            let (bark, level_db) = (self.barks[line], 96.0 + 10.0 * libm::log10f(2.0 * power));
             Masker { bark, level_db, peak_db: level_db + index_db(bark) }
         })
     }
@@ -216,16 +216,16 @@ fn masked<S: Simd>(simd: S, groups: &[MaskerGroup], bark: f32) -> f32 {
 }
 
 fn mean_square(level_db: f32) -> f32 {
-    0.5 * ((level_db - 96.0) * OCTAVES_PER_DB).exp2()
+    0.5 * libm::exp2f((level_db - 96.0) * OCTAVES_PER_DB)
 }
 
 fn bark(hz: f32) -> f32 {
-    13.0 * (0.00076 * hz).atan() + 3.5 * (hz / 7500.0).powi(2).atan()
+    13.0 * libm::atanf(0.00076 * hz) + 3.5 * libm::atanf((hz / 7500.0).powi(2))
 }
 
 fn quiet_db(hz: f32) -> f32 {
     let khz = hz.max(20.0) / 1000.0;
-    3.64 * khz.powf(-0.8) - 6.5 * (-0.6 * (khz - 3.3).powi(2)).exp() + 1e-3 * khz.powi(4)
+    3.64 * libm::powf(khz, -0.8) - 6.5 * libm::expf(-0.6 * (khz - 3.3).powi(2)) + 1e-3 * khz.powi(4)
 }
 
 /// How masking falls off `distance` Bark above a masker. Louder ones reach further upwards.

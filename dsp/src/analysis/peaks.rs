@@ -162,7 +162,7 @@ pub(super) fn is_peak(power: &Power, bin: usize) -> bool {
 
 /// Where between the bins a peak lies, from a parabola through its levels.
 pub(super) fn exact_bin(power: &Power, bin: usize) -> f32 {
-    let [below, peak, above] = [bin - 1, bin, bin + 1].map(|bin| power[bin].ln());
+    let [below, peak, above] = [bin - 1, bin, bin + 1].map(|bin| libm::logf(power[bin]));
     let curvature = (2.0 * peak - below - above).max(1e-6);
     bin as f32 + (0.5 * (above - below) / curvature).clamp(-0.5, 0.5)
 }

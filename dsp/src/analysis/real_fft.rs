@@ -54,8 +54,8 @@ impl RealFft {
             let angles: [f64; NARROW] =
                 std::array::from_fn(|lane| TAU * (first + lane) as f64 / FFT_SAMPLES as f64);
             Turn {
-                cos: Stored(angles.map(|angle| angle.cos() as f32)),
-                sin: Stored(angles.map(|angle| angle.sin() as f32)),
+                cos: Stored(angles.map(|angle| libm::cos(angle) as f32)),
+                sin: Stored(angles.map(|angle| libm::sin(angle) as f32)),
             }
         };
         Self {

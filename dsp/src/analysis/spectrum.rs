@@ -26,7 +26,8 @@ pub(super) type Power = [f32; BINS];
 pub(super) fn window(sample: usize) -> f32 {
     let angle = TAU * sample as f64 / FFT_SAMPLES as f64;
     let terms = [0.355_768, -0.487_396, 0.144_232, -0.012_604].into_iter().zip(0..);
-    terms.map(|(weight, harmonic)| weight * (angle * f64::from(harmonic)).cos()).sum::<f64>() as f32
+    terms.map(|(weight, harmonic)| weight * libm::cos(angle * f64::from(harmonic))).sum::<f64>()
+        as f32
 }
 
 pub(super) struct Spectra {

@@ -129,5 +129,5 @@ impl Budget {
 /// is used. So a small budget is thrifty from the start, and still has enough for the next attack.
 fn price_at(reserve_bits: f32) -> f32 {
     let scarcity = (AMPLE_RESERVE_BITS + EMPTY_RESERVE_BITS) / (reserve_bits + EMPTY_RESERVE_BITS);
-    LOWEST_PRICE + PRICE_SCALE * (scarcity.powf(PRICE_EXPONENT) - 1.0).max(0.0)
+    LOWEST_PRICE + PRICE_SCALE * (libm::powf(scarcity, PRICE_EXPONENT) - 1.0).max(0.0)
 }

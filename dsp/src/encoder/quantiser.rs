@@ -185,7 +185,7 @@ impl Quantiser {
             for (quarter, energy) in to.targets[block].quarters.iter_mut().zip(energies) {
                 quarter[band.lane] += energy;
             }
-            to.planned[block][band.lane] = to.planned[block][band.lane].hypot(amplitude);
+            to.planned[block][band.lane] = libm::hypotf(to.planned[block][band.lane], amplitude);
         }
     }
 

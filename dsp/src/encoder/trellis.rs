@@ -83,7 +83,7 @@ impl Trellis {
     /// Adds `block` to the search. `next` only suggests levels for its end.
     #[inline(always)]
     pub fn extend<S: Simd>(&mut self, simd: S, block: &Target, next: &Target, bit_price: f32) {
-        let reluctance = TRANSITION_ERROR * (12.0 * (0.5 - block.transient_sensitivity)).exp2();
+        let reluctance = TRANSITION_ERROR * libm::exp2f(12.0 * (0.5 - block.transient_sensitivity));
         let transition_cost = match block.transient_sensitivity {
             0.0 => FORBIDDEN,
             _ => 2.0 * bit_price + reluctance * self.channels as f32,

@@ -32,13 +32,13 @@ impl RMult {
     pub fn mean_square(self, code: u8) -> f32 {
         match code {
             0 => 0.0,
-            _ => ((f32::from(code) * f32::from(self.step()) - 188.0) / 6.0).exp2() / 32.0,
+            _ => libm::exp2f((f32::from(code) * f32::from(self.step()) - 188.0) / 6.0) / 32.0,
         }
     }
 
     /// The inverse of [`Self::mean_square`], neither rounded nor limited.
     pub(crate) fn exact_code(self, mean_square: f32) -> f32 {
-        (6.0 * (32.0 * mean_square).log2() + 188.0) / f32::from(self.step())
+        (6.0 * libm::log2f(32.0 * mean_square) + 188.0) / f32::from(self.step())
     }
 
     pub(crate) const fn quant(self) -> u32 {

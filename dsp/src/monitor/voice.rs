@@ -61,9 +61,28 @@ impl Voice {
                 levels.get(index).map_or(0.0, |level| level.min(gains[index].recip()))
             });
             self.scale(&levels, len);
+            self.restore_what_is_not_turned_down(sources, start, &levels[..len]);
         }
         speakers::route(self.choice.channels, &mut self.pieces, len);
         &self.pieces
+    }
+
+    /// The original stays the input bit for bit, with its denormals too.
+    fn restore_what_is_not_turned_down(
+        &mut self,
+        sources: &impl Sources,
+        start: i64,
+        levels: &[f32],
+    ) {
+        if (Choice { is_levelled: false, ..self.choice }) != Choice::UNTOUCHED {
+            return;
+        }
+        for (channel, piece) in self.pieces.iter_mut().enumerate() {
+            let input = sources.untouched().window(channel, start, levels.len());
+            for ((out, &input), &level) in piece.iter_mut().zip(input).zip(levels) {
+                *out = if level == 1.0 { input } else { *out };
+            }
+        }
     }
 
     fn add_solo(&mut self, signals: &Signals, start: i64, len: usize) {

@@ -20,6 +20,11 @@ impl CodecKind {
     pub(crate) const RIVALS: [Self; 5] =
         [Self::Mp3, Self::Vorbis, Self::Opus, Self::Aac, Self::HeAac];
 
+    /// Whether its encoder takes 16-bit samples, and so none over full scale.
+    pub fn clips_its_input(self) -> bool {
+        matches!(self, Self::Aac | Self::HeAac)
+    }
+
     /// As the settings show it.
     pub fn label(self) -> &'static str {
         match self {

@@ -120,7 +120,7 @@ impl Settings {
 
     /// A setting in decibels, as a ratio of powers.
     pub(crate) fn power_ratio(&self, setting: Setting) -> f32 {
-        10f32.powf(self.get(setting) / 10.0)
+        libm::powf(10.0, self.get(setting) / 10.0)
     }
 
     fn choice<T: Copy, const N: usize>(&self, setting: Setting, choices: [T; N]) -> T {

@@ -146,7 +146,8 @@ fn original_and_bypass_return_every_bit_and_strange_samples_do_no_lasting_harm()
     let bits =
         |audio: &[Vec<f32>]| audio.concat().into_iter().map(f32::to_bits).collect::<Vec<_>>();
     for assignments in [
-        "listen=original trim_db=-6 match_loudness=on",
+        "listen=original trim_db=-6",
+        "bypass=on trim_db=-6 match_loudness=on",
         "bypass=on solo=noise channels=side listen=difference",
     ] {
         assert!(bits(&play(&input, assignments).audio) == bits(&input));

@@ -1,9 +1,9 @@
 //! Conversion to the rate that is coded, and back.
 
-use rubato::audioadapter_buffers::direct::SequentialSlice;
-use rubato::{Fft, FixedSync, Resampler as _, WindowFunction};
+mod filter;
 
 use crate::tape::Tape;
+use filter::Filter;
 
 /// The shortest filter, in samples at the lower rate. It is flat to 94 % of that rate's range.
 const MIN_CHUNK: usize = 256;
@@ -60,41 +60,44 @@ impl Chunks {
 
 /// Converts from one tape to another a chunk at a time. Position 0 is the same instant on both.
 pub(crate) struct Resampler {
-    resampler: Fft<f32>,
-    channels: usize,
-    input: Vec<f32>,
-    output: Vec<f32>,
+    filter: Filter,
+    from_chunk: usize,
+    to_chunk: usize,
+    /// What each channel's last chunk has left for the next.
+    tails: Vec<Vec<f32>>,
+    converted: Vec<Vec<f32>>,
     position: i64,
 }
 
 impl Resampler {
     pub fn new(channels: usize, from_chunk: usize, to_chunk: usize) -> Self {
-        let window = WindowFunction::BlackmanHarris;
-        let resampler =
-            Fft::new_custom(from_chunk, to_chunk, from_chunk, 1, channels, window, FixedSync::Both);
         Self {
-            resampler: resampler.expect("chunks are never empty"),
-            channels,
-            input: vec![0.0; channels * from_chunk],
-            output: vec![0.0; channels * to_chunk],
+            filter: Filter::new(from_chunk, to_chunk),
+            from_chunk,
+            to_chunk,
+            tails: vec![vec![0.0; to_chunk]; channels],
+            converted: vec![vec![0.0; to_chunk]; channels],
             position: 0,
         }
     }
 
+    fn forget(&mut self) {
+        self.tails.iter_mut().for_each(|tail| tail.fill(0.0));
+    }
+
     /// Starts with the input at position 0. The output is half a chunk behind.
     pub fn restart(&mut self, output: &mut Tape) {
-        self.resampler.reset();
+        self.forget();
         self.position = 0;
-        output.restart_at(-(self.resampler.fft_size_out() as i64) / 2);
+        output.restart_at(-(self.to_chunk as i64) / 2);
     }
 
     /// Starts so early that the output is whole from `position` on, in chunks that count from
     /// position 0. Returns where the input starts.
     pub fn restart_ahead_of(&mut self, position: i64, output: &mut Tape) -> i64 {
-        let (from, to) =
-            (self.resampler.fft_size_in() as i64, self.resampler.fft_size_out() as i64);
+        let (from, to) = (self.from_chunk as i64, self.to_chunk as i64);
         let chunk = position / to;
-        self.resampler.reset();
+        self.forget();
         self.position = chunk * from - from / 2;
         output.restart_at((chunk - 1) * to);
         self.position
@@ -102,22 +105,15 @@ impl Resampler {
 
     /// How far the input must reach for the next chunk.
     pub fn input_needed(&self) -> i64 {
-        self.position + self.resampler.fft_size_in() as i64
+        self.position + self.from_chunk as i64
     }
 
     pub fn convert_chunk(&mut self, input: &Tape, output: &mut Tape) {
-        let (from, to) = (self.resampler.fft_size_in(), self.resampler.fft_size_out());
-        for (channel, chunk) in self.input.chunks_exact_mut(from).enumerate() {
-            chunk.copy_from_slice(input.window(channel, self.position, from));
+        for (channel, (tail, out)) in self.tails.iter_mut().zip(&mut self.converted).enumerate() {
+            self.filter.convert(input.window(channel, self.position, self.from_chunk), tail, out);
         }
-        self.position += from as i64;
-        let source = SequentialSlice::new(&self.input, self.channels, from);
-        let sink = SequentialSlice::new_mut(&mut self.output, self.channels, to);
-        let converted = source.ok().zip(sink.ok()).and_then(|(source, mut sink)| {
-            self.resampler.process_into_buffer(&source, &mut sink, None).ok()
-        });
-        debug_assert!(converted.is_some(), "the buffers hold one chunk");
-        output.append(to, |channel, out| out.copy_from_slice(&self.output[channel * to..][..to]));
+        self.position += self.from_chunk as i64;
+        output.append(self.to_chunk, |channel, out| out.copy_from_slice(&self.converted[channel]));
     }
 }
 
@@ -158,7 +154,7 @@ impl RoundTrip {
     /// The most that both ways take together, at the higher rate. Each fills a chunk, and filters
     /// for half of one.
     pub fn delay_samples(&self) -> usize {
-        3 * self.down.resampler.resampler.fft_size_in()
+        3 * self.down.resampler.from_chunk
     }
 
     /// Appends to `out` what `input` completes at the lower rate.
@@ -207,7 +203,7 @@ impl Converter {
             if self.resampler.input_needed() == self.input.end() {
                 let start = self.output.end().max(0);
                 self.resampler.convert_chunk(&self.input, &mut self.output);
-                for (channel, out) in out.iter_mut().enumerate().take(self.resampler.channels) {
+                for (channel, out) in out.iter_mut().enumerate().take(self.resampler.tails.len()) {
                     out.extend(self.output.window(
                         channel,
                         start,
