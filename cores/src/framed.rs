@@ -15,6 +15,8 @@ pub struct Stream {
     pub frame_samples: usize,
     /// What the decoder puts out ahead of the first real sample.
     pub priming_samples: usize,
+    /// The part of that which is silence of ours, ahead of the encoder.
+    pub added_samples: usize,
     /// What a file needs to know ahead of the packets.
     pub header: Vec<u8>,
 }
@@ -30,7 +32,8 @@ struct Framed<C> {
 
 pub fn framed(codec: impl FrameCodec + 'static, setup: Setup, stream: Stream) -> Box<dyn Codec> {
     let position = -(stream.priming_samples as i64);
-    Box::new(Framed { codec, setup, stream, frame: Vec::new(), position })
+    let frame = vec![0.0; stream.added_samples * setup.channels];
+    Box::new(Framed { codec, setup, stream, frame, position })
 }
 
 impl<C: FrameCodec> Framed<C> {

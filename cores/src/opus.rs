@@ -1,4 +1,6 @@
-//! Opus, by libopus, as `opusenc --bitrate` sets it up: variable bit rate, 20 ms, full effort.
+//! Opus, by libopus, as `opusenc --music --bitrate` sets it up: variable bit rate, 20 ms, full effort.
+//!
+//! Without `--music` it uses its speech layer at low bit rates, which no two decoders resample alike.
 
 #![expect(unsafe_code, reason = "FFI: the library keeps its C interface")]
 
@@ -34,7 +36,11 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     let (encoder, priming_samples) = Encoder::new(channels, kbps)?;
     let opus = Opus { encoder, decoder: Decoder::new(channels)?, channels };
     let header = identification(channels, priming_samples);
-    Ok(framed(opus, setup, Stream { kbps, frame_samples: FRAME_SAMPLES, priming_samples, header }))
+    Ok(framed(
+        opus,
+        setup,
+        Stream { kbps, frame_samples: FRAME_SAMPLES, priming_samples, added_samples: 0, header },
+    ))
 }
 
 /// RFC 7845, section 5.1: version 1, no gain, and the mapping for mono or stereo.
@@ -63,6 +69,7 @@ impl Encoder {
             let results = [
                 opus_encoder_ctl!(state, OPUS_SET_BITRATE_REQUEST, (1000.0 * kbps) as i32),
                 opus_encoder_ctl!(state, OPUS_SET_VBR_CONSTRAINT_REQUEST, 0),
+                opus_encoder_ctl!(state, OPUS_SET_SIGNAL_REQUEST, OPUS_SIGNAL_MUSIC),
                 opus_encoder_ctl!(state, OPUS_SET_COMPLEXITY_REQUEST, 10),
                 opus_encoder_ctl!(state, OPUS_GET_LOOKAHEAD_REQUEST, &mut look_ahead),
             ];

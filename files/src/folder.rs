@@ -106,7 +106,7 @@ impl Found {
     }
 }
 
-fn is_named_as_audio(path: &Path) -> bool {
+pub fn is_named_as_audio(path: &Path) -> bool {
     extension(path, AUDIO_EXTENSIONS).is_some()
 }
 

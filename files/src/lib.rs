@@ -4,6 +4,7 @@
 
 pub mod encode;
 mod folder;
+mod notices;
 mod origin;
 mod output;
 mod player;
@@ -14,7 +15,7 @@ mod tags;
 mod true_peak;
 mod wav_writer;
 
-pub use folder::{Album, audio_files};
+pub use folder::{Album, audio_files, is_named_as_audio};
 pub use origin::Origin;
 pub use output::{OutputFile, Unfinished};
 pub use player::{Played, Player};

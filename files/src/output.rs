@@ -108,6 +108,11 @@ impl OutputFile {
         self.bytes
     }
 
+    /// For a writer that goes back and forth by itself. It starts at the end, and must finish there.
+    pub fn cursor(&mut self) -> impl Write + Seek {
+        Cursor { position: self.bytes, output: self }
+    }
+
     /// Replaces bytes that were already written, such as a header that needed the length.
     pub fn rewrite(&mut self, offset: u64, bytes: &[u8]) -> Result<()> {
         let mut rewrite = || {
@@ -179,6 +184,31 @@ impl OutputFile {
 
     fn cannot_write(&self) -> String {
         format!("{}: cannot write", self.name)
+    }
+}
+
+struct Cursor<'a> {
+    output: &'a mut OutputFile,
+    position: u64,
+}
+
+impl Write for Cursor<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.output.file.write(bytes)?;
+        self.position += written as u64;
+        self.output.bytes = self.output.bytes.max(self.position);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.output.file.flush()
+    }
+}
+
+impl Seek for Cursor<'_> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        self.position = self.output.file.seek(to)?;
+        Ok(self.position)
     }
 }
 

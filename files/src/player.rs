@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
-use plusv_dsp::codec::{Fault, Setup};
-use plusv_dsp::{BlockReport, CoreStatus, Engine, Observer, Setting, Settings};
+use plusv_dsp::codec::Fault;
+use plusv_dsp::{BlockReport, Engine, Observer, Settings};
 
+use crate::notices::Notices;
 use crate::read::{AudioReader, Converted, Input};
 
 pub struct Player {
@@ -85,6 +86,9 @@ impl Player {
             if !more {
                 buffers.fill(vec![0.0; self.engine.latency_samples()]);
             }
+            if settings.rival().is_some() {
+                notices.add_input_peak(peak_of(&buffers));
+            }
             blocks.0.clear();
             self.engine.process(&mut buffers, settings, &mut blocks);
             let core_failure = blocks.0.last().and_then(|report| report.core?.failure);
@@ -103,7 +107,7 @@ impl Player {
             blocks.0.iter().for_each(|report| notices.add(report));
         }
         let mut warnings = self.reader.warnings();
-        warnings.extend(notices.messages(&self.reader, settings));
+        warnings.extend(notices.messages(&self.reader, settings, self.engine.health().alone));
         Ok(warnings)
     }
 
@@ -115,65 +119,6 @@ impl Player {
     }
 }
 
-/// What the user should know about a stream.
-#[derive(Default)]
-struct Notices {
-    saturated_blocks: u64,
-    ceiling_too_low: bool,
-    no_room_for_changes: bool,
-    no_room_for_sines: bool,
-    coded_rate: Option<u32>,
-    core: Option<CoreStatus>,
-}
-
-impl Notices {
-    fn add(&mut self, report: &BlockReport) {
-        self.saturated_blocks += u64::from(report.warnings.saturated);
-        self.ceiling_too_low |= report.warnings.ceiling_too_low;
-        self.no_room_for_changes |= report.warnings.no_room_for_changes;
-        self.no_room_for_sines |= report.warnings.no_room_for_sines;
-        self.coded_rate = Some(report.rate);
-        self.core = report.core;
-    }
-
-    fn messages(
-        &self,
-        input: &AudioReader,
-        settings: &Settings,
-    ) -> impl Iterator<Item = String> + use<> {
-        let input_rate = input.rate();
-        let saturated = (self.saturated_blocks > 0).then(|| {
-            let blocks = self.saturated_blocks;
-            format!("a band or tone was too loud for the format and was sent quieter, in {blocks} of the blocks; lower trim_db")
-        });
-        let problems = [
-            (self.ceiling_too_low, "cannot be met, even in silence"),
-            (self.no_room_for_changes, "has no room for the bands' levels to follow the music"),
-            (
-                self.no_room_for_sines,
-                "has no room for all the sines, so some tones were merged or sent as noise",
-            ),
-        ];
-        let ceiling =
-            problems.into_iter().find_map(|(is_raised, problem)| is_raised.then_some(problem));
-        let ceiling = ceiling.map(|problem| {
-            format!("upper_kbps {problem}; raise it, or use fewer bands, a higher rmult or a longer fat_interval")
-        });
-        let resampled = self.coded_rate.filter(|&rate| rate != input_rate);
-        let resampled =
-            resampled.map(|rate| format!("resampled from {input_rate} Hz and coded at {rate} Hz"));
-        let wanted = settings.get(Setting::TotalKbps);
-        let moved = self.core.filter(|core| core.misses(wanted)).map(|core| {
-            format!(
-                "the core cannot do {wanted} kbit/s here; the nearest is {:.0}",
-                core.total_kbps
-            )
-        });
-        let lowered = Setup::new(settings, input_rate.into(), input.channels())
-            .filter(|setup| setup.upper_kbps < settings.get(Setting::UpperKbps))
-            .map(|Setup { upper_kbps, .. }| {
-                format!("upper_kbps is held to {upper_kbps} to leave the core enough of the total; raise total_kbps for more")
-            });
-        [saturated, lowered, ceiling, resampled, moved].into_iter().flatten()
-    }
+pub(crate) fn peak_of(audio: &[impl AsRef<[f32]>]) -> f32 {
+    audio.iter().flat_map(AsRef::as_ref).fold(0.0, |peak, sample| sample.abs().max(peak))
 }

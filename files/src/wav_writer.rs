@@ -6,7 +6,7 @@ use crate::tags::ENCODER;
 use crate::{OutputFile, Speakers, Tags};
 
 /// Samples are gathered until there are so many bytes: smaller writes cost more in the kernel.
-const BUFFER_BYTES: usize = 1 << 19;
+const BUFFER_BYTES: usize = 1 << 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Bits {

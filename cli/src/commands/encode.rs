@@ -15,8 +15,9 @@ use crate::{batch, progress};
 pub struct Arguments {
     /// An audio file, a folder of them, or - for standard input
     input: PathBuf,
-    /// A .pv file for the upper band's blocks, an .mp3 file for MP3+V, a folder, or - for
-    /// standard output. The last two get MP3+V with core=mp3, and otherwise .pv
+    /// An .mp3 file for MP3+V, a .pv file for the upper band's blocks, or with another codec its
+    /// own .mp3, .ogg, .opus or .m4a. For a folder or - the settings choose: the codec's own file,
+    /// MP3+V with core=mp3, and otherwise .pv
     output: PathBuf,
     /// Lower Trim until the decoded file's true peak is under this
     #[arg(long, value_name = "DBTP", allow_hyphen_values = true, value_parser = ceiling)]

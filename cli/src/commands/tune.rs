@@ -46,7 +46,6 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             add(input)?;
         }
     }
-    // An album's folder often holds a picture or notes too.
     let failures: Vec<_> =
         found.iter().filter(|file| add(file).inspect_err(progress::error).is_err()).collect();
     let all_read = batch::ensure_none_failed(&failures, found.len());

@@ -27,33 +27,47 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     let (has_sbr, rate) = (setup.kind == CodecKind::HeAac, setup.full_rate as u32);
     let channels = setup.channels;
     let start = |kbps| {
-        let bandwidth_hz = bandwidth_hz(kbps / channels as f32, rate).filter(|_| !has_sbr);
+        let bandwidth_hz = bandwidth_hz(kbps, channels, rate).filter(|_| !has_sbr);
         Fdk::new(&Config { has_sbr, rate, channels, kbps, bandwidth_hz })
     };
     let encoder = nearest_first(setup.total_kbps).find_map(start).ok_or(Fault::RefusedSettings)?;
 
     let mut config = encoder.audio_specific_config();
-    if has_sbr && channels == 1 {
-        deny_parametric_stereo(&mut config);
+    if has_sbr {
+        announce_sbr(&mut config, channels);
     }
     let decoder = AacDecoder::with_config_bytes(&config).map_err(|_| Fault::RefusedSettings)?;
-    let (frame_samples, priming_samples) = (encoder.frame_samples(), encoder.priming_samples());
+    let (frame_samples, delay) = (encoder.frame_samples(), encoder.priming_samples());
+    // Versions of ffmpeg agree on where HE-AAC starts only if that is at the start of a packet, so
+    // silence goes ahead of it. FDK counts one sample more than SBR takes.
+    let (priming_samples, added_samples) = match delay.next_multiple_of(frame_samples) {
+        whole_packets if has_sbr => (whole_packets, whole_packets - (delay - 1)),
+        _ => (delay, 0),
+    };
     let header = AacHeader { frame_samples, priming_samples, config }.to_packet();
-    let stream = Stream { kbps: encoder.kbps(), frame_samples, priming_samples, header };
+    let stream =
+        Stream { kbps: encoder.kbps(), frame_samples, priming_samples, added_samples, header };
     Ok(framed(Aac { encoder, decoder, channels }, setup, stream))
 }
 
-/// FDK stops at 17 kHz however many bits it has. Other encoders open up as the bit rate rises, and
-/// so do FDK's users.
-fn bandwidth_hz(kbps_per_channel: f32, rate: u32) -> Option<u32> {
-    let hz = 17_000.0 + 3_000.0 * (kbps_per_channel - 64.0) / 32.0;
-    (hz >= 17_000.0).then(|| (hz as u32).min(20_000).min(rate / 2))
+/// FDK stops at 17 kHz however many bits it has, and in mono far lower than those bits allow. Other
+/// encoders open up as the bit rate rises, and so do FDK's users.
+fn bandwidth_hz(kbps: f32, channels: usize, rate: u32) -> Option<u32> {
+    let hz = match kbps / channels as f32 {
+        each @ 64.0.. => (17_000.0 + 3_000.0 * (each - 64.0) / 32.0).min(20_000.0),
+        each @ 28.0.. if channels == 1 => (13_000.0 + 3_000.0 * (each - 32.0) / 16.0).min(17_000.0),
+        _ => return None,
+    };
+    Some((hz as u32).min(rate / 2))
 }
 
-/// Unless told otherwise, a decoder must expect stereo from mono HE-AAC, and puts out two channels.
-/// This adds ISO 14496-3's sync word 0x548 and a zero to the config's 37 bits.
-fn deny_parametric_stereo(config: &mut Vec<u8>) {
-    if let [_, _, _, _, last] = &mut config[..] {
+/// FDK leaves the extension's type empty in the config's 37 bits. And unless told otherwise, by ISO
+/// 14496-3's sync word 0x548 and a zero, a decoder must expect stereo from mono HE-AAC.
+fn announce_sbr(config: &mut Vec<u8>, channels: usize) {
+    const SBR: u8 = 5;
+    let [_, _, _, extension_type, last] = &mut config[..] else { return };
+    *extension_type |= SBR;
+    if channels == 1 {
         *last |= 0x05;
         config.extend([0x48, 0x00]);
     }
@@ -68,10 +82,13 @@ impl FrameCodec for Aac {
     fn decode(&mut self, packet: Option<&[u8]>, frame: &mut [f32]) -> Result<(), Fault> {
         let packet = packet.unwrap_or(SILENT_PACKETS[self.channels - 1]);
         let decoded = self.decoder.decode(packet, None).map_err(|_| Fault::RefusedFrame)?;
-        if decoded.samples.len() != frame.len() {
+        // This decoder plays mono HE-AAC on two channels, whatever it is told.
+        let copies = (usize::from(decoded.channels) / self.channels).max(1);
+        if decoded.samples.len() != copies * frame.len() {
             return Err(Fault::RefusedFrame);
         }
-        frame.copy_from_slice(&decoded.samples);
+        let samples = decoded.samples.iter().step_by(copies);
+        frame.iter_mut().zip(samples).for_each(|(out, &sample)| *out = sample);
         Ok(())
     }
 }

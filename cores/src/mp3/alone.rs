@@ -3,7 +3,7 @@
 use plusv_dsp::RoundTrip;
 use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
-use super::lame::Lame;
+use super::lame::{Lame, MISREAD_RATE};
 use super::playback::Playback;
 use crate::mp3v::CODEC_DELAY;
 use crate::mp3v::frame::{Frame, Header};
@@ -23,7 +23,10 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
         true => told_rate,
         false => Lame::output_rate_for(told_rate, setup.channels, kbps as u32)?.min(told_rate),
     };
-    for rate in rates.into_iter().filter(|rate| (lowest_rate..=told_rate).contains(rate)) {
+    let is_avoided = |rate| rate == MISREAD_RATE && told_rate != MISREAD_RATE;
+    let lowest_rate = if is_avoided(lowest_rate) { 22_050 } else { lowest_rate };
+    let is_allowed = |&rate: &u32| (lowest_rate..=told_rate).contains(&rate) && !is_avoided(rate);
+    for rate in rates.into_iter().filter(is_allowed) {
         let header = Header::nearest(&[rate], rate.into(), kbps, setup.channels);
         let ratio = f64::from(rate) / f64::from(told_rate);
         let round_trip =

@@ -12,6 +12,9 @@ use crate::mp3v::frame::Header;
 /// Far over full scale, and short of what overflows LAME's quantiser.
 const LOUDEST: f32 = 2.0;
 
+/// At this rate ffmpeg has one band edge wrong, and misreads a granule whose Huffman regions meet there.
+pub const MISREAD_RATE: u32 = 24_000;
+
 pub struct Lame(lame_t);
 
 // SAFETY: an encoder's state is all behind its own pointer, which we own.
@@ -39,9 +42,8 @@ impl Lame {
         // SAFETY: the pointer is a live encoder's.
         unsafe {
             lame_set_scale(lame.0, scale);
-            if header.rate() == 24_000 {
-                // At this rate ffmpeg has one band edge wrong, and misreads a granule whose Huffman
-                // regions meet there. `-q 5` never puts them there, and scores no worse.
+            if header.rate() == MISREAD_RATE {
+                // `-q 5` seldom lets the regions meet there, and scores no worse.
                 lame_set_quality(lame.0, 5);
             }
             lame_set_out_samplerate(lame.0, header.rate() as c_int);

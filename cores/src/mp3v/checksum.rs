@@ -3,11 +3,11 @@
 //! One wrong bit in a gain or a scale factor is a burst of noise, and MP3's own checksum covers
 //! only the side information. Other decoders never look here [7.3.2].
 
-use crc::{CRC_8_OPENSAFETY, Crc};
+use crc::{CRC_8_OPENSAFETY, Crc, Table};
 
 pub const BYTES: usize = 1;
 
-static CRC: Crc<u8> = Crc::<u8>::new(&CRC_8_OPENSAFETY);
+static CRC: Crc<u8, Table<16>> = Crc::<u8, Table<16>>::new(&CRC_8_OPENSAFETY);
 
 /// `head` is the header and side information, and `data` the main data and blocks.
 pub fn of(head: &[u8], data: &[u8]) -> u8 {

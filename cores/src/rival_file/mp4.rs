@@ -7,6 +7,7 @@ use plusv_dsp::codec::Setup;
 
 use super::bad_stream;
 
+const TICKS_PER_PACKET: u32 = 1024;
 const UNITY: u32 = 0x1_0000;
 const UNITY_MATRIX: [u32; 9] = [UNITY, 0, 0, 0, UNITY, 0, 0, 0, 0x4000_0000];
 
@@ -23,6 +24,12 @@ impl AacHeader {
     pub fn to_packet(&self) -> Vec<u8> {
         [&words([self.frame_samples as u32, self.priming_samples as u32]), &self.config[..]]
             .concat()
+    }
+
+    /// HE-AAC's time is counted at its core's half rate, as Apple's and FDK's own files have it.
+    /// ffmpeg 5 would otherwise drop the priming twice.
+    fn samples_per_tick(&self) -> u32 {
+        (self.frame_samples as u32 / TICKS_PER_PACKET).max(1)
     }
 
     fn from_packet(packet: &[u8]) -> Option<Self> {
@@ -72,8 +79,6 @@ impl<W: Write + Seek> Mp4File<W> {
         let Some(header) = &self.header else { return Ok(false) };
         let needed =
             (samples + header.priming_samples as u64).div_ceil(header.frame_samples as u64);
-        // ffmpeg plays nothing of HE-AAC whose sound starts in the last packet.
-        let needed = needed.max((header.priming_samples / header.frame_samples + 2) as u64);
         while let Some(packet) =
             self.waiting.pop_front_if(|_| (self.packet_sizes.len() as u64) < needed)
         {
@@ -98,9 +103,11 @@ impl<W: Write + Seek> Mp4File<W> {
         Ok(self.out)
     }
 
-    /// Every time in it counts samples, so that none is rounded.
+    /// The movie's time counts samples, so that its length is not rounded.
     fn movie(&self, header: &AacHeader, samples: u32) -> Vec<u8> {
-        let (matrix, priming) = (words(UNITY_MATRIX), header.priming_samples as u32);
+        let (matrix, tick) = (words(UNITY_MATRIX), header.samples_per_tick());
+        let priming = header.priming_samples as u32 / tick;
+        let ticks = priming + samples.div_ceil(tick);
         let (full_volume, track_id, is_enabled_in_movie) = (0x0100_0000, 1, 3);
         let movie_header = atom(
             b"mvhd",
@@ -125,14 +132,14 @@ impl<W: Write + Seek> Mp4File<W> {
         let media = atom(
             b"mdia",
             &[
-                &atom(b"mdhd", &[&words([0, 0, 0, self.rate, priming + samples, no_language])]),
+                &atom(b"mdhd", &[&words([0, 0, 0, self.rate / tick, ticks, no_language])]),
                 &atom(b"hdlr", &[&words([0, 0]), b"soun", &[0; 13]]),
                 &atom(
                     b"minf",
                     &[
                         &atom(b"smhd", &[&words([0, 0])]),
                         &atom(b"dinf", &[&in_this_file]),
-                        &self.sample_table(header, priming + samples),
+                        &self.sample_table(header, ticks),
                     ],
                 ),
             ],
@@ -150,12 +157,10 @@ impl<W: Write + Seek> Mp4File<W> {
     }
 
     /// All the packets are one chunk. The last lasts only until the sound ends.
-    fn sample_table(&self, header: &AacHeader, media_samples: u32) -> Vec<u8> {
-        let (packets, frame) = (self.packet_sizes.len() as u32, header.frame_samples as u32);
-        let last = media_samples
-            .checked_sub((packets - 1) * frame)
-            .filter(|&last| last > 0)
-            .unwrap_or(frame);
+    fn sample_table(&self, header: &AacHeader, ticks: u32) -> Vec<u8> {
+        let (packets, frame) = (self.packet_sizes.len() as u32, TICKS_PER_PACKET);
+        let last =
+            ticks.checked_sub((packets - 1) * frame).filter(|&last| last > 0).unwrap_or(frame);
         let sizes = words(self.packet_sizes.iter().copied());
         // A decoder needs the packet before the one that it seeks to.
         let pre_roll = [

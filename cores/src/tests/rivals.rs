@@ -53,6 +53,7 @@ fn ffmpeg_decodes_each_rival_s_file_to_the_preview() {
             (44_100, 2, "codec_kbps=96"),
             (48_000, 2, "codec_kbps=320"),
             (48_000, 1, "codec_kbps=48 trim_db=-3"),
+            (48_000, 1, "codec_kbps=32"),
             (32_000, 2, "codec_kbps=48"),
             (96_000, 2, "codec_kbps=64 sample_rate=44100"),
         ] {
@@ -70,7 +71,9 @@ fn ffmpeg_decodes_each_rival_s_file_to_the_preview() {
             }
             for (decoded, preview) in decoded.iter().zip(&preview) {
                 let error = error_db(&decoded[..len - 300], &preview[..len - 300]);
-                assert!(error < -50.0, "{assignments} at {rate} Hz: {error:.1} dB");
+                // ffmpeg's Opus decoder is its own, and fills empty bands in its own way.
+                let limit = if rival == "opus" { -35.0 } else { -50.0 };
+                assert!(error < limit, "{assignments} at {rate} Hz: {error:.1} dB");
             }
         }
     }
@@ -126,8 +129,10 @@ fn every_rival_is_in_time_to_the_sample_and_at_unity_gain() {
             let original = &signal[4000..18_000];
             let [early, in_time, late] =
                 [3999, 4000, 4001].map(|lag| error_db(&output[lag..][..14_000], original));
+            // HE-AAC's filters shift the phase by a quarter of a sample. Half of one would be 9.5 dB.
+            let lopsided_db = if rival == "he-aac" { 5.0 } else { 1.5 };
             assert!(
-                in_time < early.min(late) && (early - late).abs() < 1.5,
+                in_time < early.min(late) && (early - late).abs() < lopsided_db,
                 "{assignments} at {rate} Hz: {early} {in_time} {late}"
             );
             let level_db = level_change_db(&output[4000..18_000], original);

@@ -1,19 +1,19 @@
 //! Encodes one audio file: what `plusv encode` and the editor's button both run.
 
 mod ceiling;
+mod format;
 mod mp3v;
 mod pv;
+mod rival;
 
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::{Setting, Settings};
 
-use crate::{
-    AudioReader, Input, OutputFile, Played, Player, TruePeakMeter, Unfinished, WrongCall, extension,
-};
-
-const MP3_ONLY: &str = "PlusV defines a file format for MP3 only";
+use crate::{AudioReader, Input, OutputFile, Played, Player, TruePeakMeter, Unfinished};
+use format::Format;
+pub use format::extension_for;
 
 pub struct Job<'a> {
     /// `-` is standard input, and as the output it is standard output.
@@ -64,11 +64,6 @@ pub struct Encoded {
     pub warnings: Vec<String>,
 }
 
-/// The extension, without its dot, of the file that these settings call for.
-pub fn extension_for(settings: &Settings) -> &'static str {
-    if core(settings) == "mp3" { "mp3" } else { "pv" }
-}
-
 /// `progress` returns whether to go on. After any error, [`Cancelled`] too, no file has changed.
 pub fn encode(job: &Job, mut progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
     let format = Format::choose(job.output, &job.settings)?;
@@ -100,32 +95,6 @@ fn open_input(job: &Job) -> Result<Input> {
     Ok(input)
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Format {
-    Pv,
-    Mp3v,
-}
-
-impl Format {
-    fn choose(output: &Path, settings: &Settings) -> Result<Self, WrongCall> {
-        let core = core(settings);
-        let named = match output.extension() {
-            Some(_) => extension(output, &["pv", "mp3", "ogg", "oga", "mpc", "lc3"]),
-            None => Some(extension_for(settings)),
-        };
-        let reason = match named {
-            Some("pv") => return Ok(Self::Pv),
-            Some("mp3") if core == "mp3" || core == "none" => return Ok(Self::Mp3v),
-            Some("mp3") => format!("{MP3_ONLY}, but core is {core}; add --set core=mp3"),
-            Some(_) => {
-                format!("{MP3_ONLY}; name the output .mp3, or hear other cores with plusv render")
-            }
-            None => "name the output .pv or .mp3".to_owned(),
-        };
-        Err(WrongCall(format!("{}: {reason}", output.display())))
-    }
-}
-
 /// A whole file that is not yet in its place. Dropping it removes it.
 struct Attempt {
     file: OutputFile,
@@ -151,6 +120,7 @@ impl Pass<'_> {
         let mut encoded = match format {
             Format::Pv => pv::write(self, &mut player, &mut file)?,
             Format::Mp3v => mp3v::write(self, &mut player, &mut file)?,
+            Format::Rival => rival::write(self, &mut player, &mut file)?,
         };
         encoded.trim_db = self.settings.get(Setting::Trim);
         encoded.bytes = file.bytes_written();
@@ -199,13 +169,19 @@ impl Pass<'_> {
         self.job.true_peak != TruePeak::Ignore
     }
 
+    fn clipping_warning(&self, peak: f32) -> Option<String> {
+        let over_db = (200.0 * peak.log10()).ceil() / 10.0;
+        (peak > 1.0).then(|| {
+            self.about_output(&format!(
+                "its peak is {over_db:.1} dB over full scale, which a player would clip; \
+                 lower Trim (trim_db) by at least that, or set a ceiling (--true-peak)"
+            ))
+        })
+    }
+
     fn about_output(&self, warning: &str) -> String {
         format!("{}: {warning}", self.job.output.display())
     }
-}
-
-fn core(settings: &Settings) -> String {
-    Setting::Core.word(settings.get(Setting::Core))
 }
 
 fn named_rate(settings: &Settings) -> Option<u32> {

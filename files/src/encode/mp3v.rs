@@ -4,14 +4,15 @@ use anyhow::{Context, Result, ensure};
 use plusv_cores::mp3v::Mp3vWriter;
 use plusv_dsp::{NoiseImage, Settings};
 
-use super::{Encoded, Pass, core, named_rate};
+use super::{Encoded, Pass, named_rate};
+use crate::player::peak_of;
 use crate::{CodedFile, Input, OutputFile, Player, Statistics};
 
 pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> Result<Encoded> {
     let input = pass.job.input.display();
     let (input_rate, channels) = (player.reader.rate(), player.reader.channels());
     ensure!(channels <= 2, "{input}: MP3 holds mono or stereo, and this has {channels} channels");
-    let advice = if core(&pass.settings) == "none" { "; preview it with core=mp3" } else { "" };
+    let advice = if pass.settings.core().is_none() { "; preview it with core=mp3" } else { "" };
     pass.settings.assign("core", "mp3")?;
     let rate = choose_rate(&mut pass.settings, input_rate)?;
     let played_rate = player.deliver_exactly(rate)?;
@@ -20,10 +21,10 @@ pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> R
     output.write(&tag)?;
     let mut file = Mp3vFile { output, writer: None, waiting: Vec::new() };
     let coded = |samples: u64| (samples * u64::from(rate)).div_ceil(played_rate.into());
-    let (mut samples, mut peak, mut statistics) = (0, 0.0, Statistics::default());
+    let (mut samples, mut peak, mut statistics) = (0, 0.0f32, Statistics::default());
     let mut warnings = pass.play(player, |played| {
         samples += played.audio[0].len() as u64;
-        peak = played.audio.iter().copied().flatten().map(|x| x.abs()).fold(peak, f32::max);
+        peak = peak.max(peak_of(played.audio));
         statistics.add_reports(played.blocks);
         file.add(played.packets, coded(samples)).map(drop)
     })?;
@@ -35,13 +36,7 @@ pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> R
 
     let writer = file.writer.context("the MP3 encoder made no frame")?;
     output.rewrite(tag.len() as u64, &writer.info_frame(coded(samples)))?;
-    if peak > 1.0 {
-        let over_db = (200.0 * peak.log10()).ceil() / 10.0;
-        warnings.push(pass.about_output(&format!(
-            "its peak is {over_db:.1} dB over full scale, which a player would clip; \
-             lower trim_db by at least that, or use --true-peak"
-        )));
-    }
+    warnings.extend(pass.clipping_warning(peak));
     let (kbps, share) = (writer.kbps(), statistics.bit_rate_text());
     // The preview will not do: it is at the input's rate, and has no cut at either end.
     let name = pass.job.output;

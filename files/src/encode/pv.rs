@@ -3,7 +3,7 @@
 use anyhow::Result;
 use plusv_dsp::{BlockReport, Synthesizer};
 
-use super::{Encoded, Pass, core, named_rate};
+use super::{Encoded, Pass, named_rate};
 use crate::{DEFAULT_PV_RATE, OutputFile, Player, Statistics, TruePeakMeter};
 
 pub fn write(pass: &mut Pass, player: &mut Player, file: &mut OutputFile) -> Result<Encoded> {
@@ -20,7 +20,7 @@ pub fn write(pass: &mut Pass, player: &mut Player, file: &mut OutputFile) -> Res
         }
         Ok(())
     })?;
-    if core(&pass.settings) != "none" {
+    if pass.settings.core().is_some() {
         let left_out = "a .pv file holds the upper band alone, so the core is left out";
         warnings.push(pass.about_output(left_out));
     }

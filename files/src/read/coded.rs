@@ -18,7 +18,7 @@ use crate::{Statistics, extension};
 const PROBE_BYTES: u64 = 1 << 17;
 
 pub enum CodedFile {
-    Pv(PvFile),
+    Pv(Box<PvFile>),
     Mp3(Mp3Files),
 }
 
@@ -38,7 +38,7 @@ impl CodedFile {
         // Among enough bytes of any other audio, some would pass for a block.
         let is_other_audio = kind.is_some_and(|(kind, _)| !matches!(kind, Kind::Foreign(_)));
         ensure!(!is_other_audio, "not a PlusV file, but other audio: give it to plusv render");
-        Ok(Self::Pv(PvFile::new(input)))
+        Ok(Self::Pv(Box::new(PvFile::new(input))))
     }
 
     /// Plays it. A `.pv` file stores no rate, so it is given one.
@@ -107,7 +107,7 @@ impl PvFile {
 }
 
 struct PvSound {
-    file: PvFile,
+    file: Box<PvFile>,
     statistics: Statistics,
     /// The first block tells the channel count.
     synthesizer: Option<Synthesizer>,

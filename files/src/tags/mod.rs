@@ -45,6 +45,7 @@ const ALIASES: &[(&str, &str)] = &[
     ("DATE_RECORDED", "DATE"),
     ("DATE_RELEASED", "DATE"),
     ("DISC", "DISCNUMBER"),
+    ("ENCODING", "ENCODER"),
     ("PART_NUMBER", "TRACKNUMBER"),
     ("RECORDED DATE", "DATE"),
     ("TOTAL_PARTS", "TRACKTOTAL"),

@@ -14,6 +14,8 @@ pub struct Aac {
     rate: u32,
     channels: usize,
     speakers: Speakers,
+    /// The header rules out stereo, which the decoder would make all the same.
+    stays_mono: bool,
 }
 
 impl Aac {
@@ -35,7 +37,9 @@ impl Aac {
         };
         let (rate, channels) = (stream.sample_rate, stream.channels());
         let decoder = Box::new(AacDecoder::with_stream_config(stream));
-        Ok(Self { rate: decoder.output_sample_rate().unwrap_or(rate), channels, speakers, decoder })
+        let rate = decoder.output_sample_rate().unwrap_or(rate);
+        let stays_mono = channels == 1 && denies_parametric_stereo(header);
+        Ok(Self { rate, channels, speakers, stays_mono, decoder })
     }
 
     /// For ADTS frames, each of which has a header of its own.
@@ -46,8 +50,14 @@ impl Aac {
             rate,
             channels,
             speakers: standard_speakers(channel_config),
+            stays_mono: false,
         }
     }
+}
+
+/// After the 37 bits of an HE-AAC header come the sync word 0x548 and a zero.
+fn denies_parametric_stereo(header: &[u8]) -> bool {
+    matches!(*header, [_, _, _, _, fifth, 0x48, last] if fifth & 0x07 == 0x05 && last & 0x80 == 0)
 }
 
 fn standard_speakers(channel_config: u8) -> Speakers {
@@ -60,6 +70,9 @@ impl Decoder for Aac {
         let decoded = self.decoder.decode(packet, None).ok().filter(|sound| sound.channels > 0)?;
         audio.reshape(decoded.sample_rate, decoded.channels.into(), self.speakers);
         audio.extend_interleaved(&decoded.samples);
+        if self.stays_mono {
+            audio.channels.truncate(1);
+        }
         Some(())
     }
 

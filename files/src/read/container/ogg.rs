@@ -168,6 +168,7 @@ impl Source for OggFile {
             if page.flags & IS_FIRST != 0 {
                 self.begin_stream(&page, audio, findings)?;
             }
+            let goes_on = page.flags & IS_FIRST == 0 && page.sequence > 2 && page.granule > 0;
             match &mut self.stream {
                 Some(stream) if stream.serial == page.serial => {
                     let mut later_tags = Tags::default();
@@ -175,12 +176,9 @@ impl Source for OggFile {
                         if self.is_first_link { &mut findings.tags } else { &mut later_tags };
                     findings.damaged_packets += stream.add(&page, tags)?;
                 }
-                Some(stream) if stream.has_ended && page.flags & IS_FIRST == 0 => {
-                    if page.sequence > 2 && page.granule > 0 && self.audio_streams == 1 {
-                        findings.note(
-                            "a stream of another kind goes on after the audio, and was not read",
-                        );
-                    }
+                Some(stream) if stream.has_ended && goes_on && self.audio_streams == 1 => {
+                    findings
+                        .note("a stream of another kind goes on after the audio, and was not read");
                 }
                 None if page.flags & IS_FIRST == 0 => {
                     bail!(Unsupported("this codec in Ogg".into()))

@@ -21,6 +21,7 @@ pub fn run(seconds: f64, seed: u64) -> Result<()> {
         counts: Counts::default(),
     };
     soak.states = vec![soak.host.save_state(); 8];
+    soak.warm_up()?;
 
     // Drift needs a long stretch with no reset to show.
     let (mut track, mut length) =
@@ -79,6 +80,17 @@ struct Counts {
 }
 
 impl Soak {
+    /// Some codecs build tables when they are first used, and keep them. That is no leak.
+    fn warm_up(&mut self) -> Result<()> {
+        let clip = music(48_000, 2, 0.5);
+        for codec in (0..=Setting::Codec.range().1 as u8).rev() {
+            self.host.activate(Track::of(&clip))?;
+            self.host.set(Setting::Codec, codec.into());
+            self.host.play(&clip, &[512]);
+        }
+        Ok(())
+    }
+
     /// One activation. Returns how much the heap grew over its second half.
     fn stretch(&mut self, track: Track, seconds: f64, may_reset: bool) -> Result<usize> {
         self.host.activate(track)?;

@@ -104,7 +104,9 @@ fn a_pattern_that_matches_two_files_costs_no_master() {
         assert!(ran.code == Some(1) && ran.stderr.contains("--force"), "{words}: {ran:?}");
         assert!(scratch.read(master) == before, "{words}");
     }
-    for words in ["render in.wav render.wav --bits 16", "encode in.wav in.mp3", "decode in.mp3 render.wav"] {
+    for words in
+        ["render in.wav render.wav --bits 16", "encode in.wav in.mp3", "decode in.mp3 render.wav"]
+    {
         scratch.plusv(words).succeeds();
     }
     scratch.plusv("render in.wav master.wav --force").succeeds();
@@ -116,7 +118,10 @@ fn a_render_of_version_0_1_may_be_replaced() {
     let scratch = Scratch::with_input(&music(44_100, 2, 0.1));
     let format = b"fmt \x12\0\0\0\x03\0\x01\0\x44\xac\0\0\x10\xb1\x02\0\x04\0\x20\0\0\0";
     let rest = b"fact\x04\0\0\0\x01\0\0\0data\x04\0\0\0\0\0\0\0";
-    scratch.write("old.wav", [&b"RIFF\x5a\0\0\0WAVEJUNK\x1c\0\0\0"[..], &[0; 28], format, rest].concat());
+    scratch.write(
+        "old.wav",
+        [&b"RIFF\x5a\0\0\0WAVEJUNK\x1c\0\0\0"[..], &[0; 28], format, rest].concat(),
+    );
     scratch.plusv("render in.wav old.wav").succeeds();
     assert_eq!(scratch.wav("old.wav").frames(), 4410);
 }

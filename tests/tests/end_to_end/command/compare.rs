@@ -29,14 +29,27 @@ fn outside_reading(scratch: &Scratch, file: &str) -> [f64; 2] {
 
 #[test]
 fn with_no_setup_it_sets_mp3v_beside_every_rival_at_64() {
-    let rows = compare(&Scratch::with_input(&music(44_100, 2, 2.5)), "in.wav");
+    let scratch = Scratch::with_input(&music(44_100, 2, 2.5));
+    let rows = compare(&scratch, "in.wav");
     let names: Vec<_> =
         rows.iter().map(|row| row["name"].as_str().unwrap().to_lowercase()).collect();
     let expected = ["mp3+v"].into_iter().chain(rivals()).map(|codec| format!("{codec} 64"));
     assert_eq!(names, expected.collect::<Vec<_>>());
     for (row, name) in rows.iter().zip(names) {
-        let is_variable = name.starts_with("opus") || name.starts_with("vorbis");
-        assert!((figure(row, "kbps") - 64.0).abs() < if is_variable { 40.0 } else { 1.5 }, "{row}");
+        let codec = name.trim_end_matches(" 64");
+        if ["opus", "vorbis"].contains(&codec) {
+            // They spend what the music needs, which their packets show.
+            scratch
+                .plusv(&format!("encode in.wav a.ogg --set codec={codec} --set codec_kbps=64"))
+                .succeeds();
+            let kbps =
+                scratch.ffmpeg("-i a.ogg -map 0:a -c copy -f data -").len() as f64 / 125.0 / 2.5;
+            assert!((figure(row, "kbps") / kbps - 1.0).abs() < 0.04, "{row} against {kbps}");
+        } else {
+            // AAC may also empty its reservoir, of 6,144 bits a channel.
+            let reservoir = if codec.ends_with("aac") { 2.0 * 6.144 / 2.5 } else { 0.0 };
+            assert!((figure(row, "kbps") - 64.0).abs() < 1.5 + reservoir, "{row}");
+        }
         assert!(figure(row, "distance") > 0.05, "{row}");
     }
 }

@@ -13,12 +13,20 @@ fn a_folder_goes_on_past_bad_files_and_lists_them() {
     clips[0].write_wav(&scratch.path("in/b.wav")).unwrap();
     clips[1].write_wav(&scratch.path("in/z.WAV")).unwrap();
 
-    for (command, outputs) in [("render", ["b.wav", "z.wav"]), ("encode", ["b.pv", "z.pv"])] {
+    for (command, outputs) in
+        [("render", ["b.wav", "cd2", "z.wav"]), ("encode", ["b.pv", "cd2", "z.pv"])]
+    {
         let ran = scratch.plusv(&format!("{command} in {command}/new"));
         assert_eq!(ran.code, Some(1));
         assert_eq!(ran.stderr.matches("not an audio file").count(), 2, "{ran:?}");
-        assert!(ran.stderr.replace('\\', "/").ends_with("2 of 4 files failed: a bad one.wav, cd2/notes.flac\n"), "{ran:?}");
+        assert!(
+            ran.stderr
+                .replace('\\', "/")
+                .ends_with("2 of 4 files failed: a bad one.wav, cd2/notes.flac\n"),
+            "{ran:?}"
+        );
         assert_eq!(scratch.list(&format!("{command}/new")), outputs);
+        assert!(scratch.list(&format!("{command}/new/cd2")).is_empty());
     }
     for (name, clip) in ["render/new/b.wav", "render/new/z.wav"].iter().zip(&clips) {
         scratch.wav(name).assert_same(&render(clip, &settings("")), name);

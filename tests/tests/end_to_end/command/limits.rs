@@ -172,7 +172,8 @@ fn an_ignored_signal_stays_ignored() {
         let mut plusv = sh.stdin(Stdio::piped()).spawn().unwrap();
         let mut pipe = plusv.stdin.take().unwrap();
         pipe.write_all(&wav[..300_000]).unwrap();
-        built::run(Command::new("sh").args(["-c", &format!("kill -{signal} {}", plusv.id())])).unwrap();
+        built::run(Command::new("sh").args(["-c", &format!("kill -{signal} {}", plusv.id())]))
+            .unwrap();
         pipe.write_all(&wav[300_000..]).unwrap();
         drop(pipe);
         assert!(plusv.wait().unwrap().success(), "{signal}");
@@ -183,11 +184,12 @@ fn an_ignored_signal_stays_ignored() {
 #[test]
 fn the_limits_hold_in_every_container() {
     let scratch = Scratch::with_input(&music(44_100, 1, 0.1));
-    let start_of = |kind: &str, bytes| scratch.ffmpeg(&format!("-i in.wav {kind} -"))[..bytes].to_vec();
+    let start_of =
+        |kind: &str, bytes| scratch.ffmpeg(&format!("-i in.wav {kind} -"))[..bytes].to_vec();
     let full_block = [&b"\x01\xff\xff\xff"[..], &vec![0; 0xff_ffff]].concat();
     write_huge(&scratch, "flac", &[start_of("-f flac", 42), full_block.repeat(3)].concat());
     write_huge(&scratch, "ogg", &start_of("-f ogg", 58));
-    write_huge(&scratch, "mp3", &start_of("-f mp3", 1200));
+    write_huge(&scratch, "mp3", &start_of("-af apad=pad_dur=1 -f mp3", 6000));
     write_huge(&scratch, "mp4", b"\0\0\0\x08ftyp\x7f\0\0\0moov");
     write_huge(&scratch, "mka", b"\x1a\x45\xdf\xa3\x80\x16\x54\xae\x6b\x1f\0\0\0");
     for name in ["flac", "ogg", "mp3", "mp4", "mka"] {
@@ -214,7 +216,8 @@ fn tags_past_a_limit_are_left_out() {
     let gzip = built::run(Command::new("sh").args(["-c", "head -c 200000000 /dev/zero | gzip -1"]));
     let bomb = frame(b"TIT2", 0x80, &[b"\x0b\xeb\xc2\0\x78\x01", &gzip.unwrap()[10..]].concat());
     let field = |index| frame(b"TXXX", 0, format!("\0{index}\0x").as_bytes());
-    let comments = [&[0; 4], &3_000_000u32.to_le_bytes()[..], &b"\x01\0\0\0=".repeat(3_000_000)].concat();
+    let comments =
+        [&[0; 4], &3_000_000u32.to_le_bytes()[..], &b"\x01\0\0\0=".repeat(3_000_000)].concat();
     let block = [&[4], &(comments.len() as u32).to_be_bytes()[1..], &comments].concat();
     for bytes in [
         with_id3(frame(b"TALB", 0, &[&[9], &bomb[..]].concat())),

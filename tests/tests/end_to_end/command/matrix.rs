@@ -13,7 +13,7 @@ fn run(scratch: &Scratch, words: &str) {
     scratch.run(Command::new(words.next().unwrap()).args(words)).succeeds();
 }
 
-fn error_db(ours: &Audio, theirs: &Audio) -> f32 {
+fn error_db(ours: &Audio, theirs: &Audio) -> f64 {
     ours.minus(theirs).level_db() - theirs.level_db()
 }
 
@@ -22,7 +22,9 @@ fn flac_of_every_depth_and_block_size_is_its_source() {
     let scratch = Scratch::new();
     // In opposite phase, the side channel of 32-bit audio needs 33 bits.
     for sines in ["sine 440 sine 441 vol 0.5", "sine 440 sine 440 0 50 vol 0.99"] {
-        for (bits, options) in [(32, "-5"), (32, "--ogg"), (24, "--lax -b 65535 -l 32"), (8, "-b 16")] {
+        for (bits, options) in
+            [(32, "-5"), (32, "--ogg"), (24, "--lax -b 65535 -l 32"), (8, "-b 16")]
+        {
             run(&scratch, &format!("sox -n -r 44100 -c 2 -b {bits} q.wav synth 1.6 {sines}"));
             run(&scratch, &format!("flac -s -f {options} q.wav -o q.flac"));
             let source = read_with_ffmpeg(&scratch.path("q.wav"), None);
@@ -70,8 +72,14 @@ fn damage_is_reported_and_what_follows_it_stays_in_time() {
 #[test]
 fn pcm_in_any_byte_order_and_container_is_what_ffmpeg_gives() {
     let scratch = Scratch::with_input(&music(48_000, 3, 0.1));
-    for codec in ["s16be", "s16le", "s24be", "s24le", "s32be", "f32le", "f32be", "f64be", "mulaw", "alaw"] {
-        let mut names = vec![format!("{codec}.mov"), format!("-ar 96000 fast-{codec}.mov"), format!("{codec}.caf")];
+    for codec in
+        ["s16be", "s16le", "s24be", "s24le", "s32be", "f32le", "f32be", "f64be", "mulaw", "alaw"]
+    {
+        let mut names = vec![
+            format!("{codec}.mov"),
+            format!("-ar 96000 fast-{codec}.mov"),
+            format!("{codec}.caf"),
+        ];
         names.extend(codec.starts_with('s').then(|| format!("{codec}.mka")));
         // QuickTime's form for high rates has no place for the two laws.
         for name in names.iter().filter(|name| !(name.contains("fast") && codec.ends_with("law"))) {
@@ -93,29 +101,51 @@ fn what_libsndfile_writes_is_what_it_reads() {
         ("-endian=little -pcm24", "d.caf"),
         ("-endian=big -pcm24", "a.wav"),
         ("-endian=big -float64", "b.wav"),
-        ("-ms-adpcm", "c.wav"),
         ("-endian=little -pcm32", "a.aiff"),
         ("-pcmu8", "b.aiff"),
         ("-ulaw", "a.w64"),
         ("-pcm24", "a.rf64"),
     ] {
         run(&scratch, &format!("sndfile-convert {options} in.wav {name}"));
-        run(&scratch, &format!("sndfile-convert -pcm32 {name} expected.wav"));
+        // It would scale between floats and integers.
+        let depth = if options.contains("float") { "-float32" } else { "-pcm32" };
+        run(&scratch, &format!("sndfile-convert {depth} {name} expected.wav"));
         let expected = read_with_ffmpeg(&scratch.path("expected.wav"), None);
         read_without_ffmpeg(&scratch, name).assert_same(&expected, name);
     }
 }
 
+/// Decoders of Microsoft's ADPCM round differently, so it is held to libsndfile's length and time.
+#[test]
+fn adpcm_from_libsndfile_is_what_it_reads_but_for_rounding() {
+    let scratch = Scratch::with_input(&music(44_100, 2, 0.3));
+    run(&scratch, "sndfile-convert -ms-adpcm in.wav a.wav");
+    run(&scratch, "sndfile-convert -pcm32 a.wav expected.wav");
+    let expected = read_with_ffmpeg(&scratch.path("expected.wav"), None);
+    assert!(error_db(&read_without_ffmpeg(&scratch, "a.wav"), &expected) < -50.0);
+}
+
 #[test]
 fn mp4_in_fragments_is_read_to_its_end() {
     let scratch = Scratch::with_input(&music(44_100, 2, 1.0));
-    for flags in ["frag_keyframe", "empty_moov+omit_tfhd_offset", "delay_moov+default_base_moof", "dash+global_sidx"] {
+    for flags in [
+        "frag_keyframe",
+        "empty_moov+omit_tfhd_offset",
+        "delay_moov+default_base_moof",
+        "dash+global_sidx",
+    ] {
         for codec in ["aac -aac_pns 0", "alac"] {
             let video = "-f lavfi -i testsrc=d=1:s=16x16 -c:v mpeg4";
-            let kind = format!("{video} -y -c:a {codec} -movflags {flags} -frag_duration 200k a.mp4");
+            let kind =
+                format!("{video} -y -c:a {codec} -movflags {flags} -frag_duration 200k a.mp4");
             let name = convert(&scratch, &kind);
-            let (ours, theirs) = (read_without_ffmpeg(&scratch, name), read_with_ffmpeg(&scratch.path(name), None));
-            assert_eq!(ours.shape(), theirs.shape(), "{kind}");
+            let (ours, theirs) =
+                (read_without_ffmpeg(&scratch, name), read_with_ffmpeg(&scratch.path(name), None));
+            // These flags write an edit list for AAC's priming, which ffmpeg 5 does not follow.
+            let has_edit = codec != "alac" && flags.starts_with('d');
+            let priming = theirs.frames() - ours.frames();
+            assert!(priming == 0 || (has_edit && priming == 1024), "{kind}: {priming}");
+            let theirs = theirs.excerpt(priming..theirs.frames());
             assert!(error_db(&ours, &theirs) < -80.0, "{kind}");
         }
     }
@@ -143,10 +173,13 @@ fn an_edit_list_is_followed_whatever_the_codec() {
 #[test]
 fn opus_has_its_source_s_length_and_time_in_every_container() {
     for (channels, name) in [(2, "a.opus"), (1, "a.webm"), (2, "a.mp4"), (6, "six.opus")] {
+        // Our one channel is marked as the left, which ffmpeg's Opus refuses.
+        let layout = if channels == 1 { "-af pan=mono|c0=c0" } else { "" };
         let input = music(48_000, channels, 0.6).excerpt(0..24_001);
         let scratch = Scratch::with_input(&input);
-        convert(&scratch, &format!("-c:a libopus -strict -2 {name}"));
-        let (ours, theirs) = (read_without_ffmpeg(&scratch, name), read_with_ffmpeg(&scratch.path(name), None));
+        convert(&scratch, &format!("{layout} -c:a libopus -strict -2 {name}"));
+        let (ours, theirs) =
+            (read_without_ffmpeg(&scratch, name), read_with_ffmpeg(&scratch.path(name), None));
         assert_eq!(ours.shape(), input.shape(), "{name}");
         assert!(error_db(&ours, &theirs.excerpt(0..24_001)) < -50.0, "{name}");
     }
@@ -203,7 +236,8 @@ fn files_that_were_joined_end_to_end_are_each_whole() {
         scratch.write("joined", scratch.read(name).repeat(2));
         read_without_ffmpeg(&scratch, "joined").assert_same(&expected, name);
 
-        let other = convert(&scratch, &format!("-ar 24000 -ac 1 {}", kind.replace("a.", "b."))).to_owned();
+        let other =
+            convert(&scratch, &format!("-ar 24000 -ac 1 {}", kind.replace("a.", "b."))).to_owned();
         scratch.write("joined", [scratch.read(name), scratch.read(&other)].concat());
         copy_to_wav(&scratch, "joined").warns(&["mono"]);
         assert_eq!(scratch.wav("read.wav").shape(), expected.shape(), "{name}");
@@ -269,7 +303,8 @@ fn our_wav_has_the_plainest_header_and_mpcenc_takes_it() {
     }
     for name in ["16", "24"] {
         run(&scratch, &format!("mpcenc --silent {name}.wav {name}.mpc"));
-        let decoded = built::run(Command::new("mpcdec").arg(scratch.path(&format!("{name}.mpc"))).arg("-"));
+        let decoded =
+            built::run(Command::new("mpcdec").arg(scratch.path(&format!("{name}.mpc"))).arg("-"));
         assert!(decoded.unwrap().len() >= 4 * 8820);
     }
 }

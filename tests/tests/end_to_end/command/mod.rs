@@ -14,6 +14,7 @@ mod reading;
 mod recordings;
 mod released;
 mod render;
+mod rivals;
 mod tags;
 mod true_peak;
 mod tune;

@@ -142,7 +142,10 @@ fn joined_files_are_each_what_they_are_alone_with_no_word_of_damage() {
     };
     let id3v1 = [&b"TAG"[..], &[0; 125]].concat();
     let join = |second: &str| {
-        scratch.write("joined.mp3", [scratch.read("out.mp3"), id3v1.clone(), scratch.read(second)].concat())
+        scratch.write(
+            "joined.mp3",
+            [scratch.read("out.mp3"), id3v1.clone(), scratch.read(second)].concat(),
+        )
     };
     let (first, _) = decode("out");
 

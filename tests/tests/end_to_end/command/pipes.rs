@@ -53,7 +53,9 @@ fn standard_input_is_told_by_its_content() {
     scratch.ffmpeg("-i in.wav in.flac in.mp3 in.opus in.m4a in.wv in.aiff -c:a alac in.caf");
     let audio = ["in.wav", "in.flac", "in.mp3", "in.opus", "in.m4a", "in.wv", "in.aiff", "in.caf"];
     let coded = ["in.pv", "plusv.mp3", "in.mp3"];
-    for (command, name) in audio.map(|name| ("render", name)).into_iter().chain(coded.map(|name| ("decode", name))) {
+    for (command, name) in
+        audio.map(|name| ("render", name)).into_iter().chain(coded.map(|name| ("decode", name)))
+    {
         scratch.plusv(&format!("{command} {name} file.wav")).succeeds();
         let piped = through(&scratch, &format!("{command} - -"), scratch.read(name));
         let copy = through(&scratch, "render - - --listen original", piped.clone());

@@ -6,6 +6,7 @@ use std::process::Command;
 use plusv_tests::{built, ffmpeg, music};
 use serde_json::Value;
 
+use super::rivals::rival_files;
 use crate::support::Scratch;
 
 /// As ffmpeg names them.
@@ -60,8 +61,13 @@ fn assert_has_fields(scratch: &Scratch, name: &str) {
     let tags = tags_of(scratch, name);
     for (field, value) in FIELDS {
         // Vorbis comments have the total in a field of its own.
-        let total = tags.get(&format!("{field}total")).map_or(String::new(), |total| format!("/{total}"));
-        assert_eq!(tags.get(field).map(|found| format!("{found}{total}")).as_deref(), Some(value), "{name}: {tags:?}");
+        let total =
+            tags.get(&format!("{field}total")).map_or(String::new(), |total| format!("/{total}"));
+        assert_eq!(
+            tags.get(field).map(|found| format!("{found}{total}")).as_deref(),
+            Some(value),
+            "{name}: {tags:?}"
+        );
     }
 }
 
@@ -92,6 +98,17 @@ fn every_field_and_the_cover_come_from_any_format() {
 }
 
 #[test]
+fn they_go_into_every_rival_s_file() {
+    let scratch = sources();
+    tagged(&scratch, "-i cover.png -map 0 -map 1 -c:v copy -disposition:v attached_pic a.flac");
+    for (rival, name) in rival_files() {
+        scratch.plusv(&format!("encode a.flac {name} --set codec={rival}")).succeeds();
+        assert_has_fields(&scratch, &name);
+        assert!(cover_of(&scratch, &name) == scratch.read("cover.png"), "{name}");
+    }
+}
+
+#[test]
 fn they_go_into_a_render_and_come_through_a_decode() {
     let scratch = sources();
     tagged(&scratch, "a.flac");
@@ -103,14 +120,19 @@ fn they_go_into_a_render_and_come_through_a_decode() {
         "--set-tag=REPLAYGAIN_TRACK_GAIN=-9 dB",
     ];
     scratch.run(Command::new("metaflac").args(more).arg("a.flac")).succeeds();
-    for words in ["render a.flac render.wav", "encode render.wav out.mp3", "decode out.mp3 decoded.wav"] {
+    for words in
+        ["render a.flac render.wav", "encode render.wav out.mp3", "decode out.mp3 decoded.wav"]
+    {
         scratch.plusv(words).succeeds();
         let name = words.rsplit(' ').next().unwrap();
         let tags = tags_of(&scratch, name);
         let value = |name| tags.get(name).map(String::as_str);
         assert_eq!(value("artist"), Some("AC/DC; Guest"), "{name}: {tags:?}");
-        assert_eq!(value("tsrc"), Some("DEA012400003"), "{name}: {tags:?}");
-        assert_eq!((value("composer"), value("my own field")), (Some("Dvořák"), Some("yes")));
+        // Of a WAV file ffmpeg shows the INFO list alone. The MP3 shows what else came through it.
+        let is_wav = name.ends_with("wav");
+        let names = if is_wav { ["isrc", "imus"] } else { ["tsrc", "composer"] };
+        assert_eq!(names.map(value), [Some("DEA012400003"), Some("Dvořák")], "{name}: {tags:?}");
+        assert!(is_wav || value("my own field") == Some("yes"), "{tags:?}");
         assert_eq!(value("replaygain_track_gain"), None, "it is the old file's level");
         assert!(cover_of(&scratch, name) == scratch.read("cover.png"), "{name}");
     }

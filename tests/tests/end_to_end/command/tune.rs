@@ -44,9 +44,11 @@ fn a_folder_goes_on_past_a_file_that_is_not_audio() {
     assert_eq!(scratch.list("."), ["album", "in.wav"]);
 
     scratch.write("album/song.wav", scratch.read("in.wav"));
+    scratch.plusv("tune album --out album.toml").succeeds();
+    scratch.write("album/broken.wav", "not audio");
     let ran = scratch.plusv("tune album --out album.toml");
     assert_eq!(ran.code, Some(1));
-    assert!(ran.stderr.ends_with("error: 1 of 2 files failed: cover.jpg\n"), "{ran:?}");
+    assert!(ran.stderr.ends_with("error: 1 of 2 files failed: broken.wav\n"), "{ran:?}");
     scratch.plusv("tune in.wav --out song.toml").succeeds();
     assert_eq!(scratch.read("album.toml"), scratch.read("song.toml"));
 }

@@ -107,10 +107,15 @@ fn two_tracks_make_uncorrelated_noise() {
 #[test]
 fn what_only_the_plugin_plays_does_not_depend_on_the_host() {
     let input = music(44_100, 2, 1.0);
-    let plain =
-        Format::Clap.start(&input, &settings("core=lc3 trim_db=-6")).play_aligned(&input, &[512]);
-    for monitoring in ["channels=mono", "channels=side", "match_loudness=on", "loss_percent=20"] {
-        let settings = settings(&format!("core=lc3 trim_db=-6 {monitoring}"));
+    for (listen, monitoring) in [
+        ("plusv", "channels=mono"),
+        ("plusv", "channels=side"),
+        ("original", "match_loudness=on"),
+        ("plusv", "loss_percent=20"),
+    ] {
+        let usual = format!("core=lc3 trim_db=-6 listen={listen}");
+        let plain = Format::Clap.start(&input, &settings(&usual)).play_aligned(&input, &[512]);
+        let settings = settings(&format!("{usual} {monitoring}"));
         let clap = Format::Clap.start(&input, &settings).play_aligned(&input, &[1, 0, 333, 4096]);
         let vst3 = Format::Vst3.start(&input, &settings).play_aligned(&input, &[64]);
         clap.assert_same(&vst3, monitoring);

@@ -74,7 +74,16 @@ fn a_project_of_0_1_opens_whole() {
         let mut host = playing(format, &settings("noise_image=wide"));
         host.load_state(&old).unwrap();
         assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
-        assert_eq!(fields(&host.save_state()), fields(&old), "the snapshots, view and window");
+        let saved = fields(&host.save_state());
+        for (key, value) in fields(&old).as_object().unwrap() {
+            // A snapshot gains the new settings, at their defaults.
+            let added = if key.starts_with("snapshot_") {
+                "\ncodec = \"plusv\"\ncodec_kbps = 128"
+            } else {
+                ""
+            };
+            assert_eq!(saved[key], format!("{}{added}", value.as_str().unwrap()), "{key}");
+        }
     }
 }
 

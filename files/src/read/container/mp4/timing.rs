@@ -14,6 +14,8 @@ pub struct Timing {
     start: Option<u64>,
     /// Where it ends before the track does.
     early_end: Option<u64>,
+    /// In samples, where the movie counts them and the track only pairs of them, as HE-AAC's may.
+    finer_length: Option<u64>,
     /// `None` if fragments may follow.
     track_end: Option<u64>,
 }
@@ -38,6 +40,7 @@ impl Timing {
             units_per_second,
             start: None,
             early_end: None,
+            finer_length: None,
             track_end: Some(track_end).filter(|_| !is_fragmented),
         };
         if let Some((delay, length)) = apple_tag(movie) {
@@ -51,15 +54,22 @@ impl Timing {
             let is_early =
                 length > 0 && !is_fragmented && end(length.saturating_add(1)) <= track_end;
             (timing.start, timing.early_end) = (Some(start), is_early.then(|| end(length)));
+            let is_finer = movie_units == 2 * units_per_second && length > 0 && !is_fragmented;
+            timing.finer_length = Some(length).filter(|_| is_finer && end(length) <= track_end);
         }
         Ok(timing)
     }
 
     pub fn at_rate(&self, rate: u32) -> Music {
         let frames = |units: Option<u64>| Some(scaled(units?, rate.into(), self.units_per_second));
+        let finer_length =
+            self.finer_length.filter(|_| u64::from(rate) == 2 * self.units_per_second);
+        let finer_end = frames(self.start)
+            .zip(finer_length)
+            .map(|(start, length)| start.saturating_add(length));
         Music {
             start: frames(self.start),
-            early_end: frames(self.early_end),
+            early_end: finer_end.or(frames(self.early_end)),
             track_end: frames(self.track_end),
             is_exact: 2 * self.units_per_second >= rate.into(),
         }
