@@ -2,6 +2,7 @@
 
 use egui::Ui;
 use plusv_dsp::LICENCE_NOTICE;
+use plusv_dsp::codec::CodecKind;
 
 use crate::widgets::{dialog, main_button, paragraph};
 
@@ -27,7 +28,22 @@ pub fn show(ui: &Ui) -> bool {
             ui,
             concat!("PlusV Preview's own code is licensed ", env!("CARGO_PKG_LICENSE"), "."),
         );
+        paragraph(ui, &credits());
         closed = main_button(ui, "Close", "Back to the editor.").clicked();
     });
     !closed && !dismissed
+}
+
+fn credits() -> String {
+    let optional = [
+        (
+            CodecKind::Mp3,
+            "Plain MP3 is encoded by LAME (lame.sourceforge.io), under the GNU LGPL. ",
+        ),
+        (CodecKind::Aac, "AAC is encoded by the Fraunhofer FDK AAC Codec Library. "),
+    ];
+    let built = optional.into_iter().filter(|&(codec, _)| plusv_cores::missing(codec).is_none());
+    let others = "It also contains libvorbis with aoTuV, libopus, liblc3 and Zimtohrli. Their \
+                  licences are in THIRD-PARTY-LICENCES.txt.";
+    built.map(|(_, credit)| credit).chain([others]).collect()
 }

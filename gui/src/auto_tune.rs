@@ -1,12 +1,9 @@
 //! Auto-tune: records what is playing, searches on a thread of its own, and offers the result.
 
 use std::num::NonZeroUsize;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
-use std::thread::{self, JoinHandle};
-use std::time::Duration;
+use std::{io, thread};
 
-use egui::{Align2, Area, Checkbox, Frame, Grid, Id, ProgressBar, Rect, RichText, Ui, vec2};
+use egui::{Align2, Area, Checkbox, Frame, Grid, Id, Rect, RichText, Ui, vec2};
 use plusv_dsp::tune::Material;
 use plusv_dsp::{Setting, Settings};
 use plusv_score::{Aim, DISTANCE_NOTE, Offer, ScoreError, tune};
@@ -14,6 +11,7 @@ use plusv_score::{Aim, DISTANCE_NOTE, Offer, ScoreError, tune};
 use crate::controls::Controls;
 use crate::project::SNAPSHOT_NAMES;
 use crate::scope::{CAPTURE_SECONDS, Scope};
+use crate::task::{Task, progress_bar};
 use crate::theme::{LARGE, MUTED, PLUSV, WARNING};
 use crate::widgets::{button, button_if, main_button, paragraph, with_unit};
 
@@ -26,7 +24,7 @@ pub enum AutoTune {
     Closed,
     Capturing(Aim),
     Searching(Search),
-    Offering(Offer),
+    Offering(Box<Offer>),
     Failed(String),
 }
 
@@ -52,7 +50,7 @@ impl AutoTune {
                 let next = match self {
                     Self::Closed => None,
                     Self::Capturing(aim) => capture(ui, controls, scope, aim),
-                    Self::Searching(search) => search.show(ui),
+                    Self::Searching(search) => searching(ui, search),
                     Self::Offering(tuned) => offer(ui, controls, tuned),
                     Self::Failed(why) => {
                         ui.colored_label(WARNING, format!("Cannot tune: {why}"));
@@ -72,12 +70,9 @@ fn close_button(ui: &mut Ui, label: &str) -> Option<AutoTune> {
     button(ui, label, "Leaves the settings as they are.").clicked().then_some(AutoTune::Closed)
 }
 
-fn progress_bar(ui: &mut Ui, name: &str, progress: f32) {
-    ui.add(ProgressBar::new(progress).desired_height(6.0).fill(PLUSV)).accessible_name(name);
-}
-
 fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope, aim: &mut Aim) -> Option<AutoTune> {
-    let seconds = scope.capture.as_ref().map_or(0.0, Material::seconds);
+    // A new window has a new scope, and records afresh.
+    let seconds = scope.capture.get_or_insert_default().seconds();
     paragraph(ui, "Play the passage that matters most: the brightest, or the one that fails.");
     ui.label(match seconds {
         0.0 => "Waiting for sound".to_owned(),
@@ -95,7 +90,7 @@ fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope, aim: &mut Aim) -
         return None;
     }
     let material = scope.capture.take().unwrap_or_default();
-    cancelled.or_else(|| match Search::start(material, *controls.settings(), *aim) {
+    cancelled.or_else(|| match start_search(material, *controls.settings(), *aim) {
         Ok(search) => Some(AutoTune::Searching(search)),
         Err(error) => Some(AutoTune::Failed(error.to_string())),
     })
@@ -162,55 +157,25 @@ fn offer(ui: &mut Ui, controls: &mut Controls, tuned: &Offer) -> Option<AutoTune
     buttons.inner
 }
 
-/// A running search. Dropping it cancels it, and waits for its threads.
-pub struct Search {
-    shared: Arc<Shared>,
-    thread: Option<JoinHandle<Result<Offer, ScoreError>>>,
+type Search = Task<Result<Offer, ScoreError>>;
+
+fn start_search(material: Material, start: Settings, aim: Aim) -> io::Result<Search> {
+    // One core is left to the host.
+    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    let threads = NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN);
+    Task::start("plusv-tune", move |progress| {
+        tune(&material, &start, &[], aim, threads, |fraction| progress.report(0, fraction))
+    })
 }
 
-#[derive(Default)]
-struct Shared {
-    percent: AtomicU32,
-    is_cancelled: AtomicBool,
-}
-
-impl Search {
-    fn start(material: Material, start: Settings, aim: Aim) -> std::io::Result<Self> {
-        // One core is left to the host.
-        let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-        let threads = NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN);
-        let shared = Arc::new(Shared::default());
-        let carry_on = {
-            let shared = shared.clone();
-            move |progress: f32| {
-                shared.percent.fetch_max((100.0 * progress) as u32, Relaxed);
-                !shared.is_cancelled.load(Relaxed)
-            }
-        };
-        let search = move || tune(&material, &start, &[], aim, threads, carry_on);
-        let thread = thread::Builder::new().name("plusv-tune".into()).spawn(search)?;
-        Ok(Self { shared, thread: Some(thread) })
+fn searching(ui: &mut Ui, search: &mut Search) -> Option<AutoTune> {
+    if let Some(outcome) = search.outcome() {
+        return Some(match outcome {
+            Ok(Ok(tuned)) => AutoTune::Offering(Box::new(tuned)),
+            Ok(Err(error)) => AutoTune::Failed(error.to_string()),
+            Err(_) => AutoTune::Failed("the search stopped unexpectedly".to_owned()),
+        });
     }
-
-    fn show(&mut self, ui: &mut Ui) -> Option<AutoTune> {
-        if let Some(thread) = self.thread.take_if(|thread| thread.is_finished()) {
-            return Some(match thread.join() {
-                Ok(Ok(tuned)) => AutoTune::Offering(tuned),
-                Ok(Err(error)) => AutoTune::Failed(error.to_string()),
-                Err(_) => AutoTune::Failed("the search stopped unexpectedly".to_owned()),
-            });
-        }
-        let percent = self.shared.percent.load(Relaxed);
-        ui.label(format!("Searching: {percent} %"));
-        progress_bar(ui, "Searched", percent as f32 / 100.0);
-        ui.ctx().request_repaint_after(Duration::from_millis(100));
-        close_button(ui, "Cancel")
-    }
-}
-
-impl Drop for Search {
-    fn drop(&mut self) {
-        self.shared.is_cancelled.store(true, Relaxed);
-        drop(self.thread.take().map(JoinHandle::join));
-    }
+    search.show(ui, "Searching");
+    close_button(ui, "Cancel")
 }

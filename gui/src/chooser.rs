@@ -7,7 +7,7 @@ use std::{env, fs};
 use egui::{Atom, Button, Frame, Key, Response, ScrollArea, TextEdit, Ui, vec2};
 
 use crate::theme::{RADIUS, ROW, WARNING, WELL};
-use crate::widgets::{button, button_if, dialog, main_button};
+use crate::widgets::{button, button_if, dialog, main_button, paragraph};
 
 const WIDTH: f32 = 540.0;
 const LIST_HEIGHT: f32 = 260.0;
@@ -215,6 +215,23 @@ impl Chooser {
             self.entries.splice(..0, drives().filter(|drive| drive.path != self.folder));
         }
     }
+}
+
+/// `None` until it is answered.
+pub fn ask_to_replace(ui: &Ui, path: &Path) -> Option<bool> {
+    let mut answer = None;
+    let dismissed = dialog(ui, "Replace this file?", |ui| {
+        paragraph(ui, &format!("{} exists already.", path.display()));
+        ui.horizontal(|ui| {
+            if main_button(ui, "Replace", "Writes the new file in its place.").clicked() {
+                answer = Some(true);
+            }
+            if button(ui, "Cancel", "Leaves the file as it is.").clicked() {
+                answer = Some(false);
+            }
+        });
+    });
+    answer.or(dismissed.then_some(false))
 }
 
 fn drives() -> impl Iterator<Item = Entry> {

@@ -1,10 +1,11 @@
 //! Turns what the user does into edits for the host, with snapshots and undo.
 
 use plusv_dsp::{Setting, Settings, Snapshots};
+use plusv_score::setup_name;
 
-use crate::project::{Moment, Project, View, exported};
+use crate::history::Moment;
+use crate::project::{Project, View, clean_name, exported};
 
-const MAX_UNDO_STEPS: usize = 200;
 /// How long a host may take to apply an edit before its own value is shown again.
 const ECHO_SECONDS: f64 = 0.5;
 const NOTICE_SECONDS: f64 = 6.0;
@@ -92,7 +93,7 @@ impl<'a> Controls<'a> {
 
     pub fn set(&mut self, setting: Setting, value: f32) {
         if setting.snap(value) != self.get(setting) {
-            self.remember_before_changing(setting);
+            self.remember_change(setting, value);
             self.send_gesture(setting, value);
             self.show_the_core_s_part(setting);
         }
@@ -117,8 +118,10 @@ impl<'a> Controls<'a> {
         drag.exact = (drag.exact + change).clamp(min, max);
         if setting.snap(drag.exact) != self.get(setting) {
             if !std::mem::replace(&mut drag.begun, true) {
-                self.remember_before_changing(setting);
+                self.remember_change(setting, drag.exact);
                 self.edits.push(Edit::Begin(setting));
+            } else if Setting::EXPORTED.contains(&setting) {
+                self.project.history.extend(setting, drag.exact);
             }
             self.send(setting, drag.exact);
         }
@@ -126,9 +129,17 @@ impl<'a> Controls<'a> {
     }
 
     /// Takes every setting that shapes the stream, and leaves monitoring alone.
-    pub fn load(&mut self, settings: &Settings) {
-        self.go_to(Moment { settings: exported(settings), snapshots: self.project.snapshots });
+    pub fn load(&mut self, settings: Settings) {
+        let mut moment = self.moment();
+        moment.snapshots.stored[moment.snapshots.active] = Some(exported(&settings));
+        self.go_to(moment);
         self.show_the_core_s_part(Setting::Core);
+    }
+
+    /// Trim belongs to the track, so a preset leaves it alone.
+    pub fn load_preset(&mut self, mut preset: Settings) {
+        preset.set(Setting::Trim, self.get(Setting::Trim));
+        self.load(preset);
     }
 
     pub fn snapshots(&self) -> &Snapshots {
@@ -144,43 +155,58 @@ impl<'a> Controls<'a> {
 
     /// An empty snapshot starts as a copy of the current one.
     pub fn switch_to_snapshot(&mut self, slot: usize) {
-        let stored = self.project.snapshots.stored[slot];
         // A second snapshot is the start of a comparison.
         let is_second =
             self.project.snapshots.stored == [None; _] && slot != self.project.snapshots.active;
         self.project.view.scores |= is_second;
-        self.replace_snapshot(slot, &stored.unwrap_or(self.settings));
+        let mut moment = self.moment();
+        moment.snapshots.stored[slot].get_or_insert(exported(&self.settings));
+        moment.snapshots.active = slot;
+        self.go_to(moment);
     }
 
     /// Puts these settings in a snapshot, and switches to it.
     pub fn replace_snapshot(&mut self, slot: usize, settings: &Settings) {
-        let Moment { settings: current, mut snapshots } = self.moment();
-        snapshots.stored[snapshots.active] = Some(current);
-        snapshots.stored[slot] = None;
-        snapshots.active = slot;
-        self.go_to(Moment { settings: exported(settings), snapshots });
+        let mut moment = self.moment();
+        if std::mem::replace(&mut moment.snapshots.active, slot) != slot {
+            moment.names[slot].clear();
+        }
+        moment.snapshots.stored[slot] = Some(exported(settings));
+        self.go_to(moment);
+    }
+
+    /// The user's name for a snapshot, or else what it holds. `None` if it is empty.
+    pub fn snapshot_name(&self, slot: usize) -> Option<String> {
+        let (settings, given) = (self.filled_snapshots().stored[slot]?, &self.project.names[slot]);
+        Some(if given.is_empty() { setup_name(&settings) } else { given.clone() })
+    }
+
+    /// With no name, or the one that it would have anyway, it goes by what it holds.
+    pub fn rename_snapshot(&mut self, slot: usize, name: &str) {
+        let (mut moment, name) = (self.moment(), clean_name(name));
+        let is_usual = moment.snapshots.stored[slot].is_none_or(|held| setup_name(&held) == name);
+        moment.names[slot] = if is_usual { String::new() } else { name };
+        self.go_to(moment);
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.project.past.is_empty()
+        self.project.history.can_undo()
     }
 
     pub fn can_redo(&self) -> bool {
-        !self.project.future.is_empty()
+        self.project.history.can_redo()
     }
 
     pub fn undo(&mut self) {
-        if let Some(moment) = self.project.past.pop() {
-            self.project.future.push(self.moment());
-            self.restore(moment);
-        }
+        let now = self.moment();
+        let moment = self.project.history.undo(now);
+        self.restore(moment);
     }
 
     pub fn redo(&mut self) {
-        if let Some(moment) = self.project.future.pop() {
-            self.project.past.push(self.moment());
-            self.restore(moment);
-        }
+        let now = self.moment();
+        let moment = self.project.history.redo(now);
+        self.restore(moment);
     }
 
     pub fn notice(&self) -> Option<&Notice> {
@@ -196,38 +222,34 @@ impl<'a> Controls<'a> {
     }
 
     fn moment(&self) -> Moment {
-        Moment { settings: exported(&self.settings), snapshots: self.project.snapshots }
+        Moment { snapshots: self.filled_snapshots(), names: self.project.names.clone() }
     }
 
     fn go_to(&mut self, moment: Moment) {
-        if moment != self.moment() {
-            self.remember();
+        let now = self.moment();
+        if moment != now {
+            self.project.history.add(now, moment.clone());
             self.restore(moment);
         }
     }
 
-    fn restore(&mut self, moment: Moment) {
-        self.project.snapshots = moment.snapshots;
+    fn restore(&mut self, Moment { mut snapshots, names }: Moment) {
+        let settings = snapshots.stored[snapshots.active].take().unwrap_or(self.settings);
+        (self.project.snapshots, self.project.names) = (snapshots, names);
         for &setting in Setting::EXPORTED {
-            if moment.settings.get(setting) != self.get(setting) {
-                self.send_gesture(setting, moment.settings.get(setting));
+            if settings.get(setting) != self.get(setting) {
+                self.send_gesture(setting, settings.get(setting));
             }
         }
     }
 
     /// Switching what is heard would bury the real changes in the history.
-    fn remember_before_changing(&mut self, setting: Setting) {
+    fn remember_change(&mut self, setting: Setting, value: f32) {
         if Setting::EXPORTED.contains(&setting) {
-            self.remember();
+            let (before, mut after) = (self.moment(), self.moment());
+            after.set(setting, value);
+            self.project.history.add(before, after);
         }
-    }
-
-    fn remember(&mut self) {
-        if self.project.past.len() == MAX_UNDO_STEPS {
-            self.project.past.remove(0);
-        }
-        self.project.past.push(self.moment());
-        self.project.future.clear();
     }
 
     fn send_gesture(&mut self, setting: Setting, value: f32) {

@@ -9,8 +9,10 @@ use crate::about;
 use crate::abx::{Abx, Blind};
 use crate::auto_tune::AutoTune;
 use crate::controls::{Controls, Edit, Memory};
+use crate::encode_file::EncodeFile;
 use crate::files::{Files, Folders};
 use crate::panels::header::Request;
+use crate::panels::snapshots::Tabs;
 use crate::panels::{
     bands, bit_rate, bounce, header, image, loudness, monitor, scores, sidebar, status,
 };
@@ -20,14 +22,23 @@ use crate::scope::Scope;
 use crate::theme::{self, BACKGROUND, GAP};
 use crate::widgets::{card, cut_bottom, cut_right, cut_top};
 
-/// One open window. Dropping it cancels a search and ends a blind test.
+/// One open window. Dropping it ends a blind test.
 pub struct Editor {
     memory: Memory,
     plot: Plot,
     files: Files,
-    auto_tune: AutoTune,
+    tabs: Tabs,
     abx: Option<Abx>,
     shows_about: bool,
+    /// Hand it on to the next window.
+    pub work: Work,
+}
+
+/// What goes on, or waits, while there is no window. Dropping it cancels it.
+#[derive(Default)]
+pub struct Work {
+    auto_tune: AutoTune,
+    encode_file: EncodeFile,
 }
 
 /// What one frame asks of the plugin.
@@ -58,9 +69,10 @@ impl Editor {
             memory: Memory::default(),
             plot: Plot::default(),
             files: Files::new(folders),
-            auto_tune: AutoTune::default(),
+            tabs: Tabs::default(),
             abx: None,
             shows_about: false,
+            work: Work::default(),
         }
     }
 
@@ -115,13 +127,16 @@ impl Editor {
     ) {
         let header = cut_top(&mut rest, 46.0);
         let status = cut_bottom(&mut rest, 26.0);
-        monitor::show(ui, cut_bottom(&mut rest, 70.0), controls);
+        monitor::show(ui, cut_bottom(&mut rest, 70.0), controls, scope);
         rest = rest.shrink(GAP);
         sidebar::show(ui, cut_right(&mut rest, 312.0), controls, scope);
         cut_right(&mut rest, GAP);
 
         show_meters(ui, cut_bottom(&mut rest, 140.0), controls, scope);
         cut_bottom(&mut rest, GAP);
+
+        let tabs = cut_top(&mut rest, 26.0);
+        cut_top(&mut rest, GAP / 2.0);
 
         ui.painter().rect_filled(rest, theme::RADIUS + 2, theme::WELL);
         if scope.shows_plusv() {
@@ -130,16 +145,19 @@ impl Editor {
         }
         self.plot.show(ui, rest, controls, scope);
         // After the controls, so that a click here finds a half-typed value already taken.
+        self.tabs.show(ui, tabs, controls);
         match header::show(ui, header, controls, &mut self.files) {
-            Some(Request::AutoTune) => self.auto_tune.start(scope),
+            Some(Request::AutoTune) => self.work.auto_tune.start(scope),
             Some(Request::BlindTest) => self.abx = Some(Abx::new(controls)),
+            Some(Request::EncodeFile) => self.work.encode_file.start(self.files.folder()),
             Some(Request::About) => self.shows_about = true,
             None => {}
         }
-        self.auto_tune.show(ui, rest, controls, scope);
+        self.work.auto_tune.show(ui, rest, controls, scope);
         bounce::show(ui, rest, scope);
         status::show(ui, status, controls, scope);
         self.files.show(ui, controls);
+        self.work.encode_file.show(ui, controls.settings(), self.files.folder());
         self.shows_about = self.shows_about && about::show(ui);
     }
 }

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use egui::Ui;
 use plusv_dsp::Settings;
 
-use crate::chooser::{Answer, Chooser};
+use crate::chooser::{Answer, Chooser, ask_to_replace};
 use crate::controls::Controls;
 use crate::theme::WARNING;
-use crate::widgets::{button, dialog, main_button, paragraph};
+use crate::widgets::{dialog, main_button};
 
 const EXTENSION: &str = "toml";
 
@@ -37,6 +37,11 @@ enum Step {
 impl Files {
     pub fn new(folders: Folders) -> Self {
         Self { folders, presets: Vec::new(), step: None }
+    }
+
+    /// Where the user last chose a file.
+    pub fn folder(&mut self) -> &mut PathBuf {
+        &mut self.folders.documents
     }
 
     pub fn import(&mut self) {
@@ -72,10 +77,19 @@ impl Files {
         &self.presets
     }
 
-    pub fn load(&mut self, path: &Path, controls: &mut Controls) {
+    pub fn load_preset(&mut self, path: &Path, controls: &mut Controls) {
+        self.load(path, controls, Controls::load_preset);
+    }
+
+    fn load<'a>(
+        &mut self,
+        path: &Path,
+        controls: &mut Controls<'a>,
+        take: fn(&mut Controls<'a>, Settings),
+    ) {
         match read(path) {
             Ok(settings) => {
-                controls.load(&settings);
+                take(controls, settings);
                 controls.tell(format!("Loaded {}", path.display()));
             }
             Err(error) => self.fail("Not loaded", path, error),
@@ -114,7 +128,7 @@ impl Files {
             self.folders.documents = folder.to_owned();
         }
         if !chooser.is_for_saving() {
-            return self.load(&path, controls);
+            return self.load(&path, controls, Controls::load);
         }
         let path = if is_toml(&path) { path } else { path.with_added_extension(EXTENSION) };
         match path.symlink_metadata() {
@@ -133,23 +147,6 @@ impl Files {
     fn fail(&mut self, title: &'static str, path: &Path, error: io::Error) {
         self.step = Some(Step::Failed { title, why: format!("{}: {error}", path.display()) });
     }
-}
-
-/// `None` until it is answered.
-fn ask_to_replace(ui: &Ui, path: &Path) -> Option<bool> {
-    let mut answer = None;
-    let dismissed = dialog(ui, "Replace this file?", |ui| {
-        paragraph(ui, &format!("{} exists already.", path.display()));
-        ui.horizontal(|ui| {
-            if main_button(ui, "Replace", "Writes these settings in its place.").clicked() {
-                answer = Some(true);
-            }
-            if button(ui, "Cancel", "Leaves the file as it is.").clicked() {
-                answer = Some(false);
-            }
-        });
-    });
-    answer.or(dismissed.then_some(false))
 }
 
 fn is_toml(path: &Path) -> bool {

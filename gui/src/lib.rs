@@ -14,13 +14,16 @@ mod auto_tune;
 mod chooser;
 mod controls;
 mod editor;
+mod encode_file;
 mod files;
 mod fonts;
+mod history;
 mod panels;
 mod plot;
 mod presets;
 mod project;
 mod scope;
+mod task;
 mod theme;
 mod widgets;
 
@@ -29,7 +32,7 @@ mod tests;
 
 pub use abx::{Blind, Source};
 pub use controls::Edit;
-pub use editor::{Editor, Outcome};
+pub use editor::{Editor, Outcome, Work};
 pub use files::Folders;
 pub use project::Project;
 pub use scope::{Condition, Playhead, Scope};

@@ -4,7 +4,12 @@ use std::collections::BTreeMap;
 
 use plusv_dsp::{Settings, Snapshots};
 
+use crate::history::History;
+
 pub(crate) const SNAPSHOT_NAMES: [&str; Snapshots::COUNT] = ["A", "B", "C", "D"];
+pub(crate) const MAX_NAME_LETTERS: usize = 40;
+/// In per cent, on top of the screen's own scale.
+pub(crate) const SCALES: [u16; 5] = [75, 100, 125, 150, 200];
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Project {
@@ -12,9 +17,10 @@ pub struct Project {
     pub(crate) view: View,
     /// The active one is the host's parameters themselves, so its slot is empty.
     pub(crate) snapshots: Snapshots,
-    /// Undo and redo outlive the window, but are not saved.
-    pub(crate) past: Vec<Moment>,
-    pub(crate) future: Vec<Moment>,
+    /// Empty for a snapshot that goes by what it holds.
+    pub(crate) names: [String; Snapshots::COUNT],
+    /// It outlives the window, but is not saved.
+    pub(crate) history: History,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -24,6 +30,17 @@ pub(crate) struct View {
     pub trace: Trace,
     /// The scoreboard takes the bit meter's place.
     pub scores: bool,
+    pub scale: Scale,
+}
+
+/// One of [`SCALES`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Scale(pub u16);
+
+impl Default for Scale {
+    fn default() -> Self {
+        Self(100)
+    }
 }
 
 /// Which spectrum is drawn.
@@ -47,21 +64,14 @@ impl Trace {
     }
 }
 
-/// All that Undo brings back.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Moment {
-    pub settings: Settings,
-    pub snapshots: Snapshots,
-}
-
 impl Default for Project {
     fn default() -> Self {
         Self {
             window_size: [1200, 760],
             view: View::default(),
             snapshots: Snapshots::default(),
-            past: Vec::new(),
-            future: Vec::new(),
+            names: Default::default(),
+            history: History::default(),
         }
     }
 }
@@ -73,6 +83,11 @@ impl Project {
 
     pub fn window_size(&self) -> [u32; 2] {
         self.window_size
+    }
+
+    /// How much larger than the screen's own scale the user wants the editor.
+    pub fn zoom(&self) -> f32 {
+        f32::from(self.view.scale.0) / 100.0
     }
 
     /// Takes the nearest allowed size.
@@ -90,6 +105,7 @@ impl Project {
             ("full_range", self.view.full_range.to_string()),
             ("trace", self.view.trace.label().to_owned()),
             ("scores", self.view.scores.to_string()),
+            ("scale", self.view.scale.0.to_string()),
             ("snapshot", SNAPSHOT_NAMES[self.snapshots.active].to_owned()),
         ];
         let snapshots = self.snapshots.stored.iter().enumerate().filter_map(|(slot, settings)| {
@@ -97,7 +113,10 @@ impl Project {
             let values = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
             Some((snapshot_key(slot), values.collect::<Vec<_>>().join("\n")))
         });
-        fields.into_iter().map(|(key, value)| (key.to_owned(), value)).chain(snapshots).collect()
+        let names = self.names.iter().enumerate().filter(|(_, name)| !name.is_empty());
+        let names = names.map(|(slot, name)| (name_key(slot), name.clone()));
+        let fields = fields.into_iter().map(|(key, value)| (key.to_owned(), value));
+        fields.chain(snapshots).chain(names).collect()
     }
 
     /// Whatever is missing or damaged takes its default.
@@ -118,8 +137,15 @@ impl Project {
                     .find(|it| it.label() == field("trace"))
                     .unwrap_or_default(),
                 scores: field("scores") == "true",
+                scale: (field("scale").parse().ok())
+                    .filter(|percent| SCALES.contains(percent))
+                    .map_or_else(Scale::default, Scale),
             },
             snapshots: Snapshots { active, stored },
+            names: std::array::from_fn(|slot| match slot == active || stored[slot].is_some() {
+                true => clean_name(field(&name_key(slot))),
+                false => String::new(),
+            }),
             ..Self::default()
         };
         let size = field("window_size").split_once('x');
@@ -132,6 +158,16 @@ impl Project {
 
 fn snapshot_key(slot: usize) -> String {
     format!("snapshot_{}", SNAPSHOT_NAMES[slot].to_lowercase())
+}
+
+fn name_key(slot: usize) -> String {
+    format!("{}_name", snapshot_key(slot))
+}
+
+/// One short line.
+pub(crate) fn clean_name(name: &str) -> String {
+    let letters = name.trim().chars().filter(|letter| !letter.is_control());
+    letters.take(MAX_NAME_LETTERS).collect::<String>().trim().to_owned()
 }
 
 /// The settings that shape the stream, with monitoring at its defaults.

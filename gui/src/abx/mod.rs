@@ -157,7 +157,7 @@ impl Abx {
                     self.choose_side(&mut row(ui, below.with_min_y(below.top() + 6.0)), side, label)
                 }
                 None => {
-                    drop(text(ui, below.center(), Align2::CENTER_CENTER, "Unknown", SMALL, MUTED))
+                    text(ui, below.center(), Align2::CENTER_CENTER, "Unknown", SMALL, MUTED);
                 }
             }
         }

@@ -1,21 +1,20 @@
-//! The top bar: snapshots, undo, presets, the tools and the files.
+//! The top bar: undo, presets, the tools and the files.
 
 use egui::{Align2, Popup, Rect, Ui, vec2};
-use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Settings};
+use plusv_files::encode::extension_for;
 
 use crate::controls::Controls;
 use crate::files::Files;
 use crate::presets::PRESETS;
-use crate::project::SNAPSHOT_NAMES;
-use crate::theme::{FAINT, LARGE, MUTED, PANEL, PLUSV, ROW};
-use crate::widgets::{
-    Segment, bold_text, button, button_if, cut_left, row, row_from_right, segments, text,
-};
+use crate::project::{SCALES, Scale};
+use crate::theme::{LARGE, MUTED, PANEL, PLUSV, ROW};
+use crate::widgets::{bold_text, button, button_if, cut_left, row, row_from_right, text};
 
 pub enum Request {
     AutoTune,
     BlindTest,
+    EncodeFile,
     About,
 }
 
@@ -31,8 +30,6 @@ pub fn show(
     let name = bold_text(ui, title, Align2::LEFT_CENTER, "PlusV", LARGE, PLUSV);
     text(ui, name.right_center() + vec2(6.0, 0.0), Align2::LEFT_CENTER, "Preview", LARGE, MUTED);
 
-    snapshots(ui, cut_left(&mut rest, 132.0), controls);
-    cut_left(&mut rest, 14.0);
     let left = &mut row(ui, rest);
     if button_if(left, controls.can_undo(), "Undo", "Takes back the last change.").clicked() {
         controls.undo();
@@ -47,7 +44,12 @@ pub fn show(
     if button(right, "About", "What this is, and its licence.").clicked() {
         request = Some(Request::About);
     }
+    scale(right, controls);
     right.add_space(8.0);
+    let help = "Makes this snapshot's file from a bounce, as `plusv encode` would.";
+    if button(right, "Encode File", help).clicked() {
+        request = Some(Request::EncodeFile);
+    }
     export(right, controls, files);
     if button(right, "Import", "Loads a settings file into this snapshot.").clicked() {
         files.import();
@@ -64,28 +66,15 @@ pub fn show(
     request
 }
 
-fn snapshots(ui: &Ui, rect: Rect, controls: &mut Controls) {
-    let snapshots = *controls.snapshots();
-    let segment = |(slot, name)| Segment::new("Snapshot", name, slot == snapshots.active);
-    let responses = segments(ui, rect, SNAPSHOT_NAMES.into_iter().enumerate().map(segment));
-    for (slot, response) in responses.into_iter().enumerate() {
-        let help = match snapshots.stored[slot] {
-            _ if slot == snapshots.active => {
-                "The snapshot that you hear and edit. All four are saved with the project."
-            }
-            Some(_) => {
-                ui.painter().circle_filled(response.rect.right_top() + vec2(-5.0, 5.0), 1.8, FAINT);
-                "Switches to this snapshot. Right-click to copy the current settings into it."
-            }
-            None => "An empty snapshot. It starts as a copy of the current settings.",
-        };
-        let response = response.on_hover_text(help);
-        if response.clicked() {
-            controls.switch_to_snapshot(slot);
-        } else if response.secondary_clicked() {
-            controls.replace_snapshot(slot, &controls.settings().clone());
+fn scale(ui: &mut Ui, controls: &mut Controls) {
+    let opener =
+        button(ui, "Scale", "Makes everything larger or smaller, as far as the screen allows.");
+    Popup::menu(&opener).gap(4.0).show(|ui| {
+        ui.spacing_mut().item_spacing.y = 1.0;
+        for percent in SCALES {
+            ui.selectable_value(&mut controls.view().scale, Scale(percent), format!("{percent} %"));
         }
-    }
+    });
 }
 
 fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
@@ -98,7 +87,7 @@ fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         ui.spacing_mut().item_spacing.y = 1.0;
         for preset in PRESETS {
             if button(ui, preset.name, preset.help).clicked() {
-                controls.load(&preset.settings());
+                controls.load_preset(preset.settings());
                 controls.tell(format!("Loaded {}", preset.name));
             }
         }
@@ -107,7 +96,7 @@ fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
             for path in files.presets().to_vec() {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
                 if button(ui, &name, &path.to_string_lossy()).clicked() {
-                    files.load(&path, controls);
+                    files.load_preset(&path, controls);
                 }
             }
         });
@@ -128,7 +117,7 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         }
         let command = command_line(controls.settings());
         if button(ui, "Copy Command Line", &command).clicked() {
-            controls.tell(match extension(controls.settings()) != "pv" {
+            controls.tell(match extension_for(controls.settings()) != "pv" {
                 true => format!("Copied: {command}"),
                 false => {
                     "Copied. It writes the upper band alone: only Core MP3 makes a whole file."
@@ -140,15 +129,10 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
     });
 }
 
-fn extension(settings: &Settings) -> &'static str {
-    let plusv = if settings.core() == Some(CodecKind::Mp3) { "mp3" } else { "pv" };
-    settings.rival().and_then(plusv_cores::rival_extension).unwrap_or(plusv)
-}
-
 /// Keys and values hold nothing that a shell would read, so nothing is quoted.
 fn command_line(settings: &Settings) -> String {
     let word = |setting: Setting| setting.word(settings.get(setting));
-    let extension = extension(settings);
+    let extension = extension_for(settings);
     let is_changed = |setting: &&Setting| settings.get(**setting) != setting.declaration().default;
     let changes = Setting::EXPORTED.iter().filter(is_changed);
     changes.fold(format!("plusv encode input.wav output.{extension}"), |command, &setting| {

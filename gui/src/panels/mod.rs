@@ -9,4 +9,5 @@ pub mod loudness;
 pub mod monitor;
 pub mod scores;
 pub mod sidebar;
+pub mod snapshots;
 pub mod status;

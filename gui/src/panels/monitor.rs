@@ -1,15 +1,20 @@
 //! The bottom bar: what is heard.
 
 use egui::{Rect, Response, Ui, vec2};
-use plusv_dsp::Setting;
+use plusv_dsp::codec::CodecKind;
+use plusv_dsp::{Setting, Settings};
 
 use crate::controls::Controls;
+use crate::scope::Scope;
 use crate::theme::{LARGE, ORIGINAL, PANEL, PLUSV, ROW, TEXT};
 use crate::widgets::{
-    Segment, caption, choice, cut_bottom, cut_left, cut_right, cut_top, name_plate, segments,
+    Segment, caption, choice_within_reason, cut_bottom, cut_left, cut_right, cut_top, name_plate,
+    segments,
 };
 
-pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
+pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
+    let settings = *controls.settings();
+    let obstacle = |label: &str| obstacle(label, &settings, scope.channels());
     ui.painter().rect_filled(rect, 0, PANEL);
     let mut rest = rect.shrink2(vec2(16.0, 9.0));
     let spare = rest.width() - 968.0;
@@ -20,7 +25,11 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
     for (label, place) in
         [("Difference", cut_top(&mut others, ROW)), ("Core Only", cut_bottom(&mut others, ROW))]
     {
-        let segment = Segment { colour: Some(TEXT), ..listen_segment(label, controls) };
+        let segment = Segment {
+            colour: Some(TEXT),
+            obstacle: obstacle(label),
+            ..listen_segment(label, controls)
+        };
         listen_on_click(segment.show(ui, place), label, controls);
     }
 
@@ -33,10 +42,30 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls) {
     for (setting, width) in [(Setting::Solo, solo_width), (Setting::Channels, channels_width)] {
         cut_left(&mut rest, gap);
         let mut group = cut_left(&mut rest, width);
-        choice(ui, cut_bottom(&mut group, ROW + 4.0), controls, setting, true);
+        let place = cut_bottom(&mut group, ROW + 4.0);
+        choice_within_reason(ui, place, controls, setting, true, obstacle);
         let name = caption(ui, group.left_center(), setting.declaration().name);
         name_plate(ui, name, controls, setting);
     }
+}
+
+/// Why the choice with this label would not play what it says.
+fn obstacle(label: &str, settings: &Settings, channels: usize) -> Option<&'static str> {
+    let (is_rival, core) = (settings.rival().is_some(), settings.core());
+    Some(match label {
+        "Core Only" if is_rival => {
+            "Core Only is PlusV's core by itself, and another Codec is chosen."
+        }
+        "Core Only" if core.is_none() => "There is no core to play by itself. First choose a Core.",
+        "Core Only"
+            if core == Some(CodecKind::Mp3) && plusv_cores::missing(CodecKind::Mp3).is_some() =>
+        {
+            "Core Only for MP3 is played by LAME, which this build leaves out."
+        }
+        "Sines" | "Noise" if is_rival => "Only PlusV is made of sines and noise. Use Upper.",
+        "Side" if channels == 1 => "A mono track has no side: it would be silent.",
+        _ => return None,
+    })
 }
 
 fn main_switch(ui: &Ui, rect: Rect, controls: &mut Controls) {

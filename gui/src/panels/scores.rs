@@ -1,8 +1,9 @@
 //! The scoreboard: a row for each filled snapshot, all judged on the same stretch of music.
 
 use egui::{Align2, Id, Rect, Role, Sense, Ui, WidgetInfo, vec2};
-use plusv_score::{DISTANCE_NOTE, Score, setup_name};
+use plusv_score::{DISTANCE_NOTE, Score};
 
+use super::snapshots::paint_name;
 use crate::controls::Controls;
 use crate::project::SNAPSHOT_NAMES;
 use crate::scope::{STRETCH_SECONDS, Scope, Standing};
@@ -31,7 +32,8 @@ pub fn show(ui: &Ui, mut rect: Rect, controls: &mut Controls, scope: &Scope) {
     for (slot, settings) in snapshots.stored.iter().enumerate() {
         let Some(settings) = settings else { continue };
         let (line, name) = (cut_top(&mut rect, 21.0), SNAPSHOT_NAMES[slot]);
-        let is_clicked = show_name(ui, line, name, &setup_name(settings), slot == snapshots.active);
+        let title = controls.snapshot_name(slot).unwrap_or_default();
+        let is_clicked = show_name(ui, line, name, &title, slot == snapshots.active);
         let figures = line.with_min_x(line.left() + NAME_WIDTH);
         match scope.scoreboard.standing(slot, settings) {
             Standing::Scored(score) => {
@@ -85,7 +87,7 @@ fn show_name(ui: &Ui, line: Rect, letter: &str, name: &str, is_active: bool) -> 
     let colour = if is_active { PLUSV } else { TEXT };
     text(ui, line.left_center(), Align2::LEFT_CENTER, letter, BODY, MUTED);
     let place = line.with_min_x(line.left() + 16.0).with_max_x(line.left() + NAME_WIDTH);
-    ui.painter_at(place).text(place.left_center(), Align2::LEFT_CENTER, name, BODY, colour);
+    paint_name(ui, place, name, colour);
     response.on_hover_text(format!("Plays {name}.")).clicked()
 }
 

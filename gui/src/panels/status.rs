@@ -1,7 +1,6 @@
 //! The status line: messages and warnings, the format, and the output level.
 
 use egui::{Color32, Label, Rect, RichText, Ui, remap_clamp, vec2};
-use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Alone, Setting};
 
 use super::bit_rate::ceiling_kbps;
@@ -103,8 +102,7 @@ fn rival_warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
         format!("{name} is coded at {rate} Hz: it cannot be played at {named} Hz here.")
     });
     let peak_db = track.loudness.original.reading().true_peak_db.unwrap_or(f32::MIN);
-    let takes_16_bits = matches!(rival, CodecKind::Aac | CodecKind::HeAac);
-    let clipped = (takes_16_bits && peak_db + controls.get(Setting::Trim) > 0.0)
+    let clipped = (rival.clips_its_input() && peak_db + controls.get(Setting::Trim) > 0.0)
         .then(|| format!("{name}'s encoder clips any sample that is over full scale. Lower Trim."));
     [moved, resampled, clipped].into_iter().flatten().collect()
 }

@@ -43,7 +43,7 @@ struct Board {
 enum Order {
     Add(Vec<Entry>),
     Forget,
-    Score(Setups),
+    Score(Box<Setups>),
     Pause,
 }
 
@@ -77,7 +77,7 @@ impl Scoreboard {
         }
         if (self.setups, self.is_shown) != (setups, is_shown) {
             (self.setups, self.is_shown) = (setups, is_shown);
-            self.send(if is_shown { Order::Score(setups) } else { Order::Pause });
+            self.send(if is_shown { Order::Score(Box::new(setups)) } else { Order::Pause });
         }
     }
 
@@ -155,7 +155,7 @@ impl Judge {
             }
             Order::Score(setups) => {
                 self.is_paused = false;
-                for (row, setup) in self.rows.iter_mut().zip(setups) {
+                for (row, setup) in self.rows.iter_mut().zip(*setups) {
                     if row.as_ref().map(|row| row.settings) != setup {
                         *row = setup.map(Row::new);
                     }

@@ -9,7 +9,9 @@ use super::*;
 fn every_setting_can_be_changed_with_the_mouse_alone() {
     let mut user = User::new();
     // Choosing the last of everything leaves LC3 as the core, which enables its own settings.
-    for &setting in Setting::ALL {
+    // Core Only and a rival each hide some of PlusV's, so they come last.
+    let last = [Setting::Listen, Setting::Codec, Setting::CodecKbps];
+    for setting in Setting::ALL.iter().copied().filter(|it| !last.contains(it)).chain(last) {
         let declaration = setting.declaration();
         let (name, before) = (declaration.name, user.word(setting));
         match declaration.values {
@@ -139,6 +141,7 @@ fn the_about_page_has_the_sentence_that_the_licence_requires() {
     let mut user = User::new();
     user.click("About");
     assert!(user.sees("PlusV audio enhancement technology provided by VLSI Solution OY"));
+    assert_eq!(user.sees("LAME"), plusv_cores::missing(plusv_dsp::codec::CodecKind::Mp3).is_none());
     user.click("Close");
     assert!(!user.sees(LICENCE_NOTICE));
 }

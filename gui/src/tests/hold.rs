@@ -56,7 +56,9 @@ fn overs_are_listed_with_their_times_on_the_timeline() {
     }
     user.wait();
     user.click("List Overs");
-    assert!(user.sees("1:01.500") && user.sees("0:05.750") && user.sees("+0.83 dBTP"));
+    assert!(user.sees("1:01.500") && user.sees("0:05.750"));
+    let peak_db: f32 = user.find("+").unwrap().trim_end_matches(" dBTP").parse().unwrap();
+    assert!((peak_db - 20.0 * 1.1f32.log10()).abs() < 0.02, "{peak_db}");
 }
 
 #[test]

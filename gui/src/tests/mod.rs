@@ -1,9 +1,11 @@
 //! The editor, driven as a user would drive it, with the real engine behind it.
 
 mod compare;
+mod encode;
 mod files;
 mod habits;
 mod hold;
+mod keeping;
 mod rivals;
 mod see;
 mod tune;
@@ -81,6 +83,30 @@ impl User {
 
     fn host(&mut self) -> &mut Host {
         self.harness.state_mut()
+    }
+
+    /// Closes the window and opens a new one, as a host that destroys it does.
+    fn reopen(&mut self) {
+        let folder = self.folder.path();
+        let mut editor = Editor::new(Folders { documents: folder.into(), presets: folder.into() });
+        let host = self.host();
+        editor.work = std::mem::take(&mut host.editor.work);
+        (host.editor, host.scope) = (editor, Scope::default());
+        self.wait();
+    }
+
+    /// Waits for a thread of the editor's, which shows these words while it works.
+    fn wait_while(&mut self, words: &str) {
+        self.harness.run_steps(2);
+        while self.sees(words) {
+            std::thread::sleep(std::time::Duration::from_millis(20));
+            self.harness.step();
+        }
+        self.wait();
+    }
+
+    fn is_disabled(&self, name: &str) -> bool {
+        self.harness.get_by_label(name).accesskit_node().is_disabled()
     }
 
     fn word(&self, setting: Setting) -> String {

@@ -29,6 +29,8 @@ fn dragging_a_band_moves_its_level_with_the_pointer_and_its_error_shows_it() {
     let (mut user, mut hiss) = (User::new(), hiss(0.1));
     let level_db =
         |user: &mut User| 10.0 * user.host().scope.track.as_ref().unwrap().spectra.bands[1].log10();
+    // Tall enough that each step of the drag counts as one.
+    user.harness.set_size(vec2(1216.0, 776.0));
     user.play(2.0, &mut hiss);
     // A sixteenth of the noise's mean square.
     assert_near(level_db(&mut user), -36.8, 1.0);

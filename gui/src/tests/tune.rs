@@ -1,18 +1,7 @@
 //! Auto-tune and the presets.
 
-use std::time::Duration;
-
 use super::*;
 use crate::presets::PRESETS;
-
-fn wait_for_the_search(user: &mut User) {
-    user.harness.run_steps(2);
-    while user.sees("Searching") {
-        std::thread::sleep(Duration::from_millis(20));
-        user.harness.step();
-    }
-    user.wait();
-}
 
 #[test]
 fn auto_tune_offers_better_settings_as_a_snapshot() {
@@ -24,7 +13,7 @@ fn auto_tune_offers_better_settings_as_a_snapshot() {
     user.play(2.5, hats());
     assert!(user.sees("Listening: 2 of 30 s"));
     user.click("Tune Now");
-    wait_for_the_search(&mut user);
+    user.wait_while("Searching");
 
     let result = user.find("Error ").unwrap();
     let errors: Vec<f32> = result.split(' ').filter_map(|word| word.parse().ok()).collect();
@@ -49,7 +38,7 @@ fn auto_tune_s_switch_tunes_the_whole_codec_within_its_total() {
     let (mut hats, mut hiss) = (hats(), hiss(0.02));
     user.play(2.3, |time| hats(time) + hiss(time) + tone(440.0, 0.2)(time));
     user.click("Tune Now");
-    wait_for_the_search(&mut user);
+    user.wait_while("Searching");
 
     let result = user.find("Distance ").unwrap();
     let distances: Vec<f32> = result.split(' ').filter_map(|word| word.parse().ok()).collect();
@@ -80,7 +69,7 @@ fn a_ceiling_that_cannot_be_met_is_explained() {
     user.click("Auto-tune");
     user.play(2.5, hats());
     user.click("Tune Now");
-    wait_for_the_search(&mut user);
+    user.wait_while("Searching");
     assert!(user.sees("Cannot tune: upper_kbps cannot be met"));
 }
 

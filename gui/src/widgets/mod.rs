@@ -9,8 +9,8 @@ use egui::{
 };
 use plusv_dsp::{Setting, Values};
 
-pub use number::{drag, slider, value_field};
-pub use segments::{Segment, choice, segments};
+pub use number::{drag, slider, start_typing_over, value_field};
+pub use segments::{Segment, choice, choice_within_reason, segments};
 
 use crate::controls::Controls;
 use crate::theme::{self, BODY, FAINT, MUTED, PANEL, RADIUS, SMALL, TEXT};

@@ -82,12 +82,17 @@ pub fn value_field(
 }
 
 fn start_typing(ui: &Ui, id: Id, typed: String) {
+    start_typing_over(ui, id, &typed);
+    ui.data_mut(|data| data.insert_temp(id, typed));
+}
+
+/// Gives a text field the keyboard, with all of its text selected.
+pub fn start_typing_over(ui: &Ui, id: Id, text: &str) {
     let mut state = TextEdit::load_state(ui.ctx(), id).unwrap_or_default();
-    let all = CCursorRange::two(CCursor::new(0), CCursor::new(typed.len()));
+    let all = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
     state.cursor.set_char_range(Some(all));
     state.store(ui.ctx(), id);
     ui.memory_mut(|memory| memory.request_focus(id));
-    ui.data_mut(|data| data.insert_temp(id, typed));
 }
 
 fn type_value(

@@ -7,7 +7,7 @@ use plusv_dsp::{Setting, Values};
 
 use super::{bold_text, cut_left, text, with_help};
 use crate::controls::Controls;
-use crate::theme::{BODY, CONTROL, HOVERED, MUTED, RADIUS, SELECTED, TEXT, WELL};
+use crate::theme::{BODY, CONTROL, GRID, HOVERED, MUTED, RADIUS, SELECTED, TEXT, WELL};
 
 pub struct Segment<'a> {
     /// What the row as a whole chooses.
@@ -18,21 +18,26 @@ pub struct Segment<'a> {
     pub colour: Option<Color32>,
     pub font: FontId,
     pub corners: CornerRadius,
+    /// Why it cannot be chosen now.
+    pub obstacle: Option<&'a str>,
 }
 
 impl<'a> Segment<'a> {
     pub fn new(group: &'a str, label: &'a str, is_lit: bool) -> Self {
-        Self { group, label, is_lit, colour: None, font: BODY, corners: RADIUS.into() }
+        let corners = RADIUS.into();
+        Self { group, label, is_lit, colour: None, font: BODY, corners, obstacle: None }
     }
 
     pub fn show(self, ui: &Ui, rect: Rect) -> Response {
-        let Self { group, label, is_lit, colour, font, corners } = self;
-        let response = ui.interact(rect, Id::unique((group, label)), Sense::click());
+        let Self { group, label, is_lit, colour, font, corners, obstacle } = self;
+        let is_enabled = ui.is_enabled() && obstacle.is_none();
+        let sense = if obstacle.is_none() { Sense::click() } else { Sense::hover() };
+        let response = ui.interact(rect, Id::unique((group, label)), sense);
         let name = || format!("{group} {label}").trim_start().to_owned();
-        response
-            .widget_info(|| WidgetInfo::selected(Role::Button, ui.is_enabled(), is_lit, name()));
+        response.widget_info(|| WidgetInfo::selected(Role::Button, is_enabled, is_lit, name()));
         let fill = match is_lit {
             true => colour.unwrap_or(SELECTED),
+            false if obstacle.is_some() => GRID,
             false if response.hovered() || response.has_focus() => HOVERED,
             false => CONTROL,
         };
@@ -41,9 +46,10 @@ impl<'a> Segment<'a> {
         match (is_lit, colour) {
             (true, Some(_)) => bold_text(ui, centre, anchor, label, font, WELL),
             (true, None) => text(ui, centre, anchor, label, font, TEXT),
+            (false, _) if obstacle.is_some() => text(ui, centre, anchor, label, font, SELECTED),
             (false, _) => text(ui, centre, anchor, label, font, MUTED),
         };
-        response
+        obstacle.into_iter().fold(response, Response::on_hover_text)
     }
 }
 
@@ -70,13 +76,26 @@ pub fn segments<'a>(
     segments.into_iter().zip(widths).enumerate().map(show).collect()
 }
 
-/// Every choice of a setting. With `stands_out`, any but the default is lit brightly.
+/// Every choice of a setting.
 pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting, stands_out: bool) {
+    choice_within_reason(ui, rect, controls, setting, stands_out, |_| None);
+}
+
+/// With `stands_out`, any but the default is lit brightly. `obstacle` says why a label cannot be chosen.
+pub fn choice_within_reason(
+    ui: &Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    setting: Setting,
+    stands_out: bool,
+    obstacle: impl Fn(&str) -> Option<&'static str>,
+) {
     let (declaration, value) = (setting.declaration(), controls.get(setting));
     let Values::Choice(labels) = declaration.values else { return };
     let colour = (stands_out && value != declaration.default).then_some(TEXT);
     let segment = |(index, label): (usize, &&'static str)| Segment {
         colour,
+        obstacle: obstacle(label),
         ..Segment::new(declaration.name, label, index as f32 == value)
     };
     let responses = segments(ui, rect, labels.iter().enumerate().map(segment));

@@ -33,7 +33,7 @@ impl Analyst {
         let (shared, meters) = (scope.clone(), link.meters.clone());
         meters.clear();
         let run = move || {
-            let mut peaks = [0.0; 2];
+            let (mut peaks, mut drawn) = ([0.0; 2], 0);
             let tick = || if link.is_visible() { TICK } else { HIDDEN_TICK };
             while stopped.recv_timeout(tick()) == Err(RecvTimeoutError::Timeout) {
                 for (peak, new) in peaks.iter_mut().zip(meters.take_peaks()) {
@@ -42,8 +42,8 @@ impl Analyst {
                 let mut scope = lock(&shared);
                 scope.follow(&params.settings());
                 scope.output(meters.latency_samples(), peaks);
-                let packets = (0..MAX_PACKETS_PER_TICK).take_while(|_| meters.deliver(&mut scope));
-                if packets.count() > 0 || peaks != [0.0; 2] {
+                (0..MAX_PACKETS_PER_TICK).take_while(|_| meters.deliver(&mut scope)).for_each(drop);
+                if std::mem::replace(&mut drawn, scope.revision()) != drawn {
                     link.repaint();
                 }
             }

@@ -2,14 +2,14 @@
 
 use std::io;
 use std::str::FromStr;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use egui::{Context, Id, Popup, Rect, Sense, Ui, Vec2, ViewportCommand};
 use nice_plug::context::PluginApi;
 use nice_plug::context::gui::GuiContext;
 use nice_plug_egui::baseview::{HandlerError, WindowSize};
 use nice_plug_egui::{Frame, Key, KeyCapture};
-use plusv_gui::{Folders, Project};
+use plusv_gui::{Folders, Project, Work};
 
 use super::analyst::Analyst;
 use super::edits::Edits;
@@ -24,6 +24,8 @@ use crate::params::HostParams;
 
 pub struct App {
     editor: plusv_gui::Editor,
+    /// Where its work waits for the next window.
+    shelf: Arc<Mutex<Work>>,
     params: Arc<HostParams>,
     link: Arc<Link>,
     analyst: Analyst,
@@ -50,19 +52,27 @@ pub enum OwnKeys {
 }
 
 impl App {
-    pub fn new(params: Arc<HostParams>, link: Arc<Link>, host: GuiContext) -> io::Result<Self> {
+    pub fn new(
+        params: Arc<HostParams>,
+        link: Arc<Link>,
+        shelf: Arc<Mutex<Work>>,
+        host: GuiContext,
+    ) -> io::Result<Self> {
         let home = dirs::home_dir().unwrap_or_else(std::env::temp_dir);
         let configuration = dirs::config_dir().unwrap_or_else(|| home.clone());
-        let editor = plusv_gui::Editor::new(Folders {
+        let mut editor = plusv_gui::Editor::new(Folders {
             documents: dirs::document_dir().filter(|folder| folder.is_dir()).unwrap_or(home),
             presets: configuration.join("PlusV Preview").join("Presets"),
         });
         // VST3 takes edits only on the host's thread, and on X11 the window has its own.
         let api = host.plugin_api();
         let may_edit = !(cfg!(target_os = "linux") && api == PluginApi::Vst3);
+        let analyst = Analyst::start(params.clone(), link.clone())?;
+        editor.work = std::mem::take(&mut lock(&shelf));
         Ok(Self {
             editor,
-            analyst: Analyst::start(params.clone(), link.clone())?,
+            shelf,
+            analyst,
             edits: may_edit.then(|| Edits::new(params.clone(), host)),
             params,
             link,
@@ -185,5 +195,6 @@ impl nice_plug_egui::App for App {
 impl Drop for App {
     fn drop(&mut self) {
         self.link.meters.set_blind(None);
+        *lock(&self.shelf) = std::mem::take(&mut self.editor.work);
     }
 }

@@ -24,7 +24,7 @@ mod window;
 
 use std::cell::{Cell, RefCell};
 use std::error::Error;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, Mutex, Weak};
 use std::time::Duration;
 
 use nice_plug::context::gui::GuiContext;
@@ -50,6 +50,8 @@ pub struct Editor {
     params: Arc<HostParams>,
     meters: Arc<Meters>,
     change_notice: Option<ChangeNotice>,
+    /// An auto-tune or an encode, between windows.
+    shelf: Arc<Mutex<plusv_gui::Work>>,
     /// Of the open window.
     link: RefCell<Weak<Link>>,
     /// The host's next question about our size is really about our smallest.
@@ -61,6 +63,7 @@ pub fn create(params: Arc<HostParams>, meters: Arc<Meters>) -> Option<Editor> {
         params,
         meters,
         change_notice: ChangeNotice::of_new_instance(),
+        shelf: Arc::default(),
         link: RefCell::default(),
         is_asked_for_smallest: Cell::new(false),
     })
@@ -94,7 +97,7 @@ impl nice_plug::editor::Editor for Editor {
         let wish = self.wish(&screen);
         let size = wish.size_within(screen.room);
         let link = Arc::new(Link::new(self.meters.clone(), size));
-        let app = App::new(self.params.clone(), link.clone(), context.clone())?;
+        let app = App::new(self.params.clone(), link.clone(), self.shelf.clone(), context.clone())?;
 
         let zoom = wish.zoom_at(size);
         let points = size / (screen.scale * zoom);

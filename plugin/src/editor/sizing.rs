@@ -50,7 +50,7 @@ pub struct Wish {
 impl Wish {
     pub fn of(project: &Project, screen_scale: f32) -> Self {
         let points = project.window_size().map(|side| side as f32).into();
-        Self { points, zoom: 1.0, screen_scale }
+        Self { points, zoom: project.zoom(), screen_scale }
     }
 
     /// `room` is the screen's.

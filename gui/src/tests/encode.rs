@@ -1,0 +1,103 @@
+//! Encode File.
+
+use std::fs;
+use std::path::PathBuf;
+
+use plusv_files::encode::{Job, TruePeak, encode};
+
+use super::*;
+
+/// `mix.wav`, clipped as a loud master is.
+fn user_with_bounce(seconds: u32) -> (User, PathBuf) {
+    let (mut user, mut hats) = (User::new(), hats());
+    let path = user.folder.path().join("mix.wav");
+    let spec = hound::WavSpec {
+        channels: 1,
+        sample_rate: RATE,
+        bits_per_sample: 32,
+        sample_format: hound::SampleFormat::Float,
+    };
+    let mut wav = hound::WavWriter::create(&path, spec).unwrap();
+    for time in (0..seconds * RATE).map(|at| f64::from(at) / f64::from(RATE)) {
+        wav.write_sample((tone(220.0, 1.5)(time) + hats(time)).clamp(-1.0, 1.0)).unwrap();
+    }
+    wav.finalize().unwrap();
+    ["Presets", "Opus 96"].into_iter().for_each(|name| user.click(name));
+    (user, path)
+}
+
+fn pick(user: &mut User, name: &str) {
+    ["Encode File", &format!("🗋 {name}"), "Open"].into_iter().for_each(|name| user.click(name));
+}
+
+fn count_files(user: &User) -> usize {
+    fs::read_dir(user.folder.path()).unwrap().count()
+}
+
+#[test]
+fn it_writes_what_the_command_would_and_tells_its_size_rate_and_peak() {
+    let (mut user, input) = user_with_bounce(2);
+    user.click("Listen Difference");
+    pick(&mut user, "mix.wav");
+    ["True-peak ceiling", "Encode"].into_iter().for_each(|name| user.click(name));
+    user.reopen();
+    user.wait_while("Encoding");
+
+    let (output, settings) = (
+        &input.with_file_name("command.opus"),
+        Settings::from_toml(b"codec = 'opus'\ncodec_kbps = 96").unwrap(),
+    );
+    let true_peak = TruePeak::Ceiling(-1.0);
+    encode(
+        &Job { input: &input, output, settings, true_peak, unfinished: &Default::default() },
+        |_| true,
+    )
+    .unwrap();
+    let file = fs::read(input.with_extension("opus")).unwrap();
+    assert!(file == fs::read(output).unwrap());
+    assert!((user.reading("Size:") - file.len() as f32 / 1e3).abs() < 0.06);
+    assert!((user.reading("Bit rate:") - file.len() as f32 / 250.0).abs() < 1.0);
+    assert!(
+        (-2.0..-1.0).contains(&user.reading("True peak:")) && user.reading("Trim used:") < -1.0
+    );
+}
+
+#[test]
+fn it_asks_before_it_replaces_a_file() {
+    let (mut user, input) = user_with_bounce(1);
+    let output = input.with_extension("opus");
+    fs::write(&output, "precious").unwrap();
+    pick(&mut user, "mix.wav");
+    ["Encode", "Cancel"].into_iter().for_each(|name| user.click(name));
+    assert_eq!(fs::read(&output).unwrap(), b"precious");
+    ["Encode", "Replace"].into_iter().for_each(|name| user.click(name));
+    user.wait_while("Encoding");
+    assert!(fs::read(&output).unwrap().starts_with(b"OggS") && user.sees("over full scale"));
+
+    // An input of the same kind is not offered as its own output.
+    user.click("Close");
+    pick(&mut user, "mix.opus");
+    assert!(user.sees("mix.encoded.opus"));
+}
+
+#[test]
+fn cancelling_or_failing_leaves_no_file() {
+    let (mut user, input) = user_with_bounce(240);
+    pick(&mut user, "mix.wav");
+    ["True-peak ceiling", "Encode", "Cancel"].into_iter().for_each(|name| user.click(name));
+    assert!(!user.sees("Encoding") && count_files(&user) == 1);
+
+    fs::write(&input, "no audio").unwrap();
+    pick(&mut user, "mix.wav");
+    user.click("Encode");
+    user.wait_while("Encoding");
+    assert!(user.sees("mix.wav: not an audio file") && count_files(&user) == 1);
+}
+
+#[test]
+fn a_snapshot_that_has_no_whole_file_says_so_first() {
+    let (mut user, _) = user_with_bounce(1);
+    ["Presets", "Lossy line"].into_iter().for_each(|name| user.click(name));
+    pick(&mut user, "mix.wav");
+    assert!(user.sees("mix.pv") && user.sees("the upper band alone"));
+}
