@@ -9,7 +9,7 @@ use anyhow::Result;
 use crate::install::{self, FORMATS};
 use crate::licences;
 use crate::programs::{output, run};
-use crate::workspace::Workspace;
+use crate::workspace::{Codecs, Workspace};
 
 /// Each shell, and the name under which it looks for completions.
 const COMPLETIONS: [(&str, &str); 4] = [
@@ -26,7 +26,9 @@ pub struct Archive {
 }
 
 pub fn pack(workspace: &Workspace) -> Result<Archive> {
-    let variant = if workspace.without_mp3 { "-without-mp3" } else { "" };
+    let Codecs { mp3, aac } = workspace.codecs;
+    let variant =
+        [if mp3 { "" } else { "-without-mp3" }, if aac { "-with-aac" } else { "" }].concat();
     let name = format!(
         "plusv-preview-{}-{}-{}{variant}",
         env!("CARGO_PKG_VERSION"),

@@ -28,6 +28,13 @@ const AUDIO_SEEDS: &[&str] = &[
     "-c:a alac b.m4a",
     "a.mp3",
     "a.ogg",
+    "a.oga",
+    "a.opus",
+    "a.aac",
+    "-c:a pcm_s24be a.mov",
+    "-movflags frag_keyframe c.m4a",
+    "-c:a flac a.mka",
+    "-c:a libopus a.webm",
 ];
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -42,7 +49,7 @@ pub enum Target {
 
 /// No targets means all of them.
 pub fn fuzz(workspace: &Workspace, targets: &[Target], seconds: u32) -> Result<()> {
-    packages::require(&[packages::BUILD, packages::FUZZER, packages::PEERS])?;
+    packages::require(&[packages::BUILD, packages::PEERS])?;
     let folder = workspace.target.join("fuzz");
     let program = folder.join("bin/cargo-fuzz");
     if !program.exists() {

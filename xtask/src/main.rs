@@ -8,6 +8,7 @@ mod licences;
 mod packages;
 mod programs;
 mod python;
+mod rivals;
 mod workspace;
 
 use std::ffi::OsString;
@@ -18,7 +19,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use programs::run;
-use workspace::Workspace;
+use workspace::{Codecs, Workspace};
 
 /// Builds, tests and installs PlusV Preview. Each command installs the Debian packages it lacks
 #[derive(Parser)]
@@ -26,9 +27,12 @@ use workspace::Workspace;
 struct Arguments {
     #[command(subcommand)]
     task: Task,
-    /// Leave out LAME (LGPL), and with it Core Only for MP3. MP3+V does not need it
+    /// Leave out LAME (LGPL), and with it plain MP3. MP3+V does not need it
     #[arg(long, global = true)]
     without_mp3: bool,
+    /// Leave out Fraunhofer's FDK, and with it AAC and HE-AAC. `dist` does so unasked
+    #[arg(long, global = true)]
+    without_aac: bool,
 }
 
 #[derive(Subcommand)]
@@ -67,6 +71,12 @@ enum Task {
         #[arg(long, value_parser = ["commands", "callbacks", "snapshots", "memory", "editor"])]
         only: Option<String>,
     },
+    /// Score MP3+V beside every rival at 48, 64 and 96 kbit/s, and print the table
+    Rivals {
+        /// Its audio files are the material [default: twelve pieces from Debian's packages]
+        #[arg(value_parser = absolute)]
+        folder: Option<PathBuf>,
+    },
     /// Play the CLAP bundle for a long time with random buffers, automation, resets and state loads
     Soak {
         /// The length of the audio
@@ -90,6 +100,9 @@ enum Task {
         /// Then test it unpacked elsewhere, and the last commit through `cargo install --git`
         #[arg(long)]
         check: bool,
+        /// Keep FDK in it. Its licence grants no patents, so such an archive is for your own use
+        #[arg(long, conflicts_with = "without_aac")]
+        with_aac: bool,
     },
     /// Only install what the tests and clippy need
     Setup,
@@ -105,13 +118,15 @@ fn main() -> ExitCode {
     }
 }
 
-fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
-    let workspace = Workspace::enter(without_mp3)?;
+fn perform(Arguments { task, without_mp3, without_aac }: Arguments) -> Result<()> {
+    let is_passed_on = matches!(task, Task::Dist { with_aac: false, .. });
+    let workspace =
+        Workspace::enter(Codecs { mp3: !without_mp3, aac: !without_aac && !is_passed_on })?;
     match task {
         Task::Bundle => workspace.bundle(&[]),
         Task::Demo { file } => {
             workspace.bundle(&[])?;
-            run(workspace.harness("demo").args(file))
+            run(workspace.harness("demo")?.args(file))
         }
         Task::Install => {
             workspace.bundle(&[])?;
@@ -130,13 +145,14 @@ fn perform(Arguments { task, without_mp3 }: Arguments) -> Result<()> {
             run(workspace.test().args(["--no-fail-fast", "--"]).args(filters))
         }
         Task::Bench { folder, beside, only } => bench(&workspace, folder, beside, only.as_deref()),
+        Task::Rivals { folder } => rivals::print_table(&workspace, folder),
         Task::Soak { seconds, seed } => {
             workspace.bundle(&[])?;
-            run(workspace.harness("soak").args([seconds.to_string(), seed.to_string()]))
+            run(workspace.harness("soak")?.args([seconds.to_string(), seed.to_string()]))
         }
         Task::Fuzz { targets, seconds } => fuzz::fuzz(&workspace, &targets, seconds),
         Task::Ardour(options) => ardour::run(&workspace, &options),
-        Task::Dist { check } => {
+        Task::Dist { check, .. } => {
             workspace.bundle(&[])?;
             let archive = dist::pack(&workspace)?;
             if check {
@@ -158,7 +174,7 @@ fn bench(
 ) -> Result<()> {
     if only != Some("editor") {
         workspace.bundle(packages::PEERS)?;
-        let mut harness = workspace.harness("bench");
+        let mut harness = workspace.harness("bench")?;
         harness.args(folder).args(only.map(|part| format!("--only={part}")));
         if let Some(beside) = beside {
             harness.arg("--beside").arg(beside);
@@ -174,8 +190,8 @@ fn bench(
 }
 
 fn set_up_tests(workspace: &Workspace) -> Result<()> {
-    use packages::{BUILD, FUZZER, PEERS, STANDALONE, TESTS};
-    packages::require(&[BUILD, STANDALONE, FUZZER, PEERS, TESTS])?;
+    use packages::{BUILD, PEERS, STANDALONE, TESTS};
+    packages::require(&[BUILD, STANDALONE, PEERS, TESTS])?;
     python::set_up(workspace)
 }
 

@@ -8,13 +8,11 @@ use anyhow::{Result, ensure};
 
 use crate::programs::run;
 
-/// The cores are C, and one has its bindings generated.
-pub const BUILD: &[&str] = &["gcc", "libc6-dev", "make", "libclang-dev"];
+/// The codecs and the score are C and C++, and one has its bindings generated.
+pub const BUILD: &[&str] = &["gcc", "g++", "libc6-dev", "make", "libclang-dev"];
 pub const STANDALONE: &[&str] = &["pkg-config", "libasound2-dev", "libjack-jackd2-dev"];
 /// What the editor loads when its window opens.
 pub const EDITOR: &[&str] = &["libegl1", "libgl1", "libx11-xcb1", "libxkbcommon-x11-0"];
-/// libFuzzer is C++.
-pub const FUZZER: &[&str] = &["g++"];
 /// What the tests and the benchmark compare us with.
 pub const PEERS: &[&str] = &["ffmpeg", "lame", "mpg123"];
 pub const TESTS: &[&str] = &[

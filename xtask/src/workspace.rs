@@ -11,42 +11,52 @@ use crate::packages;
 use crate::programs::run;
 
 pub const PLUGIN_NAME: &str = "PlusV Preview";
+pub const PRODUCTS: [&str; 2] = ["--package=plusv-plugin", "--package=plusv-cli"];
+
+/// The codecs that a build may leave out, for their licences.
+#[derive(Clone, Copy)]
+pub struct Codecs {
+    pub mp3: bool,
+    pub aac: bool,
+}
 
 pub struct Workspace {
     pub target: PathBuf,
-    pub without_mp3: bool,
+    pub codecs: Codecs,
 }
 
 impl Workspace {
     /// Makes the workspace's root the current folder, which the bundler expects.
-    pub fn enter(without_mp3: bool) -> Result<Self> {
+    pub fn enter(codecs: Codecs) -> Result<Self> {
         // Cargo's variable at run time, since a checkout may have moved since this was built.
         let xtask = env::var_os("CARGO_MANIFEST_DIR").context("run this as `cargo xtask`")?;
         let metadata = MetadataCommand::new().current_dir(Path::new(&xtask)).no_deps().exec()?;
         env::set_current_dir(&metadata.workspace_root)?;
-        Ok(Self { target: metadata.target_directory.into(), without_mp3 })
+        Ok(Self { target: metadata.target_directory.into(), codecs })
     }
 
     /// A Cargo command that builds with the features asked for.
     pub fn cargo(&self, subcommand: &str) -> Command {
         let mut cargo = cargo();
-        cargo.arg(subcommand).args(self.without_mp3.then_some("--no-default-features"));
+        cargo.arg(subcommand);
+        let Codecs { mp3, aac } = self.codecs;
+        if !(mp3 && aac) {
+            cargo.arg("--no-default-features");
+            cargo.args(mp3.then_some("--features=mp3")).args(aac.then_some("--features=aac"));
+        }
         cargo
     }
 
     /// Builds the bundles and the command. `also_needed` is installed in the same go.
     pub fn bundle(&self, also_needed: &[&str]) -> Result<()> {
         packages::require(&[packages::BUILD, also_needed])?;
-        run(self.cargo("build").args([
-            "--release",
-            "--package=plusv-plugin",
-            "--package=plusv-cli",
-        ]))?;
+        run(self.cargo("build").arg("--release").args(PRODUCTS))?;
         nice_plug_xtask::bundle(&self.target, "plusv-plugin", &["--release".to_owned()], false)
     }
 
     pub fn test(&self) -> Command {
         let mut cargo = self.cargo("test");
+        cargo.args(["--release", "--config=xtask/checked.toml"]);
         cargo.args(["--workspace", "--exclude=plusv-fuzz", "--features=plusv-plugin/standalone"]);
         cargo
     }
@@ -57,10 +67,12 @@ impl Workspace {
     }
 
     /// A task of the program in `tests/` that plays audio through what was built.
-    pub fn harness(&self, task: &str) -> Command {
-        let mut cargo = self.cargo("run");
-        cargo.args(["--quiet", "--release", "--package=plusv-tests", "--bin=harness", "--", task]);
-        cargo
+    pub fn harness(&self, task: &str) -> Result<Command> {
+        // Built by itself, it would need its own build of the codecs, with other features.
+        run(self.cargo("build").args(["--release", "--package=plusv-tests"]).args(PRODUCTS))?;
+        let mut harness = Command::new(self.target.join("release").join("harness"));
+        harness.arg(task);
+        Ok(harness)
     }
 }
 

@@ -216,6 +216,15 @@ impl Daw {
         eventually(|| self.find(text)).inspect_err(|_| drop(self.photograph("failure")))
     }
 
+    /// The number in a text such as "Trim: -1.0 dB".
+    pub fn reading(&self, name: &str) -> Result<f32> {
+        eventually(|| {
+            let text = self.find(&format!("{name}: *"))?.text;
+            let number = text[name.len() + 1..].split_whitespace().next().unwrap_or_default();
+            number.parse().with_context(|| format!("{text} has no number"))
+        })
+    }
+
     pub fn wait_until_gone(&self, text: &str) -> Result<()> {
         eventually(|| {
             self.controls()?;
@@ -247,6 +256,15 @@ impl Daw {
     pub fn click(&self, text: &str) -> Result<()> {
         self.point_at(text)?;
         self.act(&["click", "1"])
+    }
+
+    pub fn click_all(&self, texts: &[&str]) -> Result<()> {
+        texts.iter().try_for_each(|text| self.click(text))
+    }
+
+    pub fn double_click(&self, text: &str) -> Result<()> {
+        self.point_at(text)?;
+        self.act(&["click", "--repeat", "2", "--delay", "60", "1"])
     }
 
     pub fn right_click(&self, text: &str) -> Result<()> {

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::daw::Daw;
 use super::home::{RATE, read_wav};
 use super::screen::{eventually, pause};
-use super::{Setup, no_window, sizes};
+use super::{Setup, comparing, no_window, sizes};
 
 type Flow = fn(&Setup) -> Result<()>;
 
@@ -22,12 +22,17 @@ pub const ALL: &[(&str, Flow)] = &[
     ("host-thread", host_thread),
     ("keeping-work", keeping_work),
     ("export", export),
+    ("scale", sizes::own_scale),
+    ("levels", comparing::levels),
+    ("meters", comparing::meters),
+    ("four-codecs", comparing::four_codecs),
+    ("auto-tune", comparing::auto_tune),
 ];
 
 const DESKTOP: [i32; 2] = [1600, 1000];
-const BOUNCE_SECONDS: u32 = 3;
+pub const BOUNCE_SECONDS: u32 = 3;
 
-fn with_editor(setup: &Setup) -> Result<Daw> {
+pub fn with_editor(setup: &Setup) -> Result<Daw> {
     let daw = Daw::start(setup, DESKTOP, 96)?;
     daw.open_editor()?;
     Ok(daw)
@@ -49,7 +54,6 @@ fn out_of_sight(setup: &Setup) -> Result<()> {
     daw.lua("play()")?;
     daw.click("Blind Test")?;
     daw.click("Play B")?;
-    daw.photograph("blind-test")?;
     daw.lua("stop()")?;
     ensure!(bounce_error(&daw)? > 0.01, "the blind test does not play the codec");
 
@@ -82,8 +86,8 @@ fn processor(setup: &Setup) -> Result<()> {
     play_and_stop()?;
     let never_opened = load()?;
     daw.open_editor()?;
-    daw.click("Snapshot B*")?;
-    daw.click("Snapshot A*")?;
+    daw.click("Snapshot B")?;
+    daw.click("Snapshot A")?;
     daw.photograph("before-playing")?;
     play_and_stop()?;
     let idle = load()?;
@@ -142,8 +146,12 @@ fn keeping_work(setup: &Setup) -> Result<()> {
         println!("Ardour is told of {what}.");
         Ok(())
     };
-    daw.click("Snapshot B*")?;
+    daw.click("Snapshot B")?;
     expect_change("a copied snapshot", r#""snapshot":"B""#)?;
+    daw.double_click("Snapshot B")?;
+    daw.type_text("Brighter")?;
+    daw.press("Return")?;
+    expect_change("a snapshot's name", r#""snapshot_b_name":"Brighter""#)?;
     daw.click("View Spectrogram")?;
     expect_change("another view", r#""spectrogram":"true""#)?;
     daw.drag("Resize", [-100, -40])?;

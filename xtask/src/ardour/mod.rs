@@ -1,6 +1,7 @@
 //! `cargo xtask ardour`: the VST3 in a real DAW.
 
 mod by_hand;
+mod comparing;
 mod daw;
 mod flows;
 mod home;

@@ -51,6 +51,18 @@ pub fn at_dpi(setup: &Setup, dpi: u32) -> Result<()> {
     Ok(())
 }
 
+pub fn own_scale(setup: &Setup) -> Result<()> {
+    let daw = Daw::start(setup, [2000, 1300], 96)?;
+    daw.open_editor()?;
+    for (choice, size) in [("150 %", [1800, 1140]), ("75 %", [900, 570]), ("100 %", DEFAULT_POINTS)]
+    {
+        daw.click_all(&["Scale", choice])?;
+        expect_size(&daw, size)?;
+    }
+    println!("The window follows the editor's own scale, up and down.");
+    Ok(())
+}
+
 pub fn on_a_laptop(setup: &Setup) -> Result<()> {
     for dpi in [96, 192] {
         let daw = Daw::start(setup, [1366, 768], dpi)?;
