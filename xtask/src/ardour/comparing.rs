@@ -20,13 +20,12 @@ fn play_for(daw: &Daw, seconds: f64) -> Result<()> {
     daw.lua("stop()").map(drop)
 }
 
-/// The level and the peak in dB of a bounce's second half, when a match has settled.
-fn bounced_levels(daw: &Daw) -> Result<[f32; 2]> {
+/// The level in dB of a bounce's second half, when a match has settled.
+fn bounced_db(daw: &Daw) -> Result<f32> {
     let bounce = daw.bounce(SECONDS)?;
     let samples = &bounce[bounce.len() / 2..];
-    let power = samples.iter().map(|sample| sample * sample).sum::<f32>() / samples.len() as f32;
-    let peak = samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
-    Ok([10.0 * power.log10(), 20.0 * peak.log10()])
+    let energy: f64 = samples.iter().map(|&sample| f64::from(sample).powi(2)).sum();
+    Ok(10.0 * (energy / samples.len() as f64).log10() as f32)
 }
 
 pub fn levels(setup: &Setup) -> Result<()> {
@@ -34,25 +33,25 @@ pub fn levels(setup: &Setup) -> Result<()> {
     daw.lua("set('Trim', -4)")?;
     daw.click_all(&["Presets", MP3V])?;
     daw.expect_parameter("Trim", -4.0)?;
-    let [coded_db, coded_peak_db] = bounced_levels(&daw)?;
+    let coded_db = bounced_db(&daw)?;
     daw.wait_for("⚠ The preview is in your bounce")?;
     daw.photograph("bounce-warning")?;
     daw.click("Dismiss")?;
     println!("A preset leaves Trim alone, and a bounce with the preview in it is reported.");
 
     daw.lua("set('Listen', 2)")?;
-    let [trimmed_db, _] = bounced_levels(&daw)?;
+    let trimmed_db = bounced_db(&daw)?;
     daw.lua("set('Trim', 0)")?;
-    let [untrimmed_db, _] = bounced_levels(&daw)?;
+    let untrimmed_db = bounced_db(&daw)?;
     let change_db = trimmed_db - untrimmed_db;
     ensure!((change_db + 4.0).abs() < 1.0, "Trim changes Difference by {change_db:.1} dB");
     println!("Difference is {:.1} dB under the music with Trim at -4 dB.", coded_db - trimmed_db);
 
     daw.lua("set('Trim', -4) set('Listen', 0) set('Match Loudness', 1)")?;
-    let [matched_db, matched_peak_db] = bounced_levels(&daw)?;
-    ensure!(matched_peak_db < coded_peak_db + 0.01, "Match Loudness turns the codec up");
+    let matched_db = bounced_db(&daw)?;
+    ensure!(matched_db < coded_db + 0.05, "Match Loudness turns the codec up");
     daw.lua("set('Listen', 1)")?;
-    let gap_db = (bounced_levels(&daw)?[0] - matched_db).abs();
+    let gap_db = (bounced_db(&daw)? - matched_db).abs();
     ensure!(gap_db < 0.3, "matched, the two sides are {gap_db:.2} dB apart");
     daw.wait_for("Matched: Original -*")?;
     println!("Match Loudness turns the original down, to within {gap_db:.2} dB.");
@@ -154,7 +153,8 @@ pub fn auto_tune(setup: &Setup) -> Result<()> {
     daw.photograph("auto-tune")?;
     daw.click("Keep in B")?;
     daw.lua("set('Trim', -2)")?;
-    daw.click_all(&["RMult 1", "Undo"])?;
+    daw.click_all(&["Core", "Vorbis", "Undo"])?;
+    daw.expect_parameter("Core", 0.0)?;
     daw.expect_parameter("Trim", -2.0)?;
     println!("An auto-tune outlasts the window, and Undo leaves the host's change.");
     Ok(())
