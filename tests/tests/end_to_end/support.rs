@@ -125,6 +125,14 @@ impl Ran {
     }
 }
 
+/// Tests that run in the background, or under `nohup`, would pass on their ignored signals.
+#[cfg(target_os = "linux")]
+pub fn heeding_signals(command: &Command) -> Command {
+    let mut env = Command::new("env");
+    env.arg("--default-signal").arg(command.get_program()).args(command.get_args());
+    env
+}
+
 /// The defaults, changed by words such as `core=mp3 solo=upper`.
 pub fn settings(assignments: &str) -> Settings {
     let mut settings = Settings::default();

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use plusv_tests::{built, music};
 
-use crate::support::{Ran, Scratch};
+use crate::support::{Ran, Scratch, heeding_signals};
 
 /// Only there to fail a test that would otherwise hang.
 const PATIENCE: Duration = Duration::from_secs(60);
@@ -141,8 +141,7 @@ fn ctrl_c_leaves_the_old_file() {
     let scratch = Scratch::with_input(&music(44_100, 2, 2.0));
     scratch.write("out.wav", "precious");
     for signal in ["-INT", "-TERM", "-HUP"] {
-        let mut plusv = built::plusv();
-        let mut plusv = plusv
+        let mut plusv = heeding_signals(&built::plusv())
             .args(["render", "/dev/stdin"])
             .arg(scratch.path("out.wav"))
             .stdin(Stdio::piped())
