@@ -257,6 +257,14 @@ fn expand(typed: &str) -> PathBuf {
     }
 }
 
+/// The other way, for a path that is only read.
+pub fn shorten(path: &Path) -> String {
+    match env::home_dir().and_then(|home| path.strip_prefix(home).ok()) {
+        Some(rest) if cfg!(unix) => Path::new("~").join(rest).display().to_string(),
+        _ => path.display().to_string(),
+    }
+}
+
 /// The host's working folder means nothing to its user.
 fn from_home(typed: &str) -> PathBuf {
     env::home_dir().unwrap_or_default().join(expand(typed))

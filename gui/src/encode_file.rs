@@ -8,7 +8,7 @@ use plusv_files::encode::{Encoded, Job, TruePeak, encode, extension_for};
 use plusv_files::{Unfinished, is_named_as_audio};
 use plusv_score::setup_name;
 
-use crate::chooser::{Answer, Chooser, ask_to_replace};
+use crate::chooser::{Answer, Chooser, ask_to_replace, shorten};
 use crate::task::Task;
 use crate::theme::{MUTED, WARNING};
 use crate::widgets::{button, dialog, main_button, paragraph, with_unit};
@@ -98,8 +98,8 @@ impl EncodeFile {
             facts(
                 ui,
                 &[
-                    ("From", order.input.display().to_string()),
-                    ("To", order.output.display().to_string()),
+                    ("From", shorten(&order.input)),
+                    ("To", shorten(&order.output)),
                     ("As", format!("{}, Trim {trim}", setup_name(&order.settings))),
                 ],
             );
@@ -200,7 +200,7 @@ fn running(ui: &Ui, order: Order, mut task: Task<Result<Encoded, String>>) -> Op
     }
     let mut is_cancelled = false;
     dialog(ui, "Writing the File", |ui| {
-        paragraph(ui, &order.output.display().to_string());
+        paragraph(ui, &shorten(&order.output));
         task.show(ui, "Encoding");
         is_cancelled = button(ui, "Cancel", "Stops, and changes no file.").clicked();
     });
@@ -226,7 +226,7 @@ fn describe(ui: &mut Ui, order: &Order, encoded: &Encoded) {
     facts(
         ui,
         &[
-            ("File", order.output.display().to_string()),
+            ("File", shorten(&order.output)),
             ("Size", size),
             ("Bit rate", format!("{:.1} kbit/s", encoded.kbps)),
             ("True peak", peak.map_or("silent".to_owned(), |dbtp| format!("{dbtp:+.2} dBTP"))),

@@ -125,11 +125,11 @@ fn encode(daw: &Daw) -> Result<()> {
     daw.click_all(&["Encode File", "🗋 master.wav", "Open", "True-peak ceiling"])?;
     daw.photograph("encode")?;
     daw.click("Encode")?;
-    let file = daw.wait_for("File: *")?.text["File: ".len()..].to_owned();
+    let file = daw.home.path().join(&daw.wait_for("File: ~/*")?.text["File: ~/".len()..]);
     daw.photograph("encoded")?;
 
     let meter = ["-af", "ebur128=peak=true", "-f", "null", "-"];
-    let report = printed(Command::new("ffmpeg").args(["-nostdin", "-i", &file]).args(meter))?;
+    let report = printed(Command::new("ffmpeg").args(["-nostdin", "-i"]).arg(&file).args(meter))?;
     let peak = report.rsplit("Peak:").next().and_then(|rest| rest.split_whitespace().next());
     let (peak_db, told_db) = (peak.unwrap_or_default().parse::<f32>()?, daw.reading("True peak")?);
     ensure!(
