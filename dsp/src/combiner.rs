@@ -2,13 +2,13 @@
 
 use crate::format::{Block, FRAME_SAMPLES};
 use crate::image::NoiseImage;
-use crate::split::{HalfBand, REACH, STEP};
+use crate::split::{REACH, RunningFilter, STEP};
 use crate::tape::Tape;
 use crate::upper_band::UpperBand;
 
 /// Puts the two halves of a stream together, a frame of each at a time.
 pub struct Combiner {
-    filter: HalfBand,
+    filter: RunningFilter,
     lower: Tape,
     upper: UpperBand,
     noise_image: NoiseImage,
@@ -20,7 +20,7 @@ impl Combiner {
     /// with empty blocks. The lower band starts at 0.
     pub fn new(channels: usize, first_block: i64) -> Self {
         Self {
-            filter: HalfBand::new(),
+            filter: RunningFilter::new(channels),
             lower: Tape::new(channels, 3 * FRAME_SAMPLES / 2),
             upper: UpperBand::new(channels, 3 * FRAME_SAMPLES, first_block),
             noise_image: NoiseImage::default(),

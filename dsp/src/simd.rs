@@ -61,12 +61,7 @@ pub(crate) fn load_complex<S: Simd>(
     values: &[Complex32],
     start: usize,
 ) -> (Narrow<S>, Narrow<S>) {
-    let mut parts = [0.0; 2 * NARROW];
-    for (index, value) in values[start..][..NARROW].iter().enumerate() {
-        parts[2 * index] = value.re;
-        parts[2 * index + 1] = value.im;
-    }
-    load(simd, &parts, 0).deinterleave(load(simd, &parts, NARROW))
+    load_pairs(simd, values, start).deinterleave(load_pairs(simd, values, start + NARROW / 2))
 }
 
 #[inline(always)]
@@ -79,6 +74,17 @@ pub(crate) fn store_complex<S: Simd>(
     let (first, second) = re.interleave(im);
     store_pairs(first, values, start);
     store_pairs(second, values, start + NARROW / 2);
+}
+
+/// Loads lanes that are real and imaginary parts by turns.
+#[inline(always)]
+pub(crate) fn load_pairs<S: Simd>(simd: S, values: &[Complex32], start: usize) -> Narrow<S> {
+    let mut parts = [0.0; NARROW];
+    for (index, value) in values[start..][..NARROW / 2].iter().enumerate() {
+        parts[2 * index] = value.re;
+        parts[2 * index + 1] = value.im;
+    }
+    load(simd, &parts, 0)
 }
 
 /// Stores lanes that are real and imaginary parts by turns.

@@ -1,5 +1,7 @@
 //! What an energy code means [4.1.1], and the bit-code tables for its changes [4.2].
 
+use std::sync::LazyLock;
+
 /// The step between energy codes, in the specification's decibels: about half as many true ones.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RMult {
@@ -30,10 +32,15 @@ impl RMult {
 
     /// The mean square of a sine or a noise band, with full scale at 1.
     pub fn mean_square(self, code: u8) -> f32 {
-        match code {
-            0 => 0.0,
-            _ => libm::exp2f((f32::from(code) * f32::from(self.step()) - 188.0) / 6.0) / 32.0,
-        }
+        static BY_CODE: LazyLock<[[f32; 256]; 3]> = LazyLock::new(|| {
+            RMult::ALL.map(|rmult| {
+                std::array::from_fn(|code| match code {
+                    0 => 0.0,
+                    _ => libm::exp2f((code as f32 * f32::from(rmult.step()) - 188.0) / 6.0) / 32.0,
+                })
+            })
+        });
+        BY_CODE[self as usize][usize::from(code)]
     }
 
     /// The inverse of [`Self::mean_square`], neither rounded nor limited.

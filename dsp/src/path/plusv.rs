@@ -18,13 +18,14 @@ use crate::encoder::{Encoder, Warnings};
 use crate::format::{Block, BlockReader, BlockWriter, FRAME_SAMPLES};
 use crate::image::NoiseImage;
 use crate::settings::Settings;
-use crate::split::{HALF_STEP, HalfBand, REACH, STEP};
+use crate::split::{HALF_STEP, REACH, RunningFilter, STEP};
 use crate::tape::Tape;
 use crate::upper_band::UpperBand;
 
 pub(super) struct PlusV {
     rate: u32,
-    filter: HalfBand,
+    down: RunningFilter,
+    up: RunningFilter,
     /// At half the rate.
     lower: Tape,
     core: Option<CodecRun>,
@@ -46,7 +47,8 @@ impl PlusV {
         let rate = recipe.coded_rate.round() as u32;
         Self {
             rate,
-            filter: HalfBand::new(),
+            down: RunningFilter::new(channels),
+            up: RunningFilter::new(channels),
             lower: Tape::long(channels, capacity / 2, 2 * REACH),
             core: core.map(|setup| CodecRun::new(setup, capacity / 2, make_codec)),
             encoder: Encoder::new(channels, rate),
@@ -94,7 +96,7 @@ impl Coder for PlusV {
         let start = 2 * self.lower.end();
         if start + (STEP + REACH) as i64 <= input.end() {
             self.lower
-                .append(HALF_STEP, |channel, out| self.filter.decimate(input, channel, start, out));
+                .append(HALF_STEP, |channel, out| self.down.decimate(input, channel, start, out));
         }
         if let Some(core) = &mut self.core {
             core.catch_up(&self.lower, settings);
@@ -111,7 +113,7 @@ impl Coder for PlusV {
         let noise_image = self.noise_images.pop_front().expect("a step is taken before it plays");
         self.upper.prepare_step(start, lower, noise_image);
         for (channel, step) in steps.iter_mut().enumerate() {
-            self.filter.interpolate(lower, channel, start, &mut step.waveform);
+            self.up.interpolate(lower, channel, start, &mut step.waveform);
             self.upper.sines(channel, start, &mut step.sines);
             self.upper.noise(channel, start, &mut step.noise);
             for index in 0..STEP {

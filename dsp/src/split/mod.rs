@@ -1,11 +1,14 @@
 //! The half-band filter that takes the lower band to half the rate and back [6.1].
 
+mod running;
+
 use std::f64::consts::PI;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
 use crate::simd::{NARROW, Narrow, load, store};
 use crate::tape::Tape;
+pub(crate) use running::RunningFilter;
 
 /// Full-rate samples that are filtered at a time.
 pub(crate) const STEP: usize = 96;
@@ -25,32 +28,21 @@ const RUN: usize = PARTS * NARROW;
 /// 84 dB down from 250 Hz past the crossover at 48 kHz, so tones there have no mirror image.
 const KAISER_BETA: f64 = 8.3;
 
+/// The plain filter. It has no memory, so a solo can start at any step.
 pub(crate) struct HalfBand {
-    /// The first half of the symmetric taps, which sum to 1.
     taps: [f32; TAPS / 2],
     level: Level,
 }
 
 impl HalfBand {
     pub fn new() -> Self {
-        let taps = std::array::from_fn(|tap| {
-            let offset = (2 * tap + 1) as f64 - TAPS as f64;
-            let window = bessel_i0(KAISER_BETA * (1.0 - (offset / TAPS as f64).powi(2)).sqrt());
-            let sinc = libm::sin(PI * offset / 2.0) / (PI * offset / 2.0);
-            (sinc * window / bessel_i0(KAISER_BETA)) as f32
-        });
-        Self { taps, level: Level::new() }
+        Self { taps: first_taps(), level: Level::new() }
     }
 
     /// The lower band, at half rate, of the step at the full-rate position `start`.
-    pub fn decimate(&self, full: &Tape, channel: usize, start: i64, out: &mut [f32]) {
+    fn decimate(&self, full: &Tape, channel: usize, start: i64, out: &mut [f32]) {
         let window = full.window(channel, start - REACH as i64, STEP + 2 * REACH);
         dispatch!(self.level, simd => decimate(simd, &self.taps, window, out));
-    }
-
-    /// The step at the full-rate position `start`, from a half-rate tape.
-    pub fn interpolate(&self, half: &Tape, channel: usize, start: i64, out: &mut [f32; STEP]) {
-        self.upsample_into(half.window(channel, window_start(start), WINDOW), out);
     }
 
     /// One step of a full-rate signal's lower band.
@@ -92,13 +84,19 @@ impl HalfBand {
 
     fn upsample(&self, window: &[f32]) -> [f32; STEP] {
         let mut out = [0.0; STEP];
-        self.upsample_into(window, &mut out);
+        dispatch!(self.level, simd => upsample(simd, &self.taps, window, &mut out));
         out
     }
+}
 
-    fn upsample_into(&self, window: &[f32], out: &mut [f32; STEP]) {
-        dispatch!(self.level, simd => upsample(simd, &self.taps, window, out));
-    }
+/// The first half of the symmetric taps, which sum to 1.
+fn first_taps() -> [f32; TAPS / 2] {
+    std::array::from_fn(|tap| {
+        let offset = (2 * tap + 1) as f64 - TAPS as f64;
+        let window = bessel_i0(KAISER_BETA * (1.0 - (offset / TAPS as f64).powi(2)).sqrt());
+        let sinc = libm::sin(PI * offset / 2.0) / (PI * offset / 2.0);
+        (sinc * window / bessel_i0(KAISER_BETA)) as f32
+    })
 }
 
 /// The half-rate position of the first sample that the step at `start` is made from.
@@ -190,7 +188,7 @@ mod tests {
         let (filter, tape) = (HalfBand::new(), tape_of(&impulse));
         let mut response = vec![0.0; 1920];
         for (out, start) in response.as_chunks_mut().0.iter_mut().zip((0..).step_by(STEP)) {
-            filter.interpolate(&tape, 0, start, out);
+            *out = filter.upsample(tape.window(0, window_start(start), WINDOW));
         }
         response
     }
