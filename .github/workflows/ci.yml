@@ -27,15 +27,24 @@ jobs:
       - run: rustup toolchain install 1.95 --profile default && rustup default 1.95
       - uses: Swatinem/rust-cache@v2
 
-      # On Linux, xtask installs these itself.
+      # On Linux, xtask installs these itself. Homebrew's plain ffmpeg has no Vorbis encoder.
       - if: runner.os == 'macOS'
-        run: brew install ffmpeg mpg123
+        run: |
+          brew install ffmpeg-full mpg123 flac sox libsndfile musepack
+          echo "$(brew --prefix ffmpeg-full)/bin" >> "$GITHUB_PATH"
       - if: runner.os == 'Windows'
         run: choco install ffmpeg --no-progress
+      - if: runner.os == 'Linux'
+        uses: mamba-org/setup-micromamba@v2
 
+      # On Linux this also makes the Windows archive, and tests it under Wine.
       - run: .ci/run
-      - run: cargo xtask dist --check
-      - uses: actions/upload-artifact@v4
+
+      # On macOS this makes universal bundles, stops if one cannot be signed, and runs auval.
+      - if: runner.os != 'Windows'
+        run: cargo xtask dist --check
+      - if: runner.os != 'Windows'
+        uses: actions/upload-artifact@v4
         with:
-          name: plusv-preview-${{ runner.os }}
+          name: archives-from-${{ runner.os }}
           path: target/dist/plusv-preview-*

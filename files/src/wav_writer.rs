@@ -5,7 +5,7 @@ use anyhow::{Result, ensure};
 use crate::tags::ENCODER;
 use crate::{OutputFile, Speakers, Tags};
 
-/// Samples are gathered until there are so many bytes: smaller writes cost more in the kernel.
+/// The file is written in pieces of this size: smaller or unaligned ones cost more in the kernel.
 const BUFFER_BYTES: usize = 1 << 17;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -68,9 +68,9 @@ impl WavWriter {
             buffer: Vec::new(),
             filled: 0,
         };
-        let header = writer.header(expected_frames);
-        writer.header_bytes = header.len() as u64;
-        writer.output.write(&header)?;
+        writer.buffer = writer.header(expected_frames);
+        writer.filled = writer.buffer.len();
+        writer.header_bytes = writer.filled as u64;
         Ok(writer)
     }
 
@@ -96,20 +96,26 @@ impl WavWriter {
         (self.buffer, self.filled) = (buffer, end);
         self.frames += frames as u64;
         if self.filled >= BUFFER_BYTES {
-            self.flush()?;
+            self.flush(self.filled - self.filled % BUFFER_BYTES)?;
         }
         Ok(())
     }
 
-    fn flush(&mut self) -> Result<()> {
+    fn flush(&mut self, bytes: usize) -> Result<()> {
         let is_past_header = self.expected_frames.is_some_and(|frames| self.frames > frames);
         ensure!(!(self.output.is_pipe() && is_past_header), "the input grew while it was read");
-        self.output.write(&self.buffer[..std::mem::take(&mut self.filled)])
+        if let Some(frames) = self.expected_frames {
+            self.output.expect(self.header_bytes + self.data_bytes(frames));
+        }
+        self.output.write(&self.buffer[..bytes])?;
+        self.buffer.copy_within(bytes..self.filled, 0);
+        self.filled -= bytes;
+        Ok(())
     }
 
     /// Returns a warning if samples were clipped.
     pub fn finish(mut self) -> Result<Option<String>> {
-        self.flush()?;
+        self.flush(self.filled)?;
         if !self.output.is_pipe() || self.expected_frames == Some(self.frames) {
             self.output.write(&[0][..self.data_bytes(self.frames) as usize % 2])?;
             self.output.write(&self.back)?;
@@ -244,6 +250,24 @@ mod tests {
     use super::*;
     use crate::{AudioReader, Unfinished};
 
+    #[cfg(unix)]
+    #[test]
+    fn a_length_that_was_overstated_leaves_no_room_taken() -> Result<()> {
+        use std::os::unix::fs::MetadataExt;
+        let folder = tempfile::tempdir()?;
+        let path = folder.path().join("short.wav");
+        let output = OutputFile::create(&path, &[""], &Unfinished::default())?;
+        let format =
+            WavFormat { rate: 8_000, channels: 1, speakers: Speakers::UNKNOWN, bits: Bits::Float };
+        let mut wav = WavWriter::new(output, format, &Tags::default(), Some(100_000_000))?;
+        wav.write(&[vec![0.5; 100_000]])?;
+        wav.finish()?;
+
+        assert_eq!(AudioReader::open(&path)?.count_frames()?, 100_000);
+        assert!(path.metadata()?.blocks() * 512 < 1 << 20);
+        Ok(())
+    }
+
     #[test]
     fn a_file_past_4_gib_is_rf64_and_ffmpeg_finds_its_end() -> Result<()> {
         const RATE: u32 = 48_000;
@@ -255,6 +279,7 @@ mod tests {
             WavFormat { rate: RATE, channels: 2, speakers: Speakers::UNKNOWN, bits: Bits::Float };
         let skipped = SKIPPED_SECONDS * u64::from(RATE);
         let mut wav = WavWriter::new(output, format, &Tags::default(), Some(skipped))?;
+        wav.flush(wav.filled)?;
         wav.frames = skipped;
         wav.output.skip(wav.data_bytes(skipped))?;
         wav.write(&[[0.5, 0.25], [-0.5, -0.25]])?;

@@ -42,6 +42,7 @@ const AUDIO_SEEDS: &[&str] = &[
 pub enum Target {
     AudioFile,
     Blocks,
+    CodedFile,
     Mp3v,
     Settings,
     State,
@@ -75,7 +76,7 @@ impl Target {
         let fixture = match self {
             Self::AudioFile => return AUDIO_SEEDS.iter().try_for_each(|seed| tone(seed, corpus)),
             Self::Blocks => "upper-band.pv",
-            Self::Mp3v => "full-band.mp3",
+            Self::CodedFile | Self::Mp3v => "full-band.mp3",
             Self::Settings => "settings.toml",
             Self::State => "state.json",
         };

@@ -5,33 +5,24 @@ use std::{env, fs, io};
 
 use anyhow::{Context, Result};
 
+use crate::bundle::{self, FORMATS};
+use crate::system::System;
 use crate::workspace::Workspace;
 
-pub const FORMATS: [&str; 2] = ["clap", "vst3"];
-
 pub fn install(workspace: &Workspace) -> Result<()> {
-    let base = match env::consts::OS {
-        "windows" => env::var_os("LOCALAPPDATA").map(PathBuf::from),
+    let base = match System::THIS {
+        System::Windows => env::var_os("LOCALAPPDATA").map(PathBuf::from),
         _ => env::home_dir(),
     };
     let base = base.context("your home folder is unknown")?;
     for format in FORMATS {
-        let folder = base.join(plugin_folder(env::consts::OS, format));
-        let installed = replace(&workspace.bundle_path(format), &folder)
+        let folder = base.join(System::THIS.plugin_folder(format));
+        let installed = replace(&workspace.bundles().join(bundle::name(format)), &folder)
             .with_context(|| format!("cannot install in {}", folder.display()))?;
         println!("Installed {}", installed.display());
     }
     println!("Have your host scan for new plugins.");
     Ok(())
-}
-
-/// Below the home folder, or on Windows below the local application data.
-pub fn plugin_folder(system: &str, format: &str) -> String {
-    match system {
-        "macos" => format!("Library/Audio/Plug-Ins/{}", format.to_uppercase()),
-        "windows" => format!(r"Programs\Common\{}", format.to_uppercase()),
-        _ => format!(".{format}"),
-    }
 }
 
 /// Moves the old bundle away rather than writing over it, which would crash a host that has it loaded.

@@ -1,14 +1,17 @@
 //! `cargo xtask`: everything from a fresh checkout to an installed plugin.
 
 mod ardour;
+mod bundle;
+mod cross;
 mod dist;
 mod fuzz;
 mod install;
-mod licences;
 mod packages;
 mod programs;
 mod python;
 mod rivals;
+mod system;
+mod wine;
 mod workspace;
 
 use std::ffi::OsString;
@@ -19,6 +22,7 @@ use anyhow::Result;
 use clap::{Parser, Subcommand};
 
 use programs::run;
+use system::System;
 use workspace::{Codecs, Workspace};
 
 /// Builds, tests and installs PlusV Preview. Each command installs the Debian packages it lacks
@@ -97,6 +101,9 @@ enum Task {
     Ardour(ardour::Options),
     /// Make one archive of the bundles, the command, completions, the manual and the licences
     Dist {
+        /// Linux can make Windows's too [default: this system]
+        #[arg(long)]
+        target: Option<System>,
         /// Then test it unpacked elsewhere, and the last commit through `cargo install --git`
         #[arg(long)]
         check: bool,
@@ -104,8 +111,25 @@ enum Task {
         #[arg(long, conflicts_with = "without_aac")]
         with_aac: bool,
     },
+    /// Make the Windows archive, and test what is in it under Wine
+    Wine {
+        /// [default: all]
+        #[arg(value_parser = ["command", "plugin", "editor"])]
+        parts: Vec<String>,
+    },
+    /// Run clippy for macOS, which cannot be linked for from here
+    LintMacos,
+    /// Run the tests of the DSP and the MP3 encoder for ARM, under qemu
+    Arm {
+        /// Run only the tests whose names contain one of these
+        filters: Vec<String>,
+    },
     /// Only install what the tests and clippy need
-    Setup,
+    Setup {
+        /// Also the compiler for Windows
+        #[arg(long)]
+        windows: bool,
+    },
 }
 
 fn main() -> ExitCode {
@@ -119,11 +143,15 @@ fn main() -> ExitCode {
 }
 
 fn perform(Arguments { task, without_mp3, without_aac }: Arguments) -> Result<()> {
-    let is_passed_on = matches!(task, Task::Dist { with_aac: false, .. });
+    let is_passed_on = matches!(task, Task::Dist { with_aac: false, .. } | Task::Wine { .. });
     let workspace =
         Workspace::enter(Codecs { mp3: !without_mp3, aac: !without_aac && !is_passed_on })?;
     match task {
-        Task::Bundle => workspace.bundle(&[]),
+        Task::Bundle => {
+            workspace.bundle(&[])?;
+            println!("The bundles are in {}", workspace.bundles().display());
+            Ok(())
+        }
         Task::Demo { file } => {
             workspace.bundle(&[])?;
             run(workspace.harness("demo")?.args(file))
@@ -152,9 +180,15 @@ fn perform(Arguments { task, without_mp3, without_aac }: Arguments) -> Result<()
         }
         Task::Fuzz { targets, seconds } => fuzz::fuzz(&workspace, &targets, seconds),
         Task::Ardour(options) => ardour::run(&workspace, &options),
-        Task::Dist { check, .. } => {
-            workspace.bundle(&[])?;
-            let archive = dist::pack(&workspace)?;
+        Task::Wine { parts } => {
+            let archive = dist::pack(&workspace, System::Windows)?;
+            set_up_tests(&workspace)?;
+            wine::test(&workspace.with(Codecs::ALL), &archive, &parts)
+        }
+        Task::LintMacos => cross::lint_for_macos(&workspace),
+        Task::Arm { filters } => cross::test_on_arm(&filters),
+        Task::Dist { target, check, .. } => {
+            let archive = dist::pack(&workspace, target.unwrap_or(System::THIS))?;
             if check {
                 set_up_tests(&workspace)?;
                 dist::check(&workspace, &archive)?;
@@ -162,7 +196,12 @@ fn perform(Arguments { task, without_mp3, without_aac }: Arguments) -> Result<()
             println!("Wrote {}", archive.path.display());
             Ok(())
         }
-        Task::Setup => set_up_tests(&workspace),
+        Task::Setup { windows } => {
+            if windows {
+                packages::require(&[packages::MINGW])?;
+            }
+            set_up_tests(&workspace)
+        }
     }
 }
 

@@ -13,6 +13,22 @@ pub const BUILD: &[&str] = &["gcc", "g++", "libc6-dev", "make", "libclang-dev"];
 pub const STANDALONE: &[&str] = &["pkg-config", "libasound2-dev", "libjack-jackd2-dev"];
 /// What the editor loads when its window opens.
 pub const EDITOR: &[&str] = &["libegl1", "libgl1", "libx11-xcb1", "libxkbcommon-x11-0"];
+pub const PYTHON: &[&str] = &["python3-venv"];
+pub const MINGW: &[&str] = &["gcc-mingw-w64-x86-64-win32", "g++-mingw-w64-x86-64-win32", "zip"];
+pub const ARM: &[&str] = &["gcc-aarch64-linux-gnu", "libc6-dev-arm64-cross", "qemu-user"];
+/// Windows programs on a screen of their own, with a mouse and a camera.
+pub const WINE: &[&str] = &[
+    "wine",
+    "wine64",
+    "unzip",
+    "xvfb",
+    "xauth",
+    "libgl1",
+    "libgl1-mesa-dri",
+    "xdotool",
+    "x11-utils",
+    "imagemagick",
+];
 /// What the tests and the benchmark compare us with.
 pub const PEERS: &[&str] = &["ffmpeg", "lame", "mpg123"];
 pub const TESTS: &[&str] = &[

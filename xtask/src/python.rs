@@ -1,6 +1,7 @@
-//! The Python environment in which the tests run pedalboard.
+//! Python environments: one in which the tests run pedalboard, and one that brings Zig.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
@@ -9,31 +10,39 @@ use crate::programs::run;
 use crate::workspace::Workspace;
 
 const FOLDER: &str = "tests/pedalboard";
+pub const REQUIREMENTS: &str = "tests/pedalboard/requirements.txt";
 
-/// Makes `target/venv`, unless it already has the pinned versions.
 pub fn set_up(workspace: &Workspace) -> Result<()> {
-    let venv = workspace.target.join("venv");
-    let (requirements, installed) =
-        (format!("{FOLDER}/requirements.txt"), venv.join("installed.txt"));
-    if fs::read(&installed).ok() == Some(fs::read(&requirements)?) {
+    environment(&workspace.target.join("venv"), &fs::read_to_string(REQUIREMENTS)?)
+}
+
+/// Makes one, unless it already has just these pinned versions.
+pub fn environment(folder: &Path, requirements: &str) -> Result<()> {
+    let installed = folder.join("installed.txt");
+    if fs::read_to_string(&installed).is_ok_and(|installed| installed == requirements) {
         return Ok(());
     }
     let system_python = if cfg!(windows) { "python" } else { "python3" };
-    run(Command::new(system_python).args(["-m", "venv", "--clear"]).arg(&venv))?;
-    let pip = ["pip", "install", "--quiet", "--disable-pip-version-check", "--requirement"];
-    run(module(workspace).args(pip).arg(&requirements))?;
-    fs::copy(requirements, installed)?;
-    Ok(())
+    run(Command::new(system_python).args(["-m", "venv", "--clear"]).arg(folder))?;
+    run(pip_install(folder).args(requirements.lines()))?;
+    Ok(fs::write(installed, requirements)?)
+}
+
+pub fn pip_install(environment: &Path) -> Command {
+    let mut pip = module(environment);
+    pip.args(["pip", "install", "--quiet", "--disable-pip-version-check"]);
+    pip
 }
 
 pub fn lint(workspace: &Workspace) -> Result<()> {
-    run(module(workspace).args(["ruff", "check", "--quiet", "--no-cache", FOLDER]))?;
-    run(module(workspace).args(["ruff", "format", "--check", "--quiet", "--no-cache", FOLDER]))
+    let venv = workspace.target.join("venv");
+    run(module(&venv).args(["ruff", "check", "--quiet", "--no-cache", FOLDER]))?;
+    run(module(&venv).args(["ruff", "format", "--check", "--quiet", "--no-cache", FOLDER]))
 }
 
-fn module(workspace: &Workspace) -> Command {
-    let python = if cfg!(windows) { "venv/Scripts/python.exe" } else { "venv/bin/python" };
-    let mut command = Command::new(workspace.target.join(python));
+fn module(environment: &Path) -> Command {
+    let python = if cfg!(windows) { "Scripts/python.exe" } else { "bin/python" };
+    let mut command = Command::new(environment.join(python));
     command.arg("-m");
     command
 }

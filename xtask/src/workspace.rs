@@ -7,17 +7,35 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use cargo_metadata::MetadataCommand;
 
-use crate::packages;
 use crate::programs::run;
+use crate::system::System;
+use crate::{bundle, packages};
 
-pub const PLUGIN_NAME: &str = "PlusV Preview";
 pub const PRODUCTS: [&str; 2] = ["--package=plusv-plugin", "--package=plusv-cli"];
 
 /// The codecs that a build may leave out, for their licences.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Codecs {
     pub mp3: bool,
     pub aac: bool,
+}
+
+impl Codecs {
+    pub const ALL: Self = Self { mp3: true, aac: true };
+
+    /// The features that are left out, with spaces between.
+    pub fn lacking(self) -> String {
+        [if self.mp3 { "" } else { "mp3" }, if self.aac { "" } else { "aac" }].join(" ")
+    }
+
+    pub fn flags(self) -> Vec<&'static str> {
+        let wanted = [(self.mp3, "--features=mp3"), (self.aac, "--features=aac")];
+        let features = wanted.into_iter().filter_map(|(is_on, flag)| is_on.then_some(flag));
+        match self == Self::ALL {
+            true => Vec::new(),
+            false => ["--no-default-features"].into_iter().chain(features).collect(),
+        }
+    }
 }
 
 pub struct Workspace {
@@ -26,7 +44,7 @@ pub struct Workspace {
 }
 
 impl Workspace {
-    /// Makes the workspace's root the current folder, which the bundler expects.
+    /// Makes the workspace's root the current folder.
     pub fn enter(codecs: Codecs) -> Result<Self> {
         // Cargo's variable at run time, since a checkout may have moved since this was built.
         let xtask = env::var_os("CARGO_MANIFEST_DIR").context("run this as `cargo xtask`")?;
@@ -38,12 +56,7 @@ impl Workspace {
     /// A Cargo command that builds with the features asked for.
     pub fn cargo(&self, subcommand: &str) -> Command {
         let mut cargo = cargo();
-        cargo.arg(subcommand);
-        let Codecs { mp3, aac } = self.codecs;
-        if !(mp3 && aac) {
-            cargo.arg("--no-default-features");
-            cargo.args(mp3.then_some("--features=mp3")).args(aac.then_some("--features=aac"));
-        }
+        cargo.arg(subcommand).args(self.codecs.flags());
         cargo
     }
 
@@ -51,7 +64,16 @@ impl Workspace {
     pub fn bundle(&self, also_needed: &[&str]) -> Result<()> {
         packages::require(&[packages::BUILD, also_needed])?;
         run(self.cargo("build").arg("--release").args(PRODUCTS))?;
-        nice_plug_xtask::bundle(&self.target, "plusv-plugin", &["--release".to_owned()], false)
+        let library = self.target.join("release").join(System::THIS.library());
+        for format in bundle::FORMATS {
+            bundle::make(System::THIS, format, &library, &self.bundles())?;
+        }
+        Ok(())
+    }
+
+    /// The same checkout, for another choice of codecs.
+    pub fn with(&self, codecs: Codecs) -> Self {
+        Self { target: self.target.clone(), codecs }
     }
 
     pub fn test(&self) -> Command {
@@ -61,9 +83,8 @@ impl Workspace {
         cargo
     }
 
-    /// The bundle for `clap` or `vst3`.
-    pub fn bundle_path(&self, format: &str) -> PathBuf {
-        self.target.join("bundled").join(format!("{PLUGIN_NAME}.{format}"))
+    pub fn bundles(&self) -> PathBuf {
+        self.target.join("bundled")
     }
 
     /// A task of the program in `tests/` that plays audio through what was built.

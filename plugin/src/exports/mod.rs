@@ -12,3 +12,6 @@ mod clap;
 mod vst3;
 
 pub use change_notice::ChangeNotice;
+
+#[cfg(all(target_os = "macos", feature = "audio-unit"))]
+clap_wrapper::export_auv2!();

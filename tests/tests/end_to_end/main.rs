@@ -4,3 +4,5 @@ mod command;
 mod plugin;
 mod released_api;
 mod support;
+#[cfg(target_os = "linux")]
+mod windows;

@@ -146,7 +146,9 @@ pub fn settings(assignments: &str) -> Settings {
 
 /// The rivals that this build plays.
 pub fn rivals() -> impl Iterator<Item = &'static str> {
-    let (has_lame, has_aac) = (cfg!(feature = "mp3"), cfg!(feature = "aac"));
+    let lacking = env::var("PLUSV_PACKAGE_LACKS").unwrap_or_default();
+    let has_lame = cfg!(feature = "mp3") && !lacking.contains("mp3");
+    let has_aac = cfg!(feature = "aac") && !lacking.contains("aac");
     let all = [
         ("mp3", has_lame),
         ("vorbis", true),

@@ -12,7 +12,8 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use hound::{SampleFormat, WavReader, WavSpec, WavWriter};
 use tempfile::TempDir;
 
-use crate::workspace::PLUGIN_NAME;
+use crate::bundle;
+use crate::system::System;
 
 pub const RATE: u32 = 48_000;
 /// Ardour counts time in these.
@@ -29,12 +30,10 @@ impl Home {
         let version = version.context("this check needs Debian's package of Ardour, 7 or later")?;
         let home = Self { folder: tempfile::tempdir()?, version };
 
-        let bundle = home.path().join(format!(".vst3/{PLUGIN_NAME}.vst3"));
-        let folder = bundle.join(format!("Contents/{}-linux", std::env::consts::ARCH));
-        let installed = folder.join(format!("{PLUGIN_NAME}.so"));
-        fs::create_dir_all(folder)?;
-        fs::copy(library, &installed)
-            .with_context(|| format!("cannot read {}", library.display()))?;
+        let plugins = home.path().join(".vst3");
+        bundle::make(System::Linux, "vst3", library, &plugins)?;
+        let bundle = plugins.join(bundle::name("vst3"));
+        let installed = plugins.join(bundle::library_path(System::Linux, "vst3"));
         // Ardour trusts a scan only if it is a second newer than the plugin.
         File::open(installed)?.set_modified(SystemTime::now() - Duration::from_secs(60))?;
         printed(home.command(libraries(version).join("ardour-vst3-scanner")).arg(&bundle))?;

@@ -9,13 +9,14 @@ mod no_window;
 mod screen;
 mod sizes;
 
+use std::fs;
 use std::path::PathBuf;
-use std::{env, fs};
 
 use anyhow::{Result, ensure};
 
-use crate::workspace::{PLUGIN_NAME, Workspace};
-use crate::{absolute, packages};
+use crate::system::System;
+use crate::workspace::Workspace;
+use crate::{absolute, bundle, packages};
 
 #[derive(clap::Args)]
 pub struct Options {
@@ -47,9 +48,9 @@ pub fn run(workspace: &Workspace, options: &Options) -> Result<()> {
     if options.library.is_none() {
         workspace.bundle(&[])?;
     }
-    let bundled = format!("Contents/{}-linux/{PLUGIN_NAME}.so", env::consts::ARCH);
+    let bundled = workspace.bundles().join(bundle::library_path(System::Linux, "vst3"));
     let setup = Setup {
-        library: options.library.clone().unwrap_or(workspace.bundle_path("vst3").join(bundled)),
+        library: options.library.clone().unwrap_or(bundled),
         audio: options.audio.clone(),
         pictures: workspace.target.join("ardour"),
     };

@@ -31,7 +31,7 @@ pub fn at_dpi(setup: &Setup, dpi: u32) -> Result<()> {
 
     daw.drag("Resize", pixels([200, 80]))?;
     expect_size(&daw, pixels([1400, 840]))?;
-    daw.drag("Resize", pixels([-1000, -700]))?;
+    daw.drag("Resize", pixels([-1100, -700]))?;
     expect_size(&daw, SMALLEST_PIXELS)?;
     photograph_playing(&daw, &format!("{dpi}-dpi-smallest"))?;
     daw.click("Solo Noise")?;

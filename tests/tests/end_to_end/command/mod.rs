@@ -6,6 +6,7 @@ mod compare;
 mod folders;
 #[cfg(target_os = "linux")]
 mod limits;
+#[cfg(not(windows))]
 mod matrix;
 mod mp3v;
 mod pipes;

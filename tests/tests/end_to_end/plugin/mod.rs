@@ -3,7 +3,7 @@
 mod activation;
 mod audio_thread;
 mod parameters;
-mod pedalboard;
+pub mod pedalboard;
 mod playback;
 mod rough_use;
 mod same_as_render;

@@ -1,6 +1,7 @@
 //! The built VST3 bundle in Spotify's pedalboard, a JUCE host that compensates latency itself.
 
-use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::Command;
 
 use plusv_dsp::{Setting, Settings};
 use plusv_tests::{Audio, built};
@@ -18,6 +19,13 @@ pub struct Played {
     pub audio: Audio,
     /// Each parameter's name, and its value with the unit.
     pub shown: Value,
+    #[cfg_attr(not(target_os = "linux"), expect(dead_code, reason = "for the tests under Wine"))]
+    pub state: Vec<u8>,
+}
+
+/// On Windows pedalboard wants the library, not the folder around it.
+pub fn library_for_windows(bundle: &Path) -> PathBuf {
+    bundle.join("Contents/x86_64-win/PlusV Preview.vst3")
 }
 
 impl Pedalboard {
@@ -38,13 +46,27 @@ impl Pedalboard {
         }));
     }
 
+    /// The last job gets its settings from this saved state instead.
+    #[cfg(target_os = "linux")]
+    pub fn load_state(&mut self, state: &[u8]) {
+        let file = format!("{}.state", self.jobs.len());
+        self.scratch.write(&file, state);
+        self.jobs.last_mut().unwrap()["state"] = file.into();
+    }
+
     pub fn play(self) -> impl Iterator<Item = Played> {
+        let bundle = built::vst3_bundle();
+        self.play_with(
+            built::python(),
+            if cfg!(windows) { library_for_windows(&bundle) } else { bundle },
+        )
+    }
+
+    pub fn play_with(self, mut python: Command, plugin: PathBuf) -> impl Iterator<Item = Played> {
         let Self { scratch, jobs } = self;
         scratch.write("jobs.json", json!(jobs).to_string());
-        let mut python = built::python();
-        python.args(["-c", include_str!("../../../pedalboard/play.py")]).arg(built::vst3_bundle());
-        let printed =
-            scratch.run(python.stdin(File::open(scratch.path("jobs.json")).unwrap())).succeeds();
+        scratch.write("play.py", include_str!("../../../pedalboard/play.py"));
+        let printed = scratch.run(python.arg("play.py").arg(plugin).arg("jobs.json")).succeeds();
         let shown: Vec<Value> = serde_json::from_str(&printed).unwrap();
         assert_eq!(shown.len(), jobs.len());
 
@@ -55,7 +77,8 @@ impl Pedalboard {
             let [rate, channels] = ["rate", "channels"].map(|key| job[key].as_u64().unwrap());
             let channels =
                 samples.chunks(samples.len() / channels as usize).map(Vec::from).collect();
-            Played { audio: Audio { rate: rate as u32, channels }, shown }
+            let state = scratch.read(&format!("{}.state", job["output"].as_str().unwrap()));
+            Played { audio: Audio { rate: rate as u32, channels }, shown, state }
         })
     }
 }

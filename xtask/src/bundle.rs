@@ -1,0 +1,121 @@
+//! Puts the plugin's library in the folders that each format wants.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{env, fs};
+
+use anyhow::{Context, Result};
+
+use crate::programs::run;
+use crate::system::System;
+
+pub const PLUGIN_NAME: &str = "PlusV Preview";
+pub const FORMATS: [&str; 2] = ["clap", "vst3"];
+pub const AUDIO_UNIT: &str = "component";
+/// An Audio Unit's type, subtype and maker. Projects store them, so they must never change.
+pub const AUDIO_UNIT_CODES: [&str; 3] = ["aufx", "PvPr", "PlsV"];
+const IDENTIFIER: &str = "plusv-preview.preview";
+
+pub fn name(format: &str) -> String {
+    format!("{PLUGIN_NAME}.{format}")
+}
+
+/// The library's place in a folder of bundles.
+pub fn library_path(system: System, format: &str) -> PathBuf {
+    let (bundle, processor) = (PathBuf::from(name(format)), system.processor());
+    match (system, format) {
+        (System::Macos, _) => bundle.join("Contents/MacOS").join(PLUGIN_NAME),
+        (_, "clap") => bundle,
+        (System::Linux, _) => bundle.join(format!("Contents/{processor}-linux/{PLUGIN_NAME}.so")),
+        (System::Windows, _) => bundle.join(format!("Contents/{processor}-win/{PLUGIN_NAME}.vst3")),
+    }
+}
+
+pub fn make(system: System, format: &str, library: &Path, folder: &Path) -> Result<()> {
+    let place = folder.join(library_path(system, format));
+    fs::create_dir_all(place.parent().unwrap_or(folder))?;
+    // Writing over it would crash a host that has it loaded.
+    if place.exists() {
+        fs::remove_file(&place)?;
+    }
+    fs::copy(library, &place).with_context(|| format!("cannot copy {}", library.display()))?;
+    if system == System::Macos {
+        let bundle = folder.join(name(format));
+        fs::write(bundle.join("Contents/PkgInfo"), "BNDL????")?;
+        fs::write(bundle.join("Contents/Info.plist"), property_list(format))?;
+        sign(&bundle)?;
+    }
+    Ok(())
+}
+
+/// Apple's processors run nothing that is unsigned. Without `CODESIGN_IDENTITY` it is signed by nobody.
+pub fn sign(path: &Path) -> Result<()> {
+    let identity = env::var_os("CODESIGN_IDENTITY").unwrap_or("-".into());
+    run(Command::new("codesign").args(["--force", "--sign"]).arg(identity).arg(path))?;
+    run(Command::new("codesign").args(["--verify", "--strict"]).arg(path))
+}
+
+fn property_list(format: &str) -> String {
+    let version = env!("CARGO_PKG_VERSION");
+    let mut entries = strings(&[
+        ("CFBundleExecutable", PLUGIN_NAME),
+        ("CFBundleIdentifier", &format!("{IDENTIFIER}.{format}")),
+        ("CFBundleName", PLUGIN_NAME),
+        ("CFBundlePackageType", "BNDL"),
+        ("CFBundleShortVersionString", version),
+        ("CFBundleVersion", version),
+    ]);
+    entries += "<key>NSHighResolutionCapable</key><true/>\n";
+    if format == AUDIO_UNIT {
+        let [kind, subtype, maker] = AUDIO_UNIT_CODES;
+        let component = strings(&[
+            ("name", &format!("PlusV: {PLUGIN_NAME}")),
+            ("description", PLUGIN_NAME),
+            ("factoryFunction", "GetPluginFactoryAUV2"),
+            ("type", kind),
+            ("subtype", subtype),
+            ("manufacturer", maker),
+        ]);
+        let version = packed(version);
+        entries += &format!(
+            "<key>AudioComponents</key><array><dict>\n{component}\
+             <key>version</key><integer>{version}</integer>\n</dict></array>\n"
+        );
+    }
+    format!(
+        "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
+         <plist version=\"1.0\"><dict>\n{entries}</dict></plist>\n"
+    )
+}
+
+fn strings(entries: &[(&str, &str)]) -> String {
+    entries.iter().map(|(key, text)| format!("<key>{key}</key><string>{text}</string>\n")).collect()
+}
+
+/// A byte for each part, as an Audio Unit states its version.
+fn packed(version: &str) -> u32 {
+    let parts = version.split(['.', '-']).take(3);
+    parts.fold(0, |packed, part| packed << 8 | part.parse::<u32>().unwrap_or(0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::programs::output;
+
+    #[test]
+    #[cfg_attr(windows, ignore = "Python has another name there")]
+    fn python_reads_the_audio_unit_s_property_list() -> Result<()> {
+        let script = "import plistlib, sys\n\
+                      p = plistlib.loads(sys.argv[1].encode())\n\
+                      c = p['AudioComponents'][0]\n\
+                      print(p['CFBundleIdentifier'], p['CFBundleVersion'], c['type'], c['version'])";
+        let read =
+            output(Command::new("python3").args(["-c", script, &property_list(AUDIO_UNIT)]))?;
+        let version = env!("CARGO_PKG_VERSION");
+        let expected =
+            format!("plusv-preview.preview.component {version} aufx {}\n", packed(version));
+        assert_eq!((read, packed("1.2.3")), (expected, 0x01_02_03));
+        Ok(())
+    }
+}
