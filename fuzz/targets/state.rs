@@ -18,8 +18,13 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             ParamValue::Bool(value) => value.into(),
             ParamValue::String(_) => f32::NAN,
         };
-        assert_eq!(setting.snap(value), value, "{}", setting.key());
+        let (min, max) = setting.range();
+        assert!((min..=max).contains(&value), "{} is {value}", setting.key());
     }
+    // A value between two steps is kept as it came, so that it saves again to the same bytes.
+    let once = serde_json::to_vec(&state).unwrap();
+    PlusVPreview::filter_state(&mut state);
+    assert_eq!(serde_json::to_vec(&state).unwrap(), once);
 
     let params = PlusVPreview::default().params();
     params.deserialize_fields(&state.fields);
