@@ -65,13 +65,26 @@ impl Lane {
 
     /// Takes in the path's sound until there is enough, waiting for it if need be.
     pub fn fetch(&mut self, input: &Tape, is_enough: impl Fn(&Signals) -> bool) {
-        while self.run.is_some() && self.fault().is_none() && !is_enough(&self.signals) {
+        while self.is_playing() && !is_enough(&self.signals) {
             self.send(input, 1);
-            if self.fault().is_none() {
-                let pulled = self.worker.pull(&mut |sound| self.signals.add(sound));
-                self.note(pulled);
-            }
+            self.take_sound();
         }
+    }
+
+    /// Whether it has less than a sound in hand past `end`, and could take one without waiting.
+    pub fn can_fetch_early(&self, end: i64) -> bool {
+        self.is_playing() && self.signals.runs_low_after(end) && self.worker.has_sound_waiting()
+    }
+
+    pub fn take_sound(&mut self) {
+        if self.is_playing() {
+            let pulled = self.worker.pull(&mut |sound| self.signals.add(sound));
+            self.note(pulled);
+        }
+    }
+
+    fn is_playing(&self) -> bool {
+        self.run.as_ref().is_some_and(|run| run.fault.is_none())
     }
 
     fn send(&mut self, input: &Tape, least_frames: usize) {

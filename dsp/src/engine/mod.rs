@@ -217,10 +217,16 @@ impl Engine {
 
     /// Sends the new input to every path, and fetches their sound up to `end`.
     fn exchange(&mut self, end: i64) {
-        let input = &self.input.playable;
-        self.lineup.lanes.iter_mut().for_each(|lane| lane.feed(input));
-        for lane in &mut self.lineup.lanes {
-            lane.fetch(input, |signals| signals.has_whole_until(end));
+        let (input, lanes) = (&self.input.playable, &mut self.lineup.lanes);
+        lanes.iter_mut().for_each(|lane| lane.feed(input));
+        // Lanes tend to run out together, and copying for all at once is the longest callback. So
+        // the lowest takes its next sound early, and they come to take turns.
+        let early = lanes.iter_mut().filter(|lane| lane.can_fetch_early(end));
+        if let Some(lowest) = early.min_by_key(|lane| lane.signals.whole_end()) {
+            lowest.take_sound();
+        }
+        for lane in lanes {
+            lane.fetch(input, |signals| signals.whole_end() >= end);
         }
         for choice in self.monitor.choices() {
             if let Some(lane) = choice.lane.filter(|_| choice.needs_parts()) {

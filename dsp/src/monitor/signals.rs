@@ -105,8 +105,15 @@ impl Signals {
         self.core = sound.core;
     }
 
-    pub fn has_whole_until(&self, end: i64) -> bool {
-        self.origin + self.whole.end() >= end
+    pub fn whole_end(&self) -> i64 {
+        self.origin + self.whole.end()
+    }
+
+    /// Whether less than one full sound lies past `end`. Then another fits, in the room for solos.
+    pub fn runs_low_after(&self, end: i64) -> bool {
+        const _: () = assert!(MAX_SOUND_SAMPLES <= SPLIT_REACH);
+        let Chunks { host, coded } = self.chunks.unwrap_or(Chunks::UNCONVERTED);
+        (self.whole_end() - end) * (coded as i64) < (MAX_SOUND_SAMPLES * host) as i64
     }
 
     /// Whether the parts are there that `choice` needs to play up to `end`.

@@ -151,6 +151,10 @@ impl Worker for Threaded {
         }
     }
 
+    fn has_sound_waiting(&self) -> bool {
+        self.sounds.peek().is_ok_and(|sound| sound.run == self.run)
+    }
+
     fn is_stuck(&self) -> bool {
         self.timed_out_run.is_some_and(|run| self.shared.seen_run.load(Ordering::Acquire) <= run)
     }

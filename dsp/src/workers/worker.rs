@@ -18,6 +18,11 @@ pub(crate) trait Worker: Send {
     /// Hands the path's next sound to `take`. Its input must have been pushed.
     fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<(), Fault>;
 
+    /// Whether a sound has been made ahead, so that pulling it would only copy.
+    fn has_sound_waiting(&self) -> bool {
+        false
+    }
+
     /// Whether it is still stuck in a path that was given up on.
     fn is_stuck(&self) -> bool {
         false
