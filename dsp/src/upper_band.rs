@@ -16,14 +16,13 @@ pub(crate) struct UpperBand {
     synthesizer: Synthesizer,
     sines: Tape,
     own_noise: Tape,
-    /// For each pair, the first channel's noise at the second one's levels.
-    shared_noise: Tape,
-    /// For each pair, in dB.
-    scatter: Tape,
     pairs: Vec<Pair>,
 }
 
 struct Pair {
+    /// The first channel's noise at the second one's levels.
+    shared_noise: Tape,
+    scatter_db: Tape,
     /// As of the newest block.
     scatter: Scatter,
     /// As of the step that is heard.
@@ -39,7 +38,12 @@ impl UpperBand {
             tape.restart_at(first_block);
             tape
         };
-        let pair = |pair| Pair { scatter: Scatter::default(), image: PairImage::new(2 * pair) };
+        let pair = |pair| Pair {
+            shared_noise: tape(1),
+            scatter_db: tape(1),
+            scatter: Scatter::default(),
+            image: PairImage::new(2 * pair),
+        };
         let mut synthesizer = Synthesizer::new(channels);
         synthesizer.restart_at(first_block);
         Self {
@@ -47,8 +51,6 @@ impl UpperBand {
             synthesizer,
             sines: tape(channels),
             own_noise: tape(channels),
-            shared_noise: tape(channels / 2),
-            scatter: tape(channels / 2),
             pairs: (0..channels / 2).map(pair).collect(),
         }
     }
@@ -63,21 +65,23 @@ impl UpperBand {
         let synthesizer = &self.synthesizer;
         let len = block.layout.length.samples();
         self.sines.append(len, |channel, out| synthesizer.write_sines(channel, out));
-        // In this order, the first channel's noise is still in the cache when it is read again.
-        self.shared_noise
-            .append(len, |pair, out| synthesizer.write_noise(2 * pair + 1, 2 * pair, out));
-        self.own_noise.append(len, |channel, out| synthesizer.write_noise(channel, channel, out));
-        self.scatter.append(len, |pair, out| {
-            let scatter = &mut self.pairs[pair].scatter;
-            scatter.add(block, 2 * pair);
-            out.fill(scatter.db());
+        self.own_noise.append(len, |channel, own| {
+            match self.pairs.get_mut(channel / 2).filter(|_| channel.is_multiple_of(2)) {
+                Some(Pair { shared_noise, .. }) => shared_noise
+                    .append(len, |_, shared| synthesizer.write_noise(channel, [own, shared])),
+                None => synthesizer.write_noise(channel, [own]),
+            }
         });
+        for (index, Pair { scatter, scatter_db, .. }) in self.pairs.iter_mut().enumerate() {
+            scatter.add(block, 2 * index);
+            scatter_db.append(len, |_, out| out.fill(scatter.db()));
+        }
     }
 
     pub fn add_silent_step(&mut self) {
-        for tape in
-            [&mut self.sines, &mut self.own_noise, &mut self.shared_noise, &mut self.scatter]
-        {
+        let of_pairs =
+            self.pairs.iter_mut().flat_map(|pair| [&mut pair.shared_noise, &mut pair.scatter_db]);
+        for tape in of_pairs.chain([&mut self.sines, &mut self.own_noise]) {
             tape.append(STEP, |_, out| out.fill(0.0));
         }
     }
@@ -97,7 +101,7 @@ impl UpperBand {
             let (left, right) = dispatch!(self.level, _ => (rms(left), rms(right)));
             let noise = SentNoise {
                 amplitude: (left * right).sqrt(),
-                scatter_db: self.scatter.window(index, start, 1)[0],
+                scatter_db: pair.scatter_db.window(0, start, 1)[0],
             };
             pair.image.follow(lower, start, noise);
         }
@@ -134,8 +138,8 @@ impl UpperBand {
             return false;
         }
         let own = self.own_noise.array(channel, start);
-        let shared = self.shared_noise.array(pair, start);
-        dispatch!(self.level, _ => self.pairs[pair].image.blend.mix(start, own, shared, out));
+        let Pair { shared_noise, image, .. } = &self.pairs[pair];
+        dispatch!(self.level, _ => image.blend.mix(start, own, shared_noise.array(0, start), out));
         true
     }
 }

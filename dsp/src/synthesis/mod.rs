@@ -68,7 +68,7 @@ impl Synthesizer {
         let len = self.length.samples();
         for channel in 0..self.played.len() {
             self.write_sines(channel, &mut sines[..len]);
-            self.write_noise(channel, channel, &mut noise[..len]);
+            self.write_noise(channel, [&mut noise[..len]]);
             let both = sines[..len].iter().zip(&noise).map(|(sines, noise)| sines + noise);
             self.played[channel].clear();
             self.played[channel].extend(both);
@@ -99,14 +99,14 @@ impl Synthesizer {
         dispatch!(self.level, simd => self.generators.play(simd, channel, &self.ramp, out));
     }
 
-    /// The noise of the channel `source`, at the levels of `channel`.
-    pub(crate) fn write_noise(&self, channel: usize, source: usize, out: &mut [f32]) {
+    /// One channel's noise: at its own levels, and then at those of each channel after it.
+    pub(crate) fn write_noise<const N: usize>(&self, channel: usize, outs: [&mut [f32]; N]) {
         let fade = match self.length {
             BlockLength::Long => &self.long_fade,
             BlockLength::Short => &self.short_fade,
         };
-        let (channel, source) = (&self.noise_channels[channel], &self.noise_channels[source]);
-        dispatch!(self.level, simd => channel.play(simd, source, &self.ramp, fade, out));
+        let levels: [_; N] = std::array::from_fn(|after| &self.noise_channels[channel + after]);
+        dispatch!(self.level, simd => levels[0].play(simd, levels, &self.ramp, fade, outs));
     }
 
     /// Content keeps two tracks from making the same noise, and position keeps a steady stream

@@ -47,35 +47,40 @@ struct Band {
 #[repr(C, align(64))]
 pub(super) struct Crossfade {
     fade_in: Chunks,
-    fade_out: Chunks,
+    /// The fade out over the fade in, which leaves one multiplication for each band.
+    old_to_new: Chunks,
 }
 
 impl Crossfade {
     pub fn new(length: BlockLength) -> Self {
         let samples = length.samples();
-        let mut fade = Self { fade_in: [[0.0; _]; _], fade_out: [[0.0; _]; _] };
+        let mut fade = Self { fade_in: [[0.0; _]; _], old_to_new: [[0.0; _]; _] };
         let gains =
-            fade.fade_in.as_flattened_mut().iter_mut().zip(fade.fade_out.as_flattened_mut());
-        for ((fade_in, fade_out), time) in gains.zip(1..=samples) {
-            (*fade_in, *fade_out) = (FRAC_PI_2 * time as f32 / samples as f32).sin_cos();
+            fade.fade_in.as_flattened_mut().iter_mut().zip(fade.old_to_new.as_flattened_mut());
+        for ((fade_in, old_to_new), time) in gains.zip(1..=samples) {
+            let (sin, cos) = (FRAC_PI_2 * time as f32 / samples as f32).sin_cos();
+            (*fade_in, *old_to_new) = (sin, cos / sin);
         }
         fade
     }
 }
 
-/// A band that sounds in this block.
+/// A band's noise in this block, with its level in each of `N` outputs.
 #[derive(Clone, Copy)]
-struct Voice {
+struct Voice<const N: usize> {
     old: &'static Chunks,
     new: &'static Chunks,
-    amplitude: f32,
-    rise: f32,
+    amplitudes: [f32; N],
+    rises: [f32; N],
 }
 
-impl Voice {
+impl<const N: usize> Voice<N> {
     const SILENT: Self =
-        Self { old: &[[0.0; _]; _], new: &[[0.0; _]; _], amplitude: 0.0, rise: 0.0 };
+        Self { old: &[[0.0; _]; _], new: &[[0.0; _]; _], amplitudes: [0.0; _], rises: [0.0; _] };
 }
+
+/// A band has two if it rises from silence in one output and goes on in another.
+type Voices<const N: usize> = [Voice<N>; 2 * MAX_BANDS];
 
 impl NoiseChannel {
     pub fn new() -> Self {
@@ -103,45 +108,58 @@ impl NoiseChannel {
         }
     }
 
-    /// Plays the noise of `source`, which may be this channel, at this channel's levels.
+    /// Plays this channel's noise once for each of `levels`, which may include its own.
     #[inline(always)]
-    pub fn play<S: Simd>(
+    pub fn play<S: Simd, const N: usize>(
         &self,
         simd: S,
-        source: &Self,
+        levels: [&Self; N],
         ramp: &Ramp,
         fade: &Crossfade,
-        out: &mut [f32],
+        outs: [&mut [f32]; N],
     ) {
-        let mut voices = [Voice::SILENT; MAX_BANDS];
-        let count = self.list_voices(source, &mut voices);
+        let mut voices = [Voice::SILENT; _];
+        let count = self.list_voices(levels, &mut voices);
+        let mut outs = outs.map(|out| out.as_chunks_mut().0);
         // All bands go side by side: their loops are too long for the cache, and so arrive together.
-        for (out, index) in out.as_chunks_mut().0.iter_mut().zip(0..fade.fade_in.len()) {
-            let progress = Vector::load_array(simd, ramp.progress[index]);
-            let mut old = Vector::splat(simd, 0.0);
-            let mut new = old;
+        for index in 0..outs[0].len().min(fade.fade_in.len()) {
+            let at = |chunks: &Chunks| Vector::load_array(simd, chunks[index]);
+            let (progress, old_to_new) = (at(&ramp.progress), at(&fade.old_to_new));
+            let mut sums = [Vector::splat(simd, 0.0); N];
             for voice in &voices[..count] {
-                let amplitude = progress.mul_add(voice.rise, voice.amplitude);
-                old = Vector::load_array(simd, voice.old[index]).mul_add(amplitude, old);
-                new = Vector::load_array(simd, voice.new[index]).mul_add(amplitude, new);
+                let noise = at(voice.old).mul_add(old_to_new, at(voice.new));
+                for (output, sum) in sums.iter_mut().enumerate() {
+                    let amplitude = progress.mul_add(voice.rises[output], voice.amplitudes[output]);
+                    *sum = noise.mul_add(amplitude, *sum);
+                }
             }
-            let fading = old * Vector::load_array(simd, fade.fade_out[index]);
-            *out = new.mul_add(Vector::load_array(simd, fade.fade_in[index]), fading).to_array();
+            for (out, sum) in outs.iter_mut().zip(sums) {
+                out[index] = (sum * at(&fade.fade_in)).to_array();
+            }
         }
     }
 
     /// Returns how many there are.
-    fn list_voices(&self, source: &Self, voices: &mut [Voice; MAX_BANDS]) -> usize {
+    fn list_voices<const N: usize>(&self, levels: [&Self; N], voices: &mut Voices<N>) -> usize {
         let mut count = 0;
-        for ((levels, places), noise) in self.bands.iter().zip(&source.bands).zip(self.loops) {
-            let (from, to) = (levels.from_amplitude, levels.to_amplitude);
-            if from == 0.0 && to == 0.0 {
-                continue;
+        for (band, (places, noise)) in self.bands.iter().zip(self.loops).enumerate() {
+            let from = levels.map(|channel| channel.bands[band].from_amplitude);
+            let to = levels.map(|channel| channel.bands[band].to_amplitude);
+            let rises_if = |was_silent| {
+                std::array::from_fn(|output| match (from[output] == 0.0) == was_silent {
+                    true => to[output] - from[output],
+                    false => 0.0,
+                })
+            };
+            let going_on = (places.old_place, from, rises_if(false));
+            let starting = (places.fresh_place, [0.0; N], rises_if(true));
+            for (old_place, amplitudes, rises) in [going_on, starting] {
+                if amplitudes != [0.0; N] || rises != [0.0; N] {
+                    let [old, new] = [old_place, places.new_place].map(|at| chunks_at(noise, at));
+                    voices[count] = Voice { old, new, amplitudes, rises };
+                    count += 1;
+                }
             }
-            let old_place = if from == 0.0 { places.fresh_place } else { places.old_place };
-            let (old, new) = (chunks_at(noise, old_place), chunks_at(noise, places.new_place));
-            voices[count] = Voice { old, new, amplitude: from, rise: to - from };
-            count += 1;
         }
         count
     }
@@ -180,27 +198,35 @@ mod tests {
     fn a_block_equals_its_formula_with_every_instruction_set() {
         let layout =
             Layout { channels: 1, bands: 7, rmult: RMult::Two, length: BlockLength::Short };
-        let (mut channel, mut random) = (NoiseChannel::new(), Random::new(1));
-        channel.advance(layout, &[80, 0, 0, 70, 75, 60, 85], &mut random);
-        channel.advance(layout, &[70, 0, 82, 0, 75, 66, 80], &mut random);
-        let plain = |sample: usize| -> f32 {
+        let mut random = Random::new(1);
+        let [mut first, mut second] = [NoiseChannel::new(), NoiseChannel::new()];
+        first.advance(layout, &[80, 0, 0, 70, 75, 60, 85], &mut random);
+        first.advance(layout, &[70, 0, 82, 0, 75, 66, 80], &mut random);
+        second.advance(layout, &[0, 72, 77, 70, 0, 0, 81], &mut random);
+        second.advance(layout, &[74, 73, 0, 71, 0, 68, 84], &mut random);
+        let plain = |levels: &NoiseChannel, sample: usize| -> f32 {
             let progress = (sample + 1) as f32 / 384.0;
             let (fade_in, fade_out) = (progress * TAU / 4.0).sin_cos();
-            let play = |(band, noise): (&Band, &Vec<f32>)| {
-                let (from, to) = (band.from_amplitude, band.to_amplitude);
+            let play = |((levels, band), noise): ((&Band, &Band), &Vec<f32>)| {
+                let (from, to) = (levels.from_amplitude, levels.to_amplitude);
                 let old_place = if from == 0.0 { band.fresh_place } else { band.old_place };
                 let (old, new) = (noise[old_place + sample], noise[band.new_place + sample]);
                 (from + (to - from) * progress) * (old * fade_out + new * fade_in)
             };
-            channel.bands.iter().zip(channel.loops).map(play).sum()
+            levels.bands.iter().zip(&first.bands).zip(first.loops).map(play).sum()
         };
         for level in crate::simd::levels() {
-            let (mut ramp, mut fast) = (Ramp::new(), [0.0; 384]);
+            let (mut ramp, fade) = (Ramp::new(), Crossfade::new(layout.length));
+            let [mut alone, mut own, mut shared] = [[0.0; 384]; 3];
             dispatch!(level, simd => {
                 ramp.follow(simd, &Block::silent(layout));
-                channel.play(simd, &channel, &ramp, &Crossfade::new(layout.length), &mut fast);
+                first.play(simd, [&first], &ramp, &fade, [&mut alone]);
+                first.play(simd, [&first, &second], &ramp, &fade, [&mut own, &mut shared]);
             });
-            assert!((0..384).all(|sample| (fast[sample] - plain(sample)).abs() < 1e-6));
+            assert_eq!(alone, own);
+            for (fast, levels) in [(own, &first), (shared, &second)] {
+                assert!((0..384).all(|sample| (fast[sample] - plain(levels, sample)).abs() < 1e-6));
+            }
         }
     }
 }

@@ -74,21 +74,21 @@ impl Generators {
     /// Writes one channel of the current block.
     #[inline(always)]
     pub fn play<S: Simd>(&self, simd: S, channel: usize, ramp: &Ramp, out: &mut [f32]) {
-        out.fill(0.0);
-        if channel >= MAX_CHANNELS {
-            return;
-        }
-        for wave in &self.waves {
+        let mut sounding = [(&self.waves[0].samples, 0.0, 0.0); GENERATORS];
+        let mut count = 0;
+        for wave in self.waves.iter().filter(|_| channel < MAX_CHANNELS) {
             let (from, to) = (wave.from[channel], wave.to[channel]);
-            if from == 0.0 && to == 0.0 {
-                continue;
+            sounding[count] = (&wave.samples, from, to - from);
+            count += usize::from(from != 0.0 || to != 0.0);
+        }
+        for (out, index) in out.as_chunks_mut().0.iter_mut().zip(0..ramp.progress.len()) {
+            let progress = Vector::load_array(simd, ramp.progress[index]);
+            let mut sum = Vector::splat(simd, 0.0);
+            for &(sine, from, rise) in &sounding[..count] {
+                let amplitude = progress.mul_add(rise, from);
+                sum = Vector::load_array(simd, sine[index]).mul_add(amplitude, sum);
             }
-            let chunks = out.as_chunks_mut().0.iter_mut().zip(&wave.samples).zip(&ramp.progress);
-            for ((out, &sine), &progress) in chunks {
-                let amplitude = Vector::load_array(simd, progress).mul_add(to - from, from);
-                let sine = Vector::load_array(simd, sine);
-                *out = sine.mul_add(amplitude, Vector::load_array(simd, *out)).to_array();
-            }
+            *out = sum.to_array();
         }
     }
 }
