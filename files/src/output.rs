@@ -113,7 +113,7 @@ impl OutputFile {
         self.file.write_all(bytes).with_context(|| self.cannot_write())
     }
 
-    /// Takes room towards a length of `bytes`. Asking for it ahead costs the kernel a quarter less.
+    /// Takes room towards a length of `bytes`. The kernel then need not find it page by page.
     pub(crate) fn expect(&mut self, bytes: u64) {
         let end = bytes.min(self.bytes + RESERVE_BYTES);
         if !self.is_pipe() && self.reserved <= self.bytes && self.bytes < end {

@@ -32,6 +32,7 @@ impl RMult {
 
     /// The mean square of a sine or a noise band, with full scale at 1.
     pub fn mean_square(self, code: u8) -> f32 {
+        // Only paths call this, so the audio thread never waits for the table.
         static BY_CODE: LazyLock<[[f32; 256]; 3]> = LazyLock::new(|| {
             RMult::ALL.map(|rmult| {
                 std::array::from_fn(|code| match code {

@@ -45,10 +45,11 @@ impl PlusV {
     pub fn new(recipe: Recipe, core: Option<Setup>, make_codec: &mut dyn Maker) -> Self {
         let (channels, capacity) = (recipe.channels, recipe.samples_on_their_way());
         let rate = recipe.coded_rate.round() as u32;
+        let filter = RunningFilter::new(channels);
         Self {
             rate,
-            down: RunningFilter::new(channels),
-            up: RunningFilter::new(channels),
+            down: filter.clone(),
+            up: filter,
             lower: Tape::long(channels, capacity / 2, 2 * REACH),
             core: core.map(|setup| CodecRun::new(setup, capacity / 2, make_codec)),
             encoder: Encoder::new(channels, rate),

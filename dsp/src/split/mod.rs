@@ -28,7 +28,7 @@ const RUN: usize = PARTS * NARROW;
 /// 84 dB down from 250 Hz past the crossover at 48 kHz, so tones there have no mirror image.
 const KAISER_BETA: f64 = 8.3;
 
-/// The plain filter. It has no memory, so a solo can start at any step.
+/// The plain filter. It has no memory, so a solo can start at any step. Solos run it on the audio thread.
 pub(crate) struct HalfBand {
     taps: [f32; TAPS / 2],
     level: Level,
@@ -181,30 +181,49 @@ mod tests {
     use super::*;
     use crate::test_signals::{amplitude_at, noise, tape_of};
 
-    /// The upsampler's response to a half-rate impulse at full-rate position 960.
-    fn impulse_response() -> Vec<f32> {
+    /// An upsampler's response to a half-rate impulse at full-rate position 960.
+    fn response_of(mut upsample: impl FnMut(&Tape, i64, &mut [f32; STEP])) -> Vec<f32> {
         let mut impulse = vec![0.0; 1200];
         impulse[480] = 1.0;
-        let (filter, tape) = (HalfBand::new(), tape_of(&impulse));
-        let mut response = vec![0.0; 1920];
+        let (tape, mut response) = (tape_of(&impulse), vec![0.0; 1920]);
         for (out, start) in response.as_chunks_mut().0.iter_mut().zip((0..).step_by(STEP)) {
-            *out = filter.upsample(tape.window(0, window_start(start), WINDOW));
+            upsample(&tape, start, out);
         }
         response
     }
 
+    fn impulse_response() -> Vec<f32> {
+        let filter = HalfBand::new();
+        response_of(|tape, start, out| {
+            *out = filter.upsample(tape.window(0, window_start(start), WINDOW));
+        })
+    }
+
+    fn running_response() -> Vec<f32> {
+        let mut filter = RunningFilter::new(1);
+        response_of(|tape, start, out| filter.interpolate(tape, 0, start, out))
+    }
+
     #[test]
-    fn the_upsampler_meets_section_6_1() {
-        let response = impulse_response();
-        let gain_db = |frequency: f64| {
-            20.0 * (amplitude_at(&response, frequency) * response.len() as f64 / 4.0).log10()
-        };
-        assert!(gain_db(0.25) <= -5.5);
-        for step in 0..=2000 {
-            let share = f64::from(step) / 2000.0;
-            assert!(gain_db(0.3 + 0.2 * share) <= -80.0);
-            assert!(gain_db(0.244 * share).abs() <= 0.05);
+    fn both_upsamplers_meet_section_6_1() {
+        for response in [impulse_response(), running_response()] {
+            let gain_db = |frequency: f64| {
+                20.0 * (amplitude_at(&response, frequency) * response.len() as f64 / 4.0).log10()
+            };
+            assert!(gain_db(0.25) <= -5.5);
+            for step in 0..=2000 {
+                let share = f64::from(step) / 2000.0;
+                assert!(gain_db(0.3 + 0.2 * share) <= -80.0);
+                assert!(gain_db(0.244 * share).abs() <= 0.05);
+            }
         }
+    }
+
+    #[test]
+    fn only_rounding_leads_by_over_256_samples_in_the_running_filter() {
+        let response = running_response();
+        assert_eq!(response[960], 1.0);
+        assert!(response[..960 - 256].iter().all(|sample| sample.abs() < 1e-7));
     }
 
     #[test]

@@ -37,6 +37,7 @@ type Factors = [[Stored; 2]; VECTORS];
 struct Spectrum(Bins);
 
 /// Serves one signal in one direction. Every step of each channel must be asked for, from position 0.
+#[derive(Clone)]
 pub(crate) struct RunningFilter {
     level: Level,
     forward: Arc<dyn Fft<f32>>,
