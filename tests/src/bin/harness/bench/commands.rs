@@ -11,7 +11,7 @@ use super::{system, verdict};
 
 /// Long enough that starting a program is a small part of its time.
 pub const SECONDS: f64 = 240.0;
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 9;
 
 /// `beside` is another build's command.
 pub fn run(audio: &Audio, folder: &Path, beside: Option<&Path>) -> Result<()> {

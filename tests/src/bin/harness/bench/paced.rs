@@ -10,10 +10,17 @@ use plusv_tests::Audio;
 use super::system;
 
 pub const BUFFER: usize = 64;
+/// After each callback the thread only watches the clock for this share of the deadline, which is
+/// about what a callback takes. Whatever that takes longer is the machine's doing.
+const CONTROL_SHARE: f64 = 0.02;
 
 pub struct Loads {
     /// Each callback's time on the clock in percent of its deadline, from the least up.
     callbacks: Vec<f64>,
+    /// The same for the control.
+    controls: Vec<f64>,
+    /// The longest that the machine overslept a callback's start.
+    latest_start: Duration,
     /// The callbacks and all other threads, in percent of one processor.
     whole: Option<f64>,
 }
@@ -38,19 +45,27 @@ pub fn play(
     let audio_thread = move || {
         system::take_real_time_priority();
         let (others_before, mut due) = (system::other_threads_time(), Instant::now());
+        let mut latest_start = Duration::ZERO;
         let callback = |(&(mut left), &(mut right)): (&[f32; BUFFER], &[f32; BUFFER])| {
             thread::sleep(due.saturating_duration_since(Instant::now()));
             let started = Instant::now();
             process(&mut [&mut left, &mut right]);
+            let ended = Instant::now();
+            while ended.elapsed() < period.mul_f64(CONTROL_SHARE) {}
+            let percent = |time: Duration| 100.0 * time.div_duration_f64(period);
+            let loads = (percent(ended - started), percent(ended.elapsed()));
+            latest_start = latest_start.max(started.saturating_duration_since(due));
             // After a stall a sound card goes on from there. It does not catch up in a burst.
             due = (due + period).max(started);
-            100.0 * started.elapsed().div_duration_f64(period)
+            loads
         };
-        let mut loads = Loads { callbacks: buffers.map(callback).collect(), whole: None };
+        let (callbacks, controls) = buffers.map(callback).unzip();
+        let mut loads = Loads { callbacks, controls, latest_start, whole: None };
         let others = system::other_threads_time().zip(others_before);
         let others = others.map(|(after, before)| after.saturating_sub(before).as_secs_f64());
         loads.whole = others.map(|others| loads.mean() + 100.0 * others / seconds);
         loads.callbacks.sort_by(f64::total_cmp);
+        loads.controls.sort_by(f64::total_cmp);
         loads
     };
     thread::scope(|scope| scope.spawn(audio_thread).join())
@@ -58,32 +73,33 @@ pub fn play(
 }
 
 impl Loads {
-    pub const HEADING: &str = "    mean    99 %  99.9 %   worst  with workers";
+    pub const HEADING: &str =
+        "    mean    99 %  99.9 %   worst  with workers  control: 99.9 %   worst  late, ms";
 
     fn mean(&self) -> f64 {
         self.callbacks.iter().sum::<f64>() / self.callbacks.len() as f64
     }
 
-    /// What so many callbacks in a thousand stay under.
-    fn under(&self, per_thousand: usize) -> f64 {
-        self.callbacks[(self.callbacks.len() * per_thousand).div_ceil(1000) - 1]
-    }
-
     pub fn verdict(&self, rate: u32) -> String {
         let aim = if rate > 96_000 { 20.0 } else { 10.0 };
-        format!("(99.9 % under {aim}: {})", super::verdict(self.under(999) < aim))
+        format!("(99.9 % under {aim}: {})", super::verdict(under(&self.callbacks, 999) < aim))
     }
+}
+
+/// What so many in a thousand stay under.
+fn under(sorted: &[f64], per_thousand: usize) -> f64 {
+    sorted[(sorted.len() * per_thousand).div_ceil(1000) - 1]
 }
 
 impl fmt::Display for Loads {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        for load in [self.mean(), self.under(990), self.under(999), self.under(1000)] {
-            write!(formatter, "{load:>8.1}")?;
+        write!(formatter, "{:>8.1}", self.mean())?;
+        for per_thousand in [990, 999, 1000] {
+            write!(formatter, "{:>8.1}", under(&self.callbacks, per_thousand))?;
         }
-        write!(
-            formatter,
-            "{:>14}",
-            self.whole.map_or("?".to_owned(), |whole| format!("{whole:.1}"))
-        )
+        let whole = self.whole.map_or("?".to_owned(), |whole| format!("{whole:.1}"));
+        let [control, worst] = [999, 1000].map(|per_thousand| under(&self.controls, per_thousand));
+        let late_ms = 1e3 * self.latest_start.as_secs_f64();
+        write!(formatter, "{whole:>14}{control:>17.1}{worst:>8.1}{late_ms:>10.1}")
     }
 }
