@@ -170,7 +170,9 @@ fn perform(Arguments { task, without_mp3, without_aac }: Arguments) -> Result<()
             set_up_tests(&workspace)?;
             python::lint(&workspace)?;
             workspace.bundle(&[])?;
-            run(workspace.test().args(["--no-fail-fast", "--"]).args(filters))
+            let results = [workspace.test(), workspace::test_xtask()]
+                .map(|mut tests| run(tests.args(["--no-fail-fast", "--"]).args(&filters)));
+            results.into_iter().collect()
         }
         Task::Bench { folder, beside, only } => bench(&workspace, folder, beside, only.as_deref()),
         Task::Rivals { folder } => rivals::print_table(&workspace, folder),

@@ -16,15 +16,25 @@ pub fn set_up(workspace: &Workspace) -> Result<()> {
     environment(&workspace.target.join("venv"), &fs::read_to_string(REQUIREMENTS)?)
 }
 
-/// Makes one, unless it already has just these pinned versions.
 pub fn environment(folder: &Path, requirements: &str) -> Result<()> {
+    make_once(folder, requirements, || {
+        let system_python = if cfg!(windows) { "python" } else { "python3" };
+        run(Command::new(system_python).args(["-m", "venv", "--clear"]).arg(folder))?;
+        run(pip_install(folder).args(requirements.lines()))
+    })
+}
+
+/// Makes an environment, unless it already has just these pinned versions.
+pub fn make_once(
+    folder: &Path,
+    requirements: &str,
+    make: impl FnOnce() -> Result<()>,
+) -> Result<()> {
     let installed = folder.join("installed.txt");
     if fs::read_to_string(&installed).is_ok_and(|installed| installed == requirements) {
         return Ok(());
     }
-    let system_python = if cfg!(windows) { "python" } else { "python3" };
-    run(Command::new(system_python).args(["-m", "venv", "--clear"]).arg(folder))?;
-    run(pip_install(folder).args(requirements.lines()))?;
+    make()?;
     Ok(fs::write(installed, requirements)?)
 }
 

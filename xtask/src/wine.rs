@@ -75,9 +75,8 @@ fn prefix(folder: &Path) -> Result<PathBuf> {
 
 /// Python for Windows, with pedalboard.
 fn windows_python(workspace: &Workspace, folder: &Path) -> Result<PathBuf> {
-    let (environment, requirements) = (folder.join("python"), fs::read(python::REQUIREMENTS)?);
-    let installed = environment.join("installed.txt");
-    if fs::read(&installed).ok().as_ref() != Some(&requirements) {
+    let environment = folder.join("python");
+    python::make_once(&environment, &fs::read_to_string(python::REQUIREMENTS)?, || {
         let mut create = Command::new("micromamba");
         create.env("CONDA_OVERRIDE_WIN", "10").args([
             "create",
@@ -90,8 +89,7 @@ fn windows_python(workspace: &Workspace, folder: &Path) -> Result<PathBuf> {
         let mut pip = python::pip_install(&workspace.target.join("venv"));
         pip.args(["--only-binary=:all:", "--platform=win_amd64", "--python-version=3.11"]);
         pip.args(["--requirement", python::REQUIREMENTS, "--target"]);
-        run(pip.arg(environment.join("Lib/site-packages")))?;
-        fs::write(installed, requirements)?;
-    }
+        run(pip.arg(environment.join("Lib/site-packages")))
+    })?;
     Ok(environment.join("python.exe"))
 }

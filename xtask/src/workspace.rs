@@ -76,10 +76,12 @@ impl Workspace {
         Self { target: self.target.clone(), codecs }
     }
 
+    /// Every crate's tests but xtask's.
     pub fn test(&self) -> Command {
         let mut cargo = self.cargo("test");
         cargo.args(["--release", "--config=xtask/checked.toml"]);
-        cargo.args(["--workspace", "--exclude=plusv-fuzz", "--features=plusv-plugin/standalone"]);
+        cargo.args(["--workspace", "--exclude=plusv-fuzz", "--exclude=xtask"]);
+        cargo.arg("--features=plusv-plugin/standalone");
         cargo
     }
 
@@ -95,6 +97,13 @@ impl Workspace {
         harness.arg(task);
         Ok(harness)
     }
+}
+
+/// They run apart, with the libraries that xtask itself was built from.
+pub fn test_xtask() -> Command {
+    let mut cargo = cargo();
+    cargo.args(["test", "--profile=xtask", "--package=xtask"]);
+    cargo
 }
 
 pub fn cargo() -> Command {
