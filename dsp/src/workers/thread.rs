@@ -117,7 +117,9 @@ impl Thread {
     }
 
     fn deliver(&mut self, running: &mut Running) {
-        while !self.sounds.is_full() && running.path.pull(&mut running.sound) {
+        // A stop empties the ring once. Whatever came after that would lie there until the next run.
+        let is_wanted = || self.shared.wanted_run.load(Ordering::Acquire) == running.run;
+        while !self.sounds.is_full() && is_wanted() && running.path.pull(&mut running.sound) {
             let next = self.spent.pop().unwrap_or_default();
             let sound = std::mem::replace(&mut running.sound, next);
             let pushed = self.sounds.push(InRun { run: running.run, item: sound });
@@ -131,8 +133,9 @@ impl Thread {
             thread::park_timeout(running.nap);
             return running.nap;
         }
+        // In this order, a stop that gives back more sounds also wakes the thread to free them.
+        self.shared.is_asleep.store(true, Ordering::SeqCst);
         while self.spent.pop().is_ok() {}
-        self.shared.is_asleep.store(true, Ordering::Relaxed);
         thread::park();
         self.shared.is_asleep.store(false, Ordering::Relaxed);
         Duration::ZERO

@@ -176,3 +176,36 @@ impl Drop for Threaded {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::codec::no_codecs;
+    use crate::settings::Settings;
+
+    fn wait_for(is_so: impl Fn() -> bool) {
+        while !is_so() {
+            thread::sleep(NAP);
+        }
+    }
+
+    #[test]
+    fn a_worker_that_is_stopped_in_the_middle_of_delivering_leaves_at_most_one_sound() {
+        // Coded at six times the host's rate, this much input is more sounds than the ring holds.
+        let mut settings = Settings::default();
+        settings.assign("sample_rate", "48000").unwrap();
+        let recipe = Recipe::new(8_000, 1, &settings);
+        let input = Input { settings, samples: [0.1; _], len: Input::MAX_SAMPLES };
+        let mut worker = Threaded::new(1 << 16, no_codecs);
+        for _ in 0..20 {
+            worker.start(recipe, Detail::WithParts).unwrap();
+            (0..16).for_each(|_| worker.push(&input).unwrap());
+            worker.pull(&mut |_| ()).unwrap();
+            worker.stop();
+            let has_stopped = || worker.shared.seen_run.load(Ordering::Acquire) == worker.run;
+            worker.wake();
+            wait_for(has_stopped);
+            assert!(worker.sounds.slots() <= 1, "{} were left", worker.sounds.slots());
+        }
+    }
+}

@@ -1,5 +1,8 @@
 //! `cargo xtask soak`: one CLAP instance, for a long time, with a host that does everything.
 
+use std::thread;
+use std::time::Duration;
+
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use plusv_dsp::{Setting, Settings};
@@ -11,6 +14,8 @@ const RATES: [u32; 8] = [8_000, 22_050, 32_000, 44_100, 48_000, 88_200, 96_000, 
 const MAX_GROWTH_BYTES: usize = 1 << 20;
 /// Longer than the latency, a new core's warm-up and the crossfade together.
 const SETTLING_SECONDS: f64 = 1.0;
+/// Workers free a stopped path in their own time, and their spare buffers once they fall asleep.
+const WORKERS_FALL_ASLEEP: Duration = Duration::from_secs(1);
 
 pub fn run(seconds: f64, seed: u64) -> Result<()> {
     println!("Soaking for {seconds} s of audio with seed {seed}");
@@ -100,6 +105,7 @@ impl Soak {
         for settled_heap in &mut heaps {
             self.play_wildly(&clip, clip.frames_in(seconds / 2.0), may_reset)?;
             self.check_alignment(track)?;
+            thread::sleep(WORKERS_FALL_ASLEEP);
             *settled_heap = heap();
         }
         ensure!(self.host.latency_samples() == latency, "the latency moved");
