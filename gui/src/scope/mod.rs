@@ -1,6 +1,7 @@
 //! Measures what the engine plays, for the editor to draw. Too heavy for an audio thread.
 
 mod bit_rate;
+mod condition;
 mod curves;
 mod loudness;
 mod scoreboard;
@@ -10,11 +11,11 @@ mod transport;
 
 use std::time::{Duration, Instant};
 
-use plusv_dsp::codec::Fault;
 use plusv_dsp::tune::Material;
-use plusv_dsp::{Alone, BlockReport, MatchGains, Setting, Settings};
+use plusv_dsp::{BlockReport, Setting, Settings};
 
 pub(crate) use bit_rate::{BitRate, OtherTables};
+pub use condition::Condition;
 pub(crate) use curves::Curves;
 pub(crate) use loudness::{ListedOver, Loudness, MAX_LISTED_OVERS};
 pub(crate) use scoreboard::{Scoreboard, Standing};
@@ -33,28 +34,6 @@ const SETTLING_SECONDS: f64 = 0.6;
 const WARNING_SECONDS: f64 = 3.0;
 pub(crate) const CAPTURE_SECONDS: f32 = 30.0;
 
-/// What the meters cannot see for themselves.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Condition {
-    /// The track's, of which only the first two are metered.
-    pub channels: usize,
-    /// Why the input is heard in place of the codec.
-    pub fault: Option<Fault>,
-    /// The workers have lately not kept up with the music.
-    pub is_overloaded: bool,
-    /// The rival or Core Only that is metered in PlusV's place.
-    pub alone: Option<Alone>,
-    pub match_gains: Option<MatchGains>,
-}
-
-impl Condition {
-    /// What stays true while the meters hold. The rest drifts in the silence.
-    fn lasting(self) -> impl PartialEq {
-        let alone = self.alone.map(|alone| (alone.rate, alone.status.total_kbps));
-        (self.channels, self.fault, self.is_overloaded, alone, self.match_gains.is_some())
-    }
-}
-
 /// Give it the settings, audio and blocks as they are played.
 #[derive(Default)]
 pub struct Scope {
@@ -72,6 +51,8 @@ pub struct Scope {
     /// What Auto-tune is recording.
     pub(crate) capture: Option<Material>,
     pub(crate) condition: Condition,
+    /// The last before the meters held. A host's reset would wipe its figures while they stay.
+    played_condition: Condition,
     pub(crate) latency_samples: u32,
     pub(crate) output_peaks: [f32; 2],
 }
@@ -100,6 +81,7 @@ impl Scope {
         if (self.settings, self.loss_percent, self.hears_core_only) != new {
             (self.settings, self.loss_percent, self.hears_core_only) = new;
             self.restart_counting_in(SETTLING_SECONDS);
+            self.played_condition = Condition::default();
             self.revision += 1;
         }
     }
@@ -191,13 +173,15 @@ impl Scope {
     }
 
     pub fn condition(&mut self, condition: Condition) {
-        if self.transport.is_holding && self.condition.lasting() == condition.lasting() {
+        if !self.transport.is_holding {
+            self.played_condition = condition;
+        } else if self.condition.lasting() == condition.lasting() {
             return;
         }
         if let Some(track) = self.track.as_mut().filter(|_| condition.alone.is_some()) {
             track.spectra.forget_blocks();
         }
-        self.condition = condition;
+        self.condition = condition.with_figures_of(self.played_condition);
         self.revision += 1;
     }
 

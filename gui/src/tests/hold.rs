@@ -81,3 +81,35 @@ fn the_gains_of_a_match_are_shown() {
     user.play(1.0, tone(1000.0, 0.5));
     assert!(user.sees("Matched: Original -4.0 dB, PlusV 0.0 dB"));
 }
+
+#[test]
+fn the_gains_of_a_match_hold_with_the_meters_when_a_stopped_host_resets_the_plugin() {
+    let mut user = User::new();
+    user.automate(Setting::Trim, "-4");
+    user.click("Match Loudness");
+    user.play(1.0, tone(1000.0, 0.5));
+    user.host().scope.playhead(Playhead::Stopped);
+    user.play(0.5, |_| 0.0);
+
+    user.engine.reset();
+    user.host().scope.condition(Condition::default());
+    user.play(1.0, |_| 0.0);
+    assert!(user.sees("Matched: Original -4.0 dB, PlusV 0.0 dB"));
+}
+
+#[test]
+fn a_rival_s_bit_rate_holds_when_other_news_comes_from_a_stopped_host() {
+    let rival = |total_kbps, core_kbps, is_overloaded| {
+        let status = plusv_dsp::codec::Status { total_kbps, core_kbps, failure: None };
+        let alone = Some(plusv_dsp::Alone { rate: RATE, status });
+        Condition { alone, is_overloaded, ..Condition::default() }
+    };
+    let mut scope = Scope::default();
+    scope.condition(rival(64.0, 61.0, true));
+    scope.playhead(Playhead::Stopped);
+    scope.audio(RATE, &[&[0.0; 480]], &[&[0.0; 480]]);
+    scope.condition(rival(64.0, 2.0, false));
+    assert_eq!(scope.condition, rival(64.0, 61.0, false));
+    scope.condition(rival(96.0, 3.0, false));
+    assert_eq!(scope.condition, rival(96.0, 3.0, false));
+}

@@ -53,8 +53,6 @@ pub fn levels(setup: &Setup) -> Result<()> {
     daw.lua("set('Listen', 1)")?;
     let gap_db = (bounced_db(&daw)? - matched_db).abs();
     ensure!(gap_db < 0.3, "matched, the two sides are {gap_db:.2} dB apart");
-    // The host may reset the plugin after a bounce, and a match starts from 0 dB.
-    play_for(&daw, 4.0)?;
     daw.wait_for("Matched: Original -*")?;
     println!("Match Loudness turns the original down, to within {gap_db:.2} dB.");
     Ok(())
