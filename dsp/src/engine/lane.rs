@@ -89,7 +89,9 @@ impl Lane {
 
     fn send(&mut self, input: &Tape, least_frames: usize) {
         let channels = input.channels();
-        while let Some(run) = self.run.as_mut().filter(|run| run.fault.is_none()) {
+        while self.is_playing()
+            && let Some(run) = &mut self.run
+        {
             let frames = ((input.end() - run.sent) as usize).min(Input::MAX_SAMPLES / channels);
             if frames < least_frames {
                 return;

@@ -112,7 +112,7 @@ impl Signals {
     /// Whether less than one full sound lies past `end`. Then another fits, in the room for solos.
     pub fn runs_low_after(&self, end: i64) -> bool {
         const _: () = assert!(MAX_SOUND_SAMPLES <= SPLIT_REACH);
-        let Chunks { host, coded } = self.chunks.unwrap_or(Chunks::UNCONVERTED);
+        let Chunks { host, coded } = self.ratio();
         (self.whole_end() - end) * (coded as i64) < (MAX_SOUND_SAMPLES * host) as i64
     }
 
@@ -135,13 +135,13 @@ impl Signals {
 
     /// The next block that starts before `end`.
     pub fn take_block_before(&mut self, end: i64) -> Option<BlockReport> {
-        let Chunks { host, coded } = self.chunks.unwrap_or(Chunks::UNCONVERTED);
+        let Chunks { host, coded } = self.ratio();
         let len = end - self.origin;
         self.blocks.pop_front_if(|block| block.start * (host as i64) < len * coded as i64)
     }
 
     pub fn gain_at(&self, position: i64, gain: Gain) -> f32 {
-        let Chunks { host, coded } = self.chunks.unwrap_or(Chunks::UNCONVERTED);
+        let Chunks { host, coded } = self.ratio();
         self.gain_at_coded((position - self.origin) * coded as i64 / host as i64, gain)
     }
 
@@ -158,6 +158,10 @@ impl Signals {
             }
         });
         from + (to - from) * (offset + 1) as f32 / STEP as f32
+    }
+
+    fn ratio(&self) -> Chunks {
+        self.chunks.unwrap_or(Chunks::UNCONVERTED)
     }
 
     fn place_of(&self, step: i64) -> usize {
