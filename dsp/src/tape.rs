@@ -27,7 +27,9 @@ impl Tape {
     /// The same, for windows and appends of at most `longest` samples. That saves most copying.
     pub fn long(channels: usize, capacity: usize, longest: usize) -> Self {
         let longest = longest.min(capacity);
-        let samples = vec![0.0; channels * (capacity + longest)];
+        let mut samples = vec![0.0; channels * (capacity + longest)];
+        // The system hands over zeroed memory only as it is written, which must not be in a callback.
+        std::hint::black_box(&mut samples).fill(0.0);
         Self { samples, channels, capacity, longest, end: 0, end_index: 0 }
     }
 

@@ -50,15 +50,37 @@ struct Packet {
 }
 
 impl Packet {
+    fn new(rate: u32, channels: usize) -> Self {
+        Self {
+            rate,
+            channels: channels.min(MAX_CHANNELS),
+            frames: 0,
+            follows_cut: true,
+            original: [[0.0; _]; _],
+            plusv: [[0.0; _]; _],
+            block: None,
+            condition: Condition::default(),
+            playhead: Playhead::default(),
+        }
+    }
+
     fn restart(&mut self, follows_cut: bool) {
         (self.frames, self.block, self.follows_cut) = (0, None, follows_cut);
     }
 }
 
+/// Every slot is used once, so that the system hands over its memory now and not in a callback.
+fn packet_queue() -> ArrayQueue<Packet> {
+    let queue = ArrayQueue::new(QUEUE_PACKETS);
+    while queue.push(Packet::new(0, 0)).is_ok() {}
+    while queue.pop().is_some() {}
+    queue
+}
+
 impl Meters {
     pub fn set_watched(&self, is_watched: bool) {
         if is_watched {
-            self.packets.get_or_init(|| ArrayQueue::new(QUEUE_PACKETS));
+            self.packets.get_or_init(packet_queue);
         }
         self.is_watched.store(is_watched, Relaxed);
     }
@@ -141,19 +163,7 @@ pub struct Sender(Box<Packet>);
 
 impl Sender {
     pub fn new(rate: u32, channels: usize) -> Self {
-        let (original, plusv, channels) =
-            ([[0.0; _]; _], [[0.0; _]; _], channels.min(MAX_CHANNELS));
-        Self(Box::new(Packet {
-            rate,
-            channels,
-            frames: 0,
-            follows_cut: true,
-            original,
-            plusv,
-            block: None,
-            condition: Condition::default(),
-            playhead: Playhead::default(),
-        }))
+        Self(Box::new(Packet::new(rate, channels)))
     }
 
     /// Goes with the next packet.

@@ -5,7 +5,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering, fence};
 use std::thread;
 use std::time::Duration;
 
@@ -133,8 +133,9 @@ impl Thread {
             thread::park_timeout(running.nap);
             return running.nap;
         }
-        // In this order, a stop that gives back more sounds also wakes the thread to free them.
-        self.shared.is_asleep.store(true, Ordering::SeqCst);
+        self.shared.is_asleep.store(true, Ordering::Relaxed);
+        // With the fence in `stop`: either its sounds are freed now, or it wakes the thread to.
+        fence(Ordering::SeqCst);
         while self.spent.pop().is_ok() {}
         thread::park();
         self.shared.is_asleep.store(false, Ordering::Relaxed);

@@ -3,7 +3,7 @@
 //! It waits when the thread is late, so that the sound never depends on timing.
 
 use std::sync::Arc;
-use std::sync::atomic::Ordering;
+use std::sync::atomic::{Ordering, fence};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
@@ -13,6 +13,7 @@ use super::thread::{InRun, Job, Shared, Thread};
 use super::worker::{Input, Waits, Worker};
 use crate::codec::{Fault, Maker};
 use crate::path::{Detail, Recipe, Sound};
+use crate::settings::Settings;
 
 /// Far longer than any path needs on a busy machine.
 const TIME_OUT: Duration = Duration::from_secs(2);
@@ -38,7 +39,7 @@ pub(crate) struct Threaded {
 impl Threaded {
     /// The thread may fall `lag_samples` behind, of all channels together, before a push waits.
     pub fn new(lag_samples: usize, make_codec: impl Maker) -> Self {
-        let (jobs, job_queue) = RingBuffer::new(lag_samples.div_ceil(Input::MAX_SAMPLES));
+        let (jobs, job_queue) = job_ring(lag_samples.div_ceil(Input::MAX_SAMPLES));
         let (sound_queue, sounds) = RingBuffer::new(SOUNDS_ON_THEIR_WAY);
         // Room for every sound that there can be, so that none is ever dropped on this side.
         let (spent, spent_queue) = RingBuffer::new(2 * SOUNDS_ON_THEIR_WAY);
@@ -115,6 +116,15 @@ impl Threaded {
     }
 }
 
+/// Every slot is used once, so that the system hands over its memory now and not in a callback.
+fn job_ring(slots: usize) -> (Producer<InRun<Job>>, Consumer<InRun<Job>>) {
+    let (mut jobs, mut queue) = RingBuffer::new(slots);
+    let silence = Input { settings: Settings::default(), samples: [0.0; _], len: 0 };
+    while jobs.push(InRun { run: 0, item: Job::Push(silence) }).is_ok() {}
+    while queue.pop().is_ok() {}
+    (jobs, queue)
+}
+
 impl Worker for Threaded {
     fn start(&mut self, recipe: Recipe, detail: Detail) -> Result<(), Fault> {
         if self.thread.is_none() {
@@ -129,7 +139,8 @@ impl Worker for Threaded {
 
     fn stop(&mut self) {
         self.begin_run();
-        // So that it frees the path.
+        // So that it frees the path and the sounds. The thread has this fence's twin.
+        fence(Ordering::SeqCst);
         self.wake_if_asleep();
     }
 
@@ -181,19 +192,12 @@ impl Drop for Threaded {
 mod tests {
     use super::*;
     use crate::codec::no_codecs;
-    use crate::settings::Settings;
-
-    fn wait_for(is_so: impl Fn() -> bool) {
-        while !is_so() {
-            thread::sleep(NAP);
-        }
-    }
+    use crate::test_signals::settings;
 
     #[test]
     fn a_worker_that_is_stopped_in_the_middle_of_delivering_leaves_at_most_one_sound() {
         // Coded at six times the host's rate, this much input is more sounds than the ring holds.
-        let mut settings = Settings::default();
-        settings.assign("sample_rate", "48000").unwrap();
+        let settings = settings("sample_rate=48000");
         let recipe = Recipe::new(8_000, 1, &settings);
         let input = Input { settings, samples: [0.1; _], len: Input::MAX_SAMPLES };
         let mut worker = Threaded::new(1 << 16, no_codecs);
@@ -202,9 +206,8 @@ mod tests {
             (0..16).for_each(|_| worker.push(&input).unwrap());
             worker.pull(&mut |_| ()).unwrap();
             worker.stop();
-            let has_stopped = || worker.shared.seen_run.load(Ordering::Acquire) == worker.run;
-            worker.wake();
-            wait_for(has_stopped);
+            let has_stopped = |it: &Threaded| it.shared.seen_run.load(Ordering::Acquire) == it.run;
+            worker.wait_until(has_stopped).unwrap();
             assert!(worker.sounds.slots() <= 1, "{} were left", worker.sounds.slots());
         }
     }
