@@ -98,7 +98,8 @@ fn trim_overs(ui: &mut Ui, peak_db: Option<f32>, controls: &mut Controls, scope:
     if wanted < Setting::Trim.range().0 {
         controls.complain("Trim goes no lower. Turn the track down ahead of the plugin.".into());
     } else {
-        let advice = "Trimmed. Play the loudest passage again; only encoding with a true-peak ceiling is exact.";
+        let advice =
+            "Trimmed. Now play the whole piece; only encoding with a true-peak ceiling is exact.";
         controls.tell(advice.into());
     }
 }
