@@ -63,26 +63,28 @@ fn saving_loading_and_saving_give_the_same_bytes_for_any_values() {
 }
 
 #[test]
-fn a_project_of_0_1_opens_whole() {
+fn a_project_of_each_release_opens_whole() {
     let monitoring =
         "listen=difference solo=shifted channels=side match_loudness=on loss_percent=5 bypass=on";
-    let expected = settings(&format!("{UNUSUAL} core=vorbis {monitoring}"));
-    let old = std::fs::read(fixture("0.1", "state.json")).unwrap();
     let fields = |state: &[u8]| serde_json::from_slice::<Value>(state).unwrap()["fields"].take();
-    for format in Format::both() {
-        // The state has no Noise Image, which must go back to its default.
-        let mut host = playing(format, &settings("noise_image=wide"));
-        host.load_state(&old).unwrap();
-        assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
-        let saved = fields(&host.save_state());
-        for (key, value) in fields(&old).as_object().unwrap() {
-            // A snapshot gains the new settings, at their defaults.
-            let added = if key.starts_with("snapshot_") {
-                "\ncodec = \"plusv\"\ncodec_kbps = 128"
-            } else {
-                ""
-            };
-            assert_eq!(saved[key], format!("{}{added}", value.as_str().unwrap()), "{key}");
+    // A snapshot gains the later settings, at their defaults.
+    for (release, newer, added_to_snapshots) in [
+        ("0.1", "", "\ncodec = \"plusv\"\ncodec_kbps = 128"),
+        ("0.2", "noise_image=wide codec=opus codec_kbps=97", ""),
+    ] {
+        let expected = settings(&format!("{UNUSUAL} core=vorbis {monitoring} {newer}"));
+        let old = std::fs::read(fixture(release, "state.json")).unwrap();
+        for format in Format::both() {
+            // What the state lacks must go back to its default.
+            let mut host = playing(format, &settings("noise_image=wide"));
+            host.load_state(&old).unwrap();
+            assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
+            let saved = fields(&host.save_state());
+            for (key, value) in fields(&old).as_object().unwrap() {
+                let value = value.as_str().unwrap();
+                let added = if value.starts_with("format = ") { added_to_snapshots } else { "" };
+                assert_eq!(saved[key], format!("{value}{added}"), "{release}: {key}");
+            }
         }
     }
 }
