@@ -148,12 +148,13 @@ mod tests {
         for masker in [20, 100, 400] {
             let mut spread_power = [0.0; 576];
             spread(&ear.bins, |bin| f32::from(bin == masker), &mut spread_power);
-            for (bin, power) in spread_power.iter().enumerate().filter(|&(_, &power)| power > 1e-6)
-            {
+            for (bin, power) in spread_power.iter().enumerate() {
                 let distance = bark(hz(bin)) - bark(hz(masker));
                 let expected_db =
                     -(UPWARD_DB_PER_BARK * distance).max(-DOWNWARD_DB_PER_BARK * distance);
-                assert!((10.0 * power.log10() - expected_db).abs() < 0.5, "{masker} to {bin}");
+                let is_faint = *power <= 1e-6 && expected_db < -59.0;
+                let error_db = 10.0 * power.log10() - expected_db;
+                assert!(is_faint || error_db.abs() < 0.5, "{masker} to {bin}");
             }
         }
     }

@@ -136,6 +136,9 @@ pub fn play_with(
         engine.process(&mut buffers, &settings, &mut played);
         start = end;
     }
+    // A maximum over the output would pass over NaN.
+    let is_finite = |audio: &[Vec<f32>]| audio.iter().flatten().all(|sample| sample.is_finite());
+    assert!(is_finite(&audio) || !is_finite(input), "the output is not finite");
     played.audio = audio.into_iter().map(|channel| channel[latency..].to_vec()).collect();
     played
 }

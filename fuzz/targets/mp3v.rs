@@ -16,5 +16,6 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         assert!(out.iter().flatten().all(|sample| sample.is_finite()));
     }
     decoder.finish(&mut out);
+    assert!(out.iter().flatten().all(|sample| sample.is_finite()));
     assert!(decoder.played() <= frames * FRAME_SAMPLES as u64);
 });

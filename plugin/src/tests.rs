@@ -87,6 +87,7 @@ fn a_click_on_a_snapshot_is_heard_in_one_step_however_slowly_the_host_applies_it
     heard.extend(switched.play(40_000));
     let expected = second.play(74_000).split_off(30_000);
     assert!(heard[441..] == expected[441..]);
+    assert!(expected.iter().any(|&sample| sample != 0.0), "both are silent");
 }
 
 #[test]
@@ -164,6 +165,7 @@ fn an_open_editor_changes_no_sample_and_a_closed_one_is_sent_nothing() {
     assert_eq!(heard, closed.play(30_000));
 
     let peak = heard.iter().fold(0.0, |peak, sample| sample.abs().max(peak));
+    assert!(peak > 0.0, "both are silent");
     assert_eq!(open.meters.take_peaks(), [peak; 2]);
     assert_eq!(closed.meters.take_peaks(), [0.0; 2]);
     assert!(!closed.meters.deliver(&mut Scope::default()));
@@ -236,7 +238,7 @@ fn every_blind_switch_has_the_same_gap_and_the_crossfade_is_over_within_it() {
         };
         assert_eq!(gap(&changed), gap(&unchanged));
         let rest = changed.iter().zip(&unchanged).skip(gap(&changed).start);
-        let difference = rest.map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        let difference = rest.map(|(a, b)| (a - b).abs()).max_by(f32::total_cmp).unwrap();
         assert!(difference < 1e-6, "{rate} Hz: {difference}");
     }
 }

@@ -118,8 +118,9 @@ impl Audio {
         self.channels.iter().flatten().copied()
     }
 
+    /// NaN if any sample is, which `f32::max` would pass over.
     pub fn peak(&self) -> f32 {
-        self.samples().map(f32::abs).fold(0.0, f32::max)
+        self.samples().map(f32::abs).max_by(f32::total_cmp).unwrap_or(0.0)
     }
 
     /// The mean power. A full-scale sine reads -3.

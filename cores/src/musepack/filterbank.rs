@@ -64,7 +64,8 @@ mod tests {
         let (mut plain_analysis, mut plain_synthesis) =
             (AnalysisFilter::new(), SynthesisFilter::new());
         let agree = |ours: &[f64], plain: &[f64]| {
-            ours.iter().zip(plain).all(|(ours, plain)| (ours - plain).abs() < 1e-12)
+            ours.len() == plain.len()
+                && ours.iter().zip(plain).all(|(ours, plain)| (ours - plain).abs() < 1e-12)
         };
         for _ in 0..3 {
             let frame = std::array::from_fn(|_| random.f64() - 0.5);

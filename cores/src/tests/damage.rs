@@ -11,8 +11,11 @@ const RELEASED: &[u8] = include_bytes!("../../../tests/fixtures/0.1/full-band.mp
 /// How far the peak, or the level of any 26 ms, rises above the clean sound's highest nearby.
 fn added_db(harmed: &Sound, clean: &Sound) -> f64 {
     const STRETCH: usize = 1152;
+    assert_eq!(harmed.len(), clean.len());
     let mut added_db = f64::MIN;
     for (harmed, clean) in harmed.iter().zip(clean) {
+        // Neither would count as adding anything.
+        assert!(peak(harmed) > 0.0 && peak(clean) > 0.0, "the sound is silent or NaN");
         added_db = added_db.max(20.0 * f64::from(peak(harmed) / peak(clean)).log10());
         let levels: Vec<_> = clean.windows(STRETCH).step_by(STRETCH / 4).map(energy).collect();
         for (index, stretch) in harmed.chunks_exact(STRETCH).enumerate() {
@@ -29,7 +32,9 @@ fn added_db(harmed: &Sound, clean: &Sound) -> f64 {
 fn frames(file: &[u8]) -> Vec<Range<usize>> {
     let frame_at = |start: usize| Some(start..start + Header::parse(&file[start..])?.frame_bytes());
     let first = (0..file.len()).find_map(frame_at);
-    std::iter::successors(first, |last| frame_at(last.end)).skip(1).collect()
+    let frames: Vec<_> = std::iter::successors(first, |last| frame_at(last.end)).skip(1).collect();
+    assert_eq!(frames.last().map(|last| last.end), Some(file.len()), "frames were overlooked");
+    frames
 }
 
 fn files() -> [Vec<u8>; 3] {

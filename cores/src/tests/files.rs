@@ -64,6 +64,7 @@ fn a_file_decodes_to_exactly_what_was_played() {
     ] {
         let (file, played) = encode(rate, &stereo(len)[..channels], assignments);
         assert!(decode(&file).unwrap().0 == played, "{rate} Hz, {len} samples, {assignments}");
+        assert!(len < 2 || peak(&played[0]) > 0.1, "both are silent at {rate} Hz");
     }
 }
 
@@ -80,6 +81,7 @@ fn a_file_is_laid_out_as_section_7_says() {
     );
 
     let blocks = decode(&file).unwrap().1.concat();
+    assert!(blocks.len() >= 4 + 174, "{} blocks", blocks.len());
     for (index, item) in blocks.iter().enumerate() {
         let StreamItem::Block(block, _) = item else { panic!("a gap at block {index}") };
         assert_eq!(block.fat, index == 0 || index % 66 == 4);
@@ -129,7 +131,7 @@ fn mpg123_and_ffmpeg_play_the_lower_band_at_its_length_without_a_warning() {
         ] {
             let theirs = decode_with(command, "mp3", &file);
             assert_eq!(theirs[0].len(), 25_001, "{command}");
-            assert_same(&theirs, &lower);
+            assert_same(&theirs, &lower, channels);
         }
     }
 }

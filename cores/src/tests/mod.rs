@@ -102,6 +102,7 @@ fn level_change_db(signal: &[f32], reference: &[f32]) -> f64 {
     10.0 * (energy(signal) / energy(reference)).log10()
 }
 
+/// NaN if any sample is, which `f32::max` would pass over.
 fn peak(samples: &[f32]) -> f32 {
-    samples.iter().fold(0.0, |peak, sample| sample.abs().max(peak))
+    samples.iter().map(|sample| sample.abs()).max_by(f32::total_cmp).unwrap_or(0.0)
 }

@@ -88,6 +88,9 @@ fn decode_with_ffmpeg(file: &[u8], len: usize) -> Sound {
 
 fn assert_decoders_agree(rate: u32, input: &[Vec<f32>], kbps: u32, what: &str) {
     let (file, played) = encode(rate, input, &format!("solo=lower total_kbps={kbps}"));
+    // Every decoder agrees on silence.
+    let is_slight = input[0].len() < 4000 || peak(&input[0]) < 0.1;
+    assert!(is_slight || peak(&played[0]) > 0.01, "{what} is lost at {rate} Hz and {kbps} kbit/s");
     for (decoder, theirs) in [
         ("mpg123", decode_with("mpg123 --float -w OUT IN", "mp3", &file)),
         ("ffmpeg", decode_with_ffmpeg(&file, input[0].len().div_ceil(2))),

@@ -54,7 +54,9 @@ pub fn decode_with(command: &str, extension: &str, file: &[u8]) -> Vec<Vec<f32>>
 }
 
 #[track_caller]
-pub fn assert_same(theirs: &[Vec<f32>], ours: &[Vec<f32>]) {
+pub fn assert_same(theirs: &[Vec<f32>], ours: &[Vec<f32>], channels: usize) {
+    assert!(theirs.len() >= channels, "they play {} of {channels} channels", theirs.len());
+    assert!(ours[..channels].iter().all(|ours| !ours.is_empty()), "a channel of ours is empty");
     for (theirs, ours) in theirs.iter().zip(ours).filter(|(_, ours)| !ours.is_empty()) {
         let error = error_db(&theirs[..20_000], &ours[..20_000]);
         assert!(error < -70.0, "{error:.1} dB");
@@ -92,6 +94,7 @@ fn oggdec_plays_our_vorbis() {
         assert_same(
             &decode_with("oggdec --quiet -o OUT IN", "ogg", &writer.into_inner()),
             &output.samples,
+            input.len(),
         );
     }
 }
@@ -117,7 +120,11 @@ fn mpcdec_plays_our_musepack() {
         let mut file = stream.finish();
         file.resize(file.len().next_multiple_of(4) + 16, 0);
         file.chunks_mut(4).for_each(<[u8]>::reverse);
-        assert_same(&at_full_size(decode_with("mpcdec IN OUT", "mpc", &file)), &output.samples);
+        assert_same(
+            &at_full_size(decode_with("mpcdec IN OUT", "mpc", &file)),
+            &output.samples,
+            input.len(),
+        );
     }
 }
 
@@ -136,7 +143,11 @@ fn dlc3_plays_our_lc3() {
             .iter()
             .flat_map(|packet| [&(packet.len() as u16).to_le_bytes()[..], packet].concat());
         let file: Vec<u8> = header.into_iter().flat_map(u16::to_le_bytes).chain(frames).collect();
-        assert_same(&at_full_size(decode_with("dlc3 IN OUT", "lc3", &file)), &output.samples);
+        assert_same(
+            &at_full_size(decode_with("dlc3 IN OUT", "lc3", &file)),
+            &output.samples,
+            input.len(),
+        );
     }
 }
 
@@ -157,6 +168,6 @@ fn mpg123_plays_our_plain_mp3() {
         core.process(&[&[0.0; 5000][..]; 2], PacketLoss::default(), &mut output).unwrap();
         let mut theirs = decode_with("mpg123 -q -w OUT IN", "mp3", &output.packets.concat());
         theirs.iter_mut().for_each(|channel| drop(channel.drain(..crate::mp3v::CODEC_DELAY)));
-        assert_same(&theirs, &output.samples);
+        assert_same(&theirs, &output.samples, input.len());
     }
 }

@@ -12,7 +12,11 @@ use crate::{RivalFile, live_engine, metered_engine, missing, offline_engine};
 fn rivals() -> impl Iterator<Item = &'static str> {
     let is_built =
         |word: &&str| missing(settings(&format!("codec={word}")).rival().unwrap()).is_none();
-    ["mp3", "vorbis", "opus", "aac", "he-aac"].into_iter().filter(is_built)
+    let all = ["mp3", "vorbis", "opus", "aac", "he-aac"];
+    let expected =
+        [cfg!(feature = "mp3"), true, true, cfg!(feature = "aac"), cfg!(feature = "aac")];
+    assert_eq!(all.map(|word| is_built(&word)), expected, "a rival would go untested");
+    all.into_iter().filter(is_built)
 }
 
 fn render(rate: u32, input: &[Vec<f32>], assignments: &str) -> Sound {

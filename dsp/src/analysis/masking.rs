@@ -279,6 +279,7 @@ mod tests {
         for level in crate::simd::levels() {
             let mut model = MaskingModel { level, ..MaskingModel::new(44_100) };
             model.listen_to(&rough_spectrum());
+            assert!(!model.maskers.is_empty());
             for line in 0..LINES {
                 let masked = model.maskers.iter().filter_map(|masker| {
                     let spread =

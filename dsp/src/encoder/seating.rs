@@ -70,6 +70,7 @@ mod tests {
         for channels in 1..=MAX_CHANNELS {
             let seating = Seating::new(channels);
             for component in 0..COMPONENTS {
+                assert_eq!(seating.seats(component).count(), channels);
                 for (channel, seat) in seating.seats(component).enumerate() {
                     let member = seating.groups[seat.group].0[seat.lane];
                     assert_eq!((member.channel, member.component), (channel, component));

@@ -268,12 +268,7 @@ fn any_damage_is_recovered_from_at_the_next_fat_block() {
             victim[at] = random.u8(..);
         }
         let (read, _) = read_all(&bytes.concat());
-        assert!(
-            read.iter()
-                .rev()
-                .zip(blocks.iter().rev())
-                .take(6)
-                .all(|(read, block)| *read == Some(*block))
-        );
+        let last: Vec<_> = blocks[18..].iter().copied().map(Some).collect();
+        assert!(read.ends_with(&last));
     }
 }

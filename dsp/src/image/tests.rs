@@ -147,6 +147,7 @@ fn wide_leaves_centred_noise_uncorrelated_and_the_stream_as_it_is() {
     let [follow, wide] =
         ["follow", "wide"].map(|image| play(&input, &format!("solo=upper noise_image={image}")));
     assert!(correlation(&wide.audio[0], &wide.audio[1]).abs() < 0.03);
+    assert_eq!([follow.reports.len(), wide.reports.len()], [LEN.div_ceil(576); 2]);
     assert!(follow.reports.iter().zip(&wide.reports).all(|(a, b)| a.bytes() == b.bytes()));
 }
 

@@ -103,7 +103,7 @@ mod tests {
         let expected = |index| if is_passed { sine(1.5 + index as f64 / to as f64) } else { 0.0 };
         let errors =
             output.iter().enumerate().map(|(at, &it)| (f64::from(it) - expected(at)).abs());
-        20.0 * errors.fold(0.0, f64::max).log10()
+        20.0 * errors.max_by(f64::total_cmp).unwrap().log10()
     }
 
     #[test]

@@ -125,6 +125,7 @@ fn sines_follow_section_5_1_with_every_instruction_set() {
             }
             from = to;
         }
+        assert_eq!(fast.len(), plain.len());
         let project = |wave: fn(f64) -> f64| {
             plain
                 .iter()
@@ -137,7 +138,8 @@ fn sines_follow_section_5_1_with_every_instruction_set() {
                 .iter()
                 .zip(&fast)
                 .map(|(&(a, phase), &x)| (a * (phase + start).sin() - f64::from(x)).abs())
-                .fold(0.0, f64::max)
+                .max_by(f64::total_cmp)
+                .unwrap()
         };
         assert!(error(project(f64::cos).atan2(project(f64::sin))) < 3e-4);
     }

@@ -39,6 +39,7 @@ fn the_spectrum_s_average_and_hold_go_back_to_the_last_reset() {
     assert!((level_db(&mut user, |spectra| &spectra.highest) + 23.0).abs() < 0.3);
     assert!(level_db(&mut user, |spectra| &spectra.live) < -100.0);
     user.click("Trace Hold");
+    assert_eq!(user.host().project.view.trace, crate::project::Trace::Hold);
     assert_eq!(
         Project::from_fields(&user.host().project.to_fields()).view,
         user.host().project.view

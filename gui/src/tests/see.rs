@@ -147,6 +147,7 @@ fn overs_are_counted_and_one_click_trims_them_away() {
 fn packet_loss_restarts_the_meters_and_a_cut_makes_no_over() {
     let mut user = User::new();
     user.play(1.0, tone(1000.0, 1.2));
+    assert!(user.reading("Original Overs") > 0.0);
     user.automate(Setting::LossPercent, "5");
     user.play(1.0, tone(1000.0, 0.95));
     assert_eq!(user.reading("Original Overs"), 0.0);

@@ -168,7 +168,10 @@ pub fn render(input: &Audio, settings: &Settings) -> Audio {
     let options =
         format!("--settings exported.toml --listen {listen} --solo {solo} --noise-image {image}");
     scratch.plusv(&format!("render in.wav out.wav {options}")).succeeds();
-    scratch.wav("out.wav")
+    let rendered = scratch.wav("out.wav");
+    // A render is what other outputs are held to, and two silences would be equal.
+    assert!(rendered.peak() > 0.0 || input.peak() == 0.0, "the render is silent or NaN");
+    rendered
 }
 
 /// A file that a release has written.

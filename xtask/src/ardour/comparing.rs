@@ -153,7 +153,9 @@ pub fn auto_tune(setup: &Setup) -> Result<()> {
     daw.photograph("auto-tune")?;
     daw.click("Keep in B")?;
     daw.lua("set('Trim', -2)")?;
-    daw.click_all(&["Core", "Vorbis", "Undo"])?;
+    daw.click_all(&["Core", "Vorbis"])?;
+    daw.expect_parameter("Core", 2.0)?;
+    daw.click("Undo")?;
     daw.expect_parameter("Core", 0.0)?;
     daw.expect_parameter("Trim", -2.0)?;
     println!("An auto-tune outlasts the window, and Undo leaves the host's change.");

@@ -42,6 +42,8 @@ pub fn with_editor(setup: &Setup) -> Result<Daw> {
 fn bounce_error(daw: &Daw) -> Result<f32> {
     let (bounce, audio) = (daw.bounce(BOUNCE_SECONDS)?, read_wav(&daw.home.audio_path())?);
     ensure!(bounce.len() == (2 * RATE * BOUNCE_SECONDS) as usize, "the bounce is cut short");
+    ensure!(audio.len() >= bounce.len(), "the track's audio is shorter than the bounce");
+    ensure!(bounce.iter().all(|sample| sample.is_finite()), "the bounce is not finite");
     let pairs = bounce.iter().zip(audio).skip(2 * RATE as usize);
     Ok(pairs.map(|(bounced, original)| (bounced - original).abs()).fold(0.0, f32::max))
 }

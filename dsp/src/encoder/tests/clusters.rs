@@ -39,7 +39,10 @@ fn a_steady_cluster_does_not_flutter_between_sines_and_noise() {
     let mut switches = Vec::new();
     for seed in 0..24 {
         let (tones, width_hz) = ([6, 9, 14][seed % 3], [250.0, 500.0, 800.0, 1200.0][seed % 4]);
-        let played = play(&[cluster(seed as u64, tones, width_hz)], "");
+        let input = [cluster(seed as u64, tones, width_hz)];
+        let played = play(&input, "");
+        // Silence would not flutter either.
+        assert_level(mean_square(&played.audio[0]), mean_square(&input[0]), 6.0);
         let settled = &played.reports[76..300];
         let of_noise: usize = (0..6).map(|band| noise_switches(settled, band)).sum();
         switches.push(sine_switches(settled) + of_noise);

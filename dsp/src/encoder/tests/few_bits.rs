@@ -94,7 +94,9 @@ fn what_is_set_by_hand_is_obeyed_however_few_the_bits() {
         ("upper_kbps=4.5 bands=2", (2, 384, 2)),
         ("upper_kbps=2 bands=6 block_length=384 rmult=1", (6, 384, 1)),
     ] {
-        for report in play_at(32_000, &stereo, assignments).reports {
+        let reports = play_at(32_000, &stereo, assignments).reports;
+        assert!(!reports.is_empty(), "{assignments}");
+        for report in reports {
             let layout = report.block.layout;
             assert_eq!((layout.bands, layout.length.samples(), layout.rmult.step()), expected);
             assert_eq!(report.warnings.ceiling_too_low, assignments.starts_with("upper_kbps=2"));

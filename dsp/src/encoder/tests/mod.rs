@@ -229,6 +229,7 @@ fn silence_gives_digital_silence() {
     for assignments in ["", "rmult=1", "rmult=4 block_length=384", "gate_db=-120 noise_gain_db=12"]
     {
         for output in play(&[burst.clone(), burst.clone()], assignments).audio {
+            assert!(mean_square(&output[5000..15_000]) > 0.0, "{assignments}");
             assert!(
                 output[..4400].iter().chain(&output[17_000..]).all(|&sample| sample == 0.0),
                 "{assignments}"
@@ -375,7 +376,9 @@ fn the_layout_settings_reach_the_stream() {
         (32_000, "fat_interval=2", (7, 384, 2, 3)),
         (44_100, "bands=0 block_length=384 rmult=1 fat_interval=8", (0, 384, 1, 6)),
     ] {
-        for (index, block) in blocks(&play_at(rate, &input, assignments)).enumerate() {
+        let played = play_at(rate, &input, assignments);
+        assert!(played.reports.len() > 66, "{assignments}");
+        for (index, block) in blocks(&played).enumerate() {
             let (bands, length, rmult, fat_interval) = expected;
             assert_eq!(
                 (block.layout.bands, block.layout.length.samples(), block.layout.rmult.step()),

@@ -59,6 +59,7 @@ fn steady(rate: u32, input: &[f32], settings: Settings) -> Vec<f32> {
 /// `from` up to `switch`, then a straight fade of 10 ms, and then `to`.
 #[track_caller]
 fn assert_one_fade(output: &[f32], [from, to]: [&[f32]; 2], switch: usize, rate: u32) {
+    assert!(from != to, "no fade can show between equal sounds");
     let end = switch + rate as usize / 100;
     assert!(output[..switch] == from[..switch] && output[end..] == to[end..]);
     for index in switch..end {

@@ -83,6 +83,7 @@ fn the_reported_bytes_decode_to_the_upper_band_that_was_played() {
             rest = &rest[item.bytes()..];
         }
         assert!(right[..len] == played.audio[1]);
+        assert!(len < 20_000 || mean_square(&right) > 0.0, "both are silent");
     }
 }
 
@@ -282,7 +283,7 @@ fn no_setting_clicks_or_breaks_the_stream_while_it_moves() {
         let largest_step =
             middle.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
         assert!(
-            f64::from(largest_step) < 3.0 * std::f64::consts::PI * frequency,
+            largest_step > 0.0 && f64::from(largest_step) < 3.0 * std::f64::consts::PI * frequency,
             "{rate} Hz: {largest_step}"
         );
     }

@@ -25,6 +25,7 @@ fn decode_of_encode_is_the_preview_at_its_exact_length() {
         let (decoded, preview) = (scratch.wav("decoded.wav"), scratch.wav("preview.wav"));
         assert_eq!(decoded.shape(), preview.shape());
         assert_eq!(decoded.minus(&preview).peak(), 0.0);
+        assert!(decoded.peak() > 0.1, "both are silent");
     }
 }
 
@@ -35,6 +36,7 @@ fn input_at_another_rate_is_resampled_and_the_user_is_told() {
     {
         let scratch = encoded(rate, 2, options);
         let told = scratch.plusv(&format!("encode in.wav out.mp3 {options}"));
+        assert_eq!(told.code, Some(0), "{told:?}");
         assert!(told.stderr.contains(&format!("resampled from {rate} Hz and coded at {coded} Hz")));
         scratch.plusv("decode out.mp3 decoded.wav").succeeds();
         scratch.ffmpeg(&format!("-i in.wav -ar {coded} -c:a pcm_f32le resampled.wav"));
@@ -67,7 +69,7 @@ fn the_ceiling_holds_from_the_file_s_first_empty_block() {
     for (rate, kbps) in [(44_100, 5.0), (44_100, 6.0), (48_000, 5.5), (32_000, 6.5)] {
         let scratch = encoded(rate, 2, &format!("--set upper_kbps={kbps}"));
         let peak = scratch.inspect("out.mp3")["plusv_kbps"]["peak"].as_f64().unwrap();
-        assert!(peak <= kbps, "{rate} Hz: {peak}");
+        assert!(peak > 0.0 && peak <= kbps, "{rate} Hz: {peak}");
     }
 }
 
@@ -92,6 +94,7 @@ fn the_source_s_tags_are_kept_and_editing_them_changes_no_sample() {
         scratch.wav(&format!("{name}.wav"))
     });
     assert_eq!(edited.excerpt(0..tagged.frames()).minus(&tagged).peak(), 0.0);
+    assert!(tagged.peak() > 0.1, "both are silent");
 }
 
 #[test]

@@ -54,7 +54,8 @@ fn encoded() -> (Scratch, Value) {
 fn the_user_is_told_that_the_core_is_left_out() {
     let scratch = Scratch::with_input(&music(44_100, 2, 0.5));
     scratch.plusv("encode in.wav out.pv --set core=vorbis").warns(&["out.pv", "core is left out"]);
-    assert!(!scratch.plusv("encode in.wav out.pv").stderr.contains("left out"));
+    let ran = scratch.plusv("encode in.wav out.pv");
+    assert!(ran.code == Some(0) && !ran.stderr.contains("left out"), "{ran:?}");
 }
 
 #[test]

@@ -10,7 +10,10 @@ use crate::support::{corpus, read_with_ffmpeg, render, settings};
 fn clips(prefix: &str) -> Vec<Audio> {
     let is_wanted =
         |clip: &&PathBuf| clip.file_name().unwrap().to_string_lossy().starts_with(prefix);
-    corpus().iter().filter(is_wanted).map(|clip| read_with_ffmpeg(clip, None)).collect()
+    let all = corpus();
+    let wanted: Vec<_> = all.iter().filter(is_wanted).collect();
+    assert!(all.is_empty() || !wanted.is_empty(), "no clip's name starts with {prefix}");
+    wanted.into_iter().map(|clip| read_with_ffmpeg(clip, None)).collect()
 }
 
 /// What the upper band loses when the sides are added up, in dB.

@@ -119,6 +119,7 @@ fn what_only_the_plugin_plays_does_not_depend_on_the_host() {
         let clap = Format::Clap.start(&input, &settings).play_aligned(&input, &[1, 0, 333, 4096]);
         let vst3 = Format::Vst3.start(&input, &settings).play_aligned(&input, &[64]);
         clap.assert_same(&vst3, monitoring);
+        assert!(clap.peak() > 0.0, "{monitoring} is silent");
         assert!(
             clap.minus(&plain).level_db() > plain.level_db() - 30.0,
             "{monitoring} does nothing"
@@ -155,6 +156,10 @@ fn no_setting_clicks_or_drops_out() {
                     before = host.play(&tone, &[256]);
                     heard.append(&before);
                     let what = format!("{} = {}", setting.key(), setting.word(value));
+                    assert!(heard.samples().all(f32::is_finite), "{what} is not finite");
+                    // Silence has neither a step nor a dip.
+                    let last_db = level_db(&before, tone.frames() - 2 * PERIOD);
+                    assert!(value != now || last_db > -30.0, "{what} leaves {last_db:.1} dB");
 
                     // This filter takes out the tone and passes a step whole.
                     let weight = 2.0 * phase(1).cos() as f32;

@@ -127,6 +127,8 @@ fn five_one_and_seven_one_in_both_formats() {
     {
         let (input, settings) = (music(rate, channels, 0.7), settings(assignments));
         let rendered = render(&input, &settings);
+        let sounds = |channel: &Vec<f32>| channel.iter().any(|&sample| sample != 0.0);
+        assert!(rendered.channels.iter().all(sounds), "one of {channels} channels is silent");
         for format in Format::both() {
             let played = format.start(&input, &settings).play_aligned(&input, &[64, 1000]);
             played.assert_same(&rendered, &format!("{channels} channels at {rate} Hz"));

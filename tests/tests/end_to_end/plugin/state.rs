@@ -108,6 +108,7 @@ fn the_next_block_uses_a_loaded_state() {
             let loaded = play(&new, None);
             loaded.assert_same(&play(&old, Some(&new)), "against automation at the same moment");
             assert!(loaded.level_db() < input.level_db() - 6.0, "the loaded Trim is not heard");
+            assert!(loaded.level_db() > input.level_db() - 24.0, "the sound is gone");
         }
     }
 }

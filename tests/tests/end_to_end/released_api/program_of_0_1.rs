@@ -64,7 +64,8 @@ fn play(mut engine: Engine, assignments: &[(&str, &str)]) -> (Vec<f32>, Record) 
 
 fn largest_difference(a: &[f32], b: &[f32], gain: f32) -> f32 {
     assert_eq!(a.len(), b.len());
-    a.iter().zip(b).map(|(a, b)| (a - gain * b).abs()).fold(0.0, f32::max)
+    assert!(b.iter().any(|sample| sample.abs() > 0.1), "two silences would be equal");
+    a.iter().zip(b).map(|(a, b)| (a - gain * b).abs()).max_by(f32::total_cmp).unwrap()
 }
 
 #[test]

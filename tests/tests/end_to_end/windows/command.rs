@@ -63,7 +63,7 @@ fn it_expands_patterns_itself_and_they_cost_no_master() {
     let scratch = Scratch::with_input(&music(44_100, 2, 0.3));
     scratch.write("master.wav", scratch.read("in.wav"));
     let tuned = run(&scratch, "tune *.wav --out both.toml");
-    assert!(tuned.stderr.contains("on 0.6 s"), "{tuned:?}");
+    assert!(tuned.code == Some(0) && tuned.stderr.contains("on 0.6 s"), "{tuned:?}");
     run(&scratch, "render *.wav").fails(1, &["master.wav", "--force"]);
     assert!(scratch.read("master.wav") == scratch.read("in.wav"));
 }

@@ -26,6 +26,7 @@ fn it_plays_what_the_command_renders_with_every_core_and_rival() {
         }
     }
     for (played, (name, rendered)) in pedalboard.play_with(python_exe(), vst3()).zip(renders) {
+        assert!(rendered.peak() > 0.1, "{name} is silent");
         played.audio.assert_same(&rendered, &name);
     }
 }
