@@ -4,11 +4,16 @@ use std::ffi::OsString;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Args;
 use clap::builder::PossibleValuesParser;
 use plusv_dsp::{Setting, Settings};
-use plusv_files::{Input, Origin, WrongCall, extension, is_standard_stream};
+use plusv_files::{
+    Destination, Input, OutputKind, Replace, WrongCall, extension, is_standard_stream,
+};
+
+use crate::interruption::UNFINISHED;
+use crate::wishes;
 
 /// Windows leaves patterns such as `*.wav` to the program.
 pub fn command_line() -> impl Iterator<Item = OsString> {
@@ -20,24 +25,25 @@ pub fn command_line() -> impl Iterator<Item = OsString> {
 
 #[derive(Args)]
 pub struct ForceArgument {
-    /// Replace an audio file even if plusv did not write it
+    /// Replace the output even if plusv did not write it
     #[arg(long)]
     force: bool,
 }
 
 impl ForceArgument {
     /// A pattern that matches two files makes the second the output. It may be a master.
-    pub fn protect(&self, input: &Path, output: &Path) -> Result<()> {
-        // Replacing the input has a refusal of its own, which no flag lifts.
-        let is_input = input.is_file() && same_file::is_same_file(input, output).unwrap_or(false);
-        let is_exempt = self.force || is_input || is_standard_stream(output);
-        ensure!(
-            is_exempt || Origin::of(output) != Origin::Foreign,
-            "{}: is audio that plusv did not write, and is left as it is; name another output, \
-             name a folder to convert several files, or add --force to replace it",
-            output.display()
-        );
-        Ok(())
+    pub fn replace(&self) -> Replace {
+        if self.force { Replace::Anything } else { Replace::OurOwn }
+    }
+
+    pub fn destination<'a>(
+        &self,
+        path: &'a Path,
+        kind: OutputKind,
+        inputs: &[PathBuf],
+    ) -> Destination<'a> {
+        let (inputs, replace) = (inputs.to_vec(), self.replace());
+        Destination { path, inputs, kind: Some(kind), replace, unfinished: &UNFINISHED }
     }
 }
 
@@ -53,10 +59,12 @@ pub struct SettingsArguments {
 
 impl SettingsArguments {
     pub fn load(&self) -> Result<Settings> {
-        Ok(self.load_with_keys()?.0)
+        let (settings, keys) = self.load_with_keys()?;
+        wishes::warn_of_idle_keys("--set", &keys, &settings);
+        Ok(settings)
     }
 
-    /// The settings, and which of them `--set` named.
+    /// The settings, and which of them `--set` named. The caller warns of those that have no effect.
     pub fn load_with_keys(&self) -> Result<(Settings, Vec<Setting>)> {
         let mut settings = match &self.settings {
             Some(path) => read_settings(path).with_context(|| path.display().to_string())?,
@@ -70,7 +78,7 @@ impl SettingsArguments {
                 .assign(key, value.trim_matches('"'))
                 .map_err(|error| WrongCall(format!("--set: {error}")))
         };
-        let keys = self.set.iter().map(assign).collect::<Result<_, _>>()?;
+        let keys: Vec<_> = self.set.iter().map(assign).collect::<Result<_, _>>()?;
         Ok((settings, keys))
     }
 }

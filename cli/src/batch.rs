@@ -5,10 +5,61 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
-use plusv_files::{Album, WrongCall, is_standard_stream};
+use plusv_files::{Survey, WrongCall, is_standard_stream};
 use rayon::prelude::*;
 
 use crate::progress;
+
+/// A folder's audio files, and what is to be said of the others.
+pub struct Folder<'a> {
+    path: &'a Path,
+    survey: Survey,
+}
+
+impl<'a> Folder<'a> {
+    /// `output` is left out if it is a subfolder.
+    pub fn find(path: &'a Path, output: Option<&Path>) -> Result<Self> {
+        Ok(Self { path, survey: Survey::of(path, output)? })
+    }
+
+    pub fn tracks(&self) -> &[PathBuf] {
+        &self.survey.album.tracks
+    }
+
+    /// Says what became of its files. The causes of the `failures` have been reported.
+    pub fn sum_up(&self, failures: &[&PathBuf]) -> Result<()> {
+        let Survey { album, hidden, other_files } = &self.survey;
+        let kinds = [
+            (*other_files, "not audio".to_owned()),
+            (album.earlier_outputs.len(), "made by plusv from the others".to_owned()),
+            (hidden.len(), format!("hidden: {}", self.names(hidden.iter()))),
+        ];
+        let passed_over: usize = kinds.iter().map(|(count, _)| count).sum();
+        let reasons = kinds
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, why)| format!("{count} {why}"));
+        let reasons = reasons.collect::<Vec<_>>().join(", ");
+        let reasons = if reasons.is_empty() { reasons } else { format!(" ({reasons})") };
+        let (name, files, failed) = (self.path.display(), album.tracks.len(), failures.len());
+        let done = files - failed;
+        progress::say(format_args!(
+            "{name}: {done} done, {passed_over} passed over{reasons}, {failed} failed"
+        ));
+        ensure!(
+            failed == 0,
+            "{failed} of {files} files failed: {}",
+            self.names(failures.iter().copied())
+        );
+        Ok(())
+    }
+
+    fn names<'b>(&self, files: impl Iterator<Item = &'b PathBuf>) -> String {
+        let name =
+            |file: &PathBuf| file.strip_prefix(self.path).unwrap_or(file).display().to_string();
+        files.map(name).collect::<Vec<_>>().join(", ")
+    }
+}
 
 /// Converts `input` to `output`. If they are folders, the subfolders are mirrored and each result
 /// gets `extension`.
@@ -24,41 +75,24 @@ pub fn convert(
     let no_pipe =
         || WrongCall(format!("{}: is a folder, so name a folder to write to", input.display()));
     ensure!(!is_standard_stream(output), no_pipe());
-    let Album { tracks, earlier_outputs } = Album::find(input, Some(output))?;
+    let folder = Folder::find(input, Some(output))?;
     make_folder(output)?;
-    if !earlier_outputs.is_empty() {
-        let (name, count) = (input.display(), earlier_outputs.len());
-        progress::say(format_args!(
-            "{name}: passed over {count} of its files, which plusv made from the others"
-        ));
-    }
-
-    let destinations = destinations(&tracks, input, output, extension)?;
+    let destinations = destinations(folder.tracks(), input, output, extension)?;
     let convert = |file: &Path, destination: &Path| {
         destination.parent().map_or(Ok(()), make_folder)?;
         convert_file(file, destination)
     };
-    let failures: Vec<_> = tracks
+    let failures: Vec<_> = folder
+        .tracks()
         .par_iter()
         .zip(destinations)
         .with_max_len(1)
         .filter(|(file, destination)| {
             convert(file, destination).inspect_err(progress::error).is_err()
         })
-        .map(|(file, _)| file.strip_prefix(input).unwrap_or(file))
+        .map(|(file, _)| file)
         .collect();
-    ensure_empty(failures.into_iter(), tracks.len())
-}
-
-/// Lists the files that failed, whose causes have been reported.
-pub fn ensure_none_failed(failures: &[&PathBuf], files: usize) -> Result<()> {
-    ensure_empty(failures.iter().map(|file| Path::new(file.file_name().unwrap_or_default())), files)
-}
-
-fn ensure_empty<'a>(failures: impl Iterator<Item = &'a Path>, files: usize) -> Result<()> {
-    let names: Vec<_> = failures.map(|name| name.display().to_string()).collect();
-    ensure!(names.is_empty(), "{} of {files} files failed: {}", names.len(), names.join(", "));
-    Ok(())
+    folder.sum_up(&failures)
 }
 
 fn make_folder(folder: &Path) -> Result<()> {

@@ -7,6 +7,7 @@ mod interruption;
 mod plot;
 mod progress;
 mod wav;
+mod wishes;
 
 use std::io;
 use std::process::ExitCode;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 use clap::ValueEnum;
-use plusv_files::{AudioReader, OutputFile, WavFormat, WavWriter};
+use plusv_files::{AudioReader, OutputKind, WavFormat, WavWriter};
 
-use crate::interruption::UNFINISHED;
+use crate::args::ForceArgument;
 use crate::progress;
 
 #[derive(Clone, Copy, Default, ValueEnum)]
@@ -28,6 +28,7 @@ pub fn create(
     path: &Path,
     input: &Path,
     bits: Bits,
+    force: &ForceArgument,
     reader: &mut AudioReader,
     open_again: impl FnOnce() -> Result<AudioReader>,
 ) -> Result<WavWriter> {
@@ -36,7 +37,7 @@ pub fn create(
         Bits::TwentyFour => plusv_files::Bits::TwentyFour,
         Bits::Float => plusv_files::Bits::Float,
     };
-    let output = OutputFile::stream(path, &[input], &UNFINISHED)?;
+    let output = force.destination(path, OutputKind::Wav, &[input.into()]).stream()?;
     let frames = match (output.is_pipe(), reader.is_pipe()) {
         (false, _) => reader.announced_frames(),
         (true, true) => reader.most_frames(),

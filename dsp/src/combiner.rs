@@ -53,7 +53,7 @@ impl Combiner {
             <= self.upper.end().min(2 * self.lower.end() - REACH as i64)
         {
             self.upper.prepare_step(self.position, &self.lower, self.noise_image);
-            for (channel, out) in out.iter_mut().enumerate() {
+            for (channel, out) in out.iter_mut().enumerate().take(self.lower.channels()) {
                 self.filter.interpolate(&self.lower, channel, self.position, &mut step);
                 self.upper.add_to(&mut step, channel, self.position, &mut scratch);
                 out.extend_from_slice(&step);

@@ -10,6 +10,7 @@ pub use crate::codec::{MAX_CHANNELS, Output, PacketLoss, Setup, Status};
 use crate::codec::{Codec, Fault};
 use crate::engine::{Engine, UnsupportedAudio};
 use crate::path::CODEC_CHUNK_SAMPLES;
+use crate::workers::Threaded;
 
 /// Samples of each channel that go to a core, or come back, at a time.
 pub const CHUNK_SAMPLES: usize = CODEC_CHUNK_SAMPLES;
@@ -63,9 +64,11 @@ impl Engine {
         channels: usize,
         mut links: impl FnMut(usize) -> Box<dyn Link>,
     ) -> Result<Self, UnsupportedAudio> {
-        Self::live_with_one_snapshot(rate, channels, || {
+        Self::with_workers(rate, channels, |lag_samples| {
             let link = Arc::new(Mutex::new(links(2 * Setup::LONGEST_DELAY)));
-            move |setup| Ok(Box::new(Linked::start(link.clone(), setup)) as Box<dyn Codec>)
+            let make =
+                move |setup| Ok(Box::new(Linked::start(link.clone(), setup)) as Box<dyn Codec>);
+            Threaded::new(lag_samples, make)
         })
     }
 }

@@ -37,6 +37,11 @@ impl Tape {
         self.restart_at(0);
     }
 
+    /// Like [`Self::clear`], but quick, and leaves anything before position 0.
+    pub fn rewind(&mut self) {
+        (self.end, self.end_index) = (0, 0);
+    }
+
     pub fn channels(&self) -> usize {
         self.channels
     }
@@ -46,6 +51,11 @@ impl Tape {
         self.samples.fill(0.0);
         self.end = position;
         self.end_index = position.rem_euclid(self.capacity as i64) as usize;
+    }
+
+    /// The position of the oldest sample that it still has.
+    pub fn start(&self) -> i64 {
+        self.end - self.capacity as i64
     }
 
     /// The position after the last sample.

@@ -38,19 +38,43 @@ struct Found {
 impl Album {
     /// `output` is left out if it is a subfolder.
     pub fn find(folder: &Path, output: Option<&Path>) -> Result<Self> {
+        Ok(Survey::of(folder, output)?.album)
+    }
+}
+
+/// An album, and the files beside it that are passed over.
+#[doc(hidden)]
+pub struct Survey {
+    pub album: Album,
+    /// Those that are named as audio.
+    pub hidden: Vec<PathBuf>,
+    /// Covers, cue sheets and the like.
+    pub other_files: usize,
+}
+
+impl Survey {
+    pub fn of(folder: &Path, output: Option<&Path>) -> Result<Self> {
         folder.read_dir().with_context(|| folder.display().to_string())?;
         let is_output = |entry: &DirEntry| {
             let is_same = |output| same_file::is_same_file(entry.path(), output).unwrap_or(false);
             entry.file_type().is_dir() && output.is_some_and(is_same)
         };
         let walk = WalkDir::new(folder).follow_links(true).min_depth(1).sort_by_file_name();
-        let mut found = Vec::new();
-        for entry in
-            walk.into_iter().filter_entry(|entry| !is_hidden(entry.path()) && !is_output(entry))
-        {
+        let (mut found, mut hidden, mut other_files) = (Vec::new(), Vec::new(), 0);
+        let mut entries = walk.into_iter().filter_entry(|entry| !is_output(entry));
+        while let Some(entry) = entries.next() {
             match entry {
+                Ok(entry) if is_hidden(entry.path()) => {
+                    if entry.file_type().is_dir() {
+                        entries.skip_current_dir();
+                    }
+                    hidden.extend(hidden_audio(entry.path()));
+                }
                 Ok(entry) if entry.file_type().is_dir() => {}
-                Ok(entry) => found.extend(Found::if_audio(entry.into_path())),
+                Ok(entry) => match Found::if_audio(entry.into_path()) {
+                    Some(file) => found.push(file),
+                    None => other_files += 1,
+                },
                 Err(error) if error.loop_ancestor().is_some() => {}
                 // A locked folder or a broken link is reported by whoever tries to read it.
                 Err(error) => {
@@ -69,7 +93,8 @@ impl Album {
             found.iter().partition(|file| file.is_ours && file.has_source(folder, &by_name));
         ensure!(!tracks.is_empty(), "{}: the folder has no files with audio", folder.display());
         let paths = |files: Vec<&Found>| files.into_iter().map(|file| file.path.clone()).collect();
-        Ok(Self { tracks: paths(tracks), earlier_outputs: paths(earlier) })
+        let album = Album { tracks: paths(tracks), earlier_outputs: paths(earlier) };
+        Ok(Self { album, hidden, other_files })
     }
 }
 
@@ -110,6 +135,21 @@ pub fn is_named_as_audio(path: &Path) -> bool {
     extension(path, AUDIO_EXTENSIONS).is_some()
 }
 
-fn is_hidden(path: &Path) -> bool {
-    path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+/// Programs hide things as `.git` or `._song.wav`. "...And Last" and ".38 Special" are titles.
+pub fn is_hidden(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().as_encoded_bytes();
+    matches!(name, [b'.', b'_' | b'@' | b'a'..=b'z' | b'A'..=b'Z', ..])
+}
+
+/// A `._` file only holds what macOS knows about its namesake.
+fn hidden_audio(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let is_audio = |entry: &DirEntry| {
+        is_named_as_audio(entry.path()) && !entry.file_name().as_encoded_bytes().starts_with(b"._")
+    };
+    WalkDir::new(path)
+        .sort_by_file_name()
+        .into_iter()
+        .flatten()
+        .filter(is_audio)
+        .map(DirEntry::into_path)
 }

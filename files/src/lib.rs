@@ -25,6 +25,13 @@ pub use statistics::Statistics;
 pub use tags::Tags;
 pub use true_peak::TruePeakMeter;
 pub use wav_writer::{Bits, WavFormat, WavWriter};
+#[doc(hidden)]
+pub use {
+    folder::{Survey, is_hidden},
+    origin::OutputKind,
+    output::{Destination, Replace},
+    read::EDITED,
+};
 
 /// A `.pv` file stores no rate, and is taken to have this one.
 pub const DEFAULT_PV_RATE: u32 = 44_100;

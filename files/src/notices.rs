@@ -14,6 +14,7 @@ pub struct Notices {
     coded_rate: Option<u32>,
     core: Option<CoreStatus>,
     input_peak: f32,
+    most_bands: Option<usize>,
 }
 
 impl Notices {
@@ -28,6 +29,7 @@ impl Notices {
         self.no_room_for_sines |= report.warnings.no_room_for_sines;
         self.coded_rate = Some(report.rate);
         self.core = report.core;
+        self.most_bands = self.most_bands.max(Some(report.block.layout.bands));
     }
 
     /// `alone` is the codec that played the full band, if one did.
@@ -99,7 +101,22 @@ impl Notices {
             .map(|Setup { upper_kbps, .. }| {
                 format!("upper_kbps is held to {upper_kbps} to leave the core enough of the total; raise total_kbps for more")
             });
-        [saturated, lowered, ceiling, resampled, moved].into_iter().flatten().collect()
+        let all = [saturated, lowered, ceiling, resampled, moved].into_iter().flatten();
+        all.chain(self.unsent_bands(settings)).collect()
+    }
+
+    /// Which bands Auto sends depends on the audio's rate, so the settings alone cannot tell.
+    fn unsent_bands(&self, settings: &Settings) -> impl Iterator<Item = String> {
+        let sent = self.most_bands.unwrap_or(usize::MAX);
+        let is_wished =
+            |&gain: &Setting| settings.get(gain) != 0.0 && settings.no_effect(gain).is_none();
+        let idle = Setting::BAND_GAINS.into_iter().skip(sent).filter(is_wished);
+        idle.map(move |gain| {
+            format!(
+                "{} has no effect, because bands = auto sends only {sent} here; set bands",
+                gain.key()
+            )
+        })
     }
 }
 

@@ -1,13 +1,18 @@
-//! Tells the audio files that we wrote, and can write again, from those that may be masters.
+//! Tells the files that we wrote, and can write again, from those that may be the user's work.
 
+use std::fmt;
 use std::path::Path;
 
 use anyhow::Result;
 use plusv_cores::mp3v::{Demuxer, Probe};
+use plusv_dsp::Settings;
 
-use crate::read::Kind;
+use crate::read::{Kind, PvFile};
 use crate::tags::ENCODER;
 use crate::{AudioReader, Input, wav_writer};
+
+/// How every release has begun a plot.
+const PLOT_START: &[u8] = br#"<svg font-family="sans-serif" font-size="12" viewBox="0 0 1100 620""#;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
@@ -20,27 +25,81 @@ pub enum Origin {
 
 impl Origin {
     pub fn of(path: &Path) -> Self {
-        // Looking into a pipe would take its bytes away.
-        if !path.is_file() {
-            return Self::NoAudio;
-        }
-        // A file may be named `-`.
-        Self::look_into(&Path::new(".").join(path)).unwrap_or(Self::Foreign)
+        let look = |input: Input| match Kind::of(&input)? {
+            None => Ok(Self::NoAudio),
+            Some((kind, _)) => Ok(our_audio(&input, kind)?.map_or(Self::Foreign, |_| Self::Ours)),
+        };
+        open(path).map_or(Self::NoAudio, |input| input.and_then(look).unwrap_or(Self::Foreign))
+    }
+}
+
+/// The kinds of file that we write.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum OutputKind {
+    Wav,
+    Pv,
+    Mp3,
+    Ogg,
+    Mp4,
+    Settings,
+    Plot,
+}
+
+impl OutputKind {
+    /// `None` unless a release of ours wrote this file.
+    pub(crate) fn of(path: &Path) -> Option<Self> {
+        open(path)?.and_then(|input| Self::look_into(&input)).ok()?
     }
 
-    fn look_into(path: &Path) -> Result<Self> {
-        let input = Input::open(path)?;
-        let is_ours = match Kind::of(&input)? {
-            None => return Ok(Self::NoAudio),
-            Some((Kind::Chunked(_), _)) => is_our_wav(&input)?,
-            Some((Kind::Mpeg, _)) if matches!(Demuxer::open(input.at(0))?, Probe::PlusV(_)) => true,
-            Some((Kind::Mpeg | Kind::Ogg | Kind::Mp4, _)) => {
-                AudioReader::without_ffmpeg(&input)?.tags().first("ENCODER") == Some(ENCODER)
-            }
-            Some(_) => false,
-        };
-        Ok(if is_ours { Self::Ours } else { Self::Foreign })
+    fn look_into(input: &Input) -> Result<Option<Self>> {
+        let start = input.bytes_at(0, Settings::MAX_FILE_BYTES as u64)?;
+        Ok(if start.starts_with(PLOT_START) {
+            Some(Self::Plot)
+        } else if str::from_utf8(&start).is_ok_and(Settings::is_as_written) {
+            Some(Self::Settings)
+        } else if PvFile::is_whole(input, usize::MAX)? {
+            Some(Self::Pv)
+        } else {
+            Kind::of(input)?.map_or(Ok(None), |(kind, _)| our_audio(input, kind))?
+        })
     }
+}
+
+impl fmt::Display for OutputKind {
+    fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::Wav => "a WAV file",
+            Self::Pv => "a .pv file",
+            Self::Mp3 => "an MP3 file",
+            Self::Ogg => "an Ogg file",
+            Self::Mp4 => "an M4A file",
+            Self::Settings => "a settings file",
+            Self::Plot => "a plot",
+        })
+    }
+}
+
+/// `None` unless it is an ordinary file: looking into a pipe would take its bytes away.
+fn open(path: &Path) -> Option<Result<Input>> {
+    // A file may be named `-`.
+    path.is_file().then(|| Input::open(&Path::new(".").join(path)))
+}
+
+fn our_audio(input: &Input, kind: Kind) -> Result<Option<OutputKind>> {
+    let names_us = || -> Result<bool> {
+        Ok(AudioReader::without_ffmpeg(input)?.tags().first("ENCODER") == Some(ENCODER))
+    };
+    Ok(match kind {
+        Kind::Chunked(_) => is_our_wav(input)?.then_some(OutputKind::Wav),
+        Kind::Mpeg => match Demuxer::open(input.at(0))? {
+            Probe::PlusV(demuxer) => demuxer.is_ours().then_some(OutputKind::Mp3),
+            Probe::OrdinaryMp3 | Probe::NoMp3 => names_us()?.then_some(OutputKind::Mp3),
+        },
+        Kind::Ogg => names_us()?.then_some(OutputKind::Ogg),
+        Kind::Mp4 => names_us()?.then_some(OutputKind::Mp4),
+        _ => None,
+    })
 }
 
 fn is_our_wav(input: &Input) -> Result<bool> {

@@ -1,12 +1,12 @@
 //! Auto-tune: records what is playing, searches on a thread of its own, and offers the result.
 
 use std::num::NonZeroUsize;
-use std::{io, thread};
+use std::thread;
 
 use egui::{Align2, Area, Checkbox, Frame, Grid, Id, Rect, RichText, Ui, vec2};
 use plusv_dsp::tune::Material;
 use plusv_dsp::{Setting, Settings};
-use plusv_score::{Aim, DISTANCE_NOTE, Offer, ScoreError, tune};
+use plusv_score::{Aim, DISTANCE_NOTE, Offer, tune};
 
 use crate::controls::Controls;
 use crate::project::SNAPSHOT_NAMES;
@@ -90,10 +90,8 @@ fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope, aim: &mut Aim) -
         return None;
     }
     let material = scope.capture.take().unwrap_or_default();
-    cancelled.or_else(|| match start_search(material, *controls.settings(), *aim) {
-        Ok(search) => Some(AutoTune::Searching(search)),
-        Err(error) => Some(AutoTune::Failed(error.to_string())),
-    })
+    cancelled
+        .or_else(|| Some(AutoTune::Searching(start_search(material, *controls.settings(), *aim))))
 }
 
 /// A rival has no upper band, so there is only the whole of it to tune.
@@ -157,24 +155,23 @@ fn offer(ui: &mut Ui, controls: &mut Controls, tuned: &Offer) -> Option<AutoTune
     buttons.inner
 }
 
-type Search = Task<Result<Offer, ScoreError>>;
+type Search = Task<Offer>;
 
-fn start_search(material: Material, start: Settings, aim: Aim) -> io::Result<Search> {
+fn start_search(material: Material, start: Settings, aim: Aim) -> Search {
     // One core is left to the host.
     let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
     let threads = NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN);
     Task::start("plusv-tune", move |progress| {
         tune(&material, &start, &[], aim, threads, |fraction| progress.report(0, fraction))
+            .map_err(|error| error.to_string())
     })
 }
 
 fn searching(ui: &mut Ui, search: &mut Search) -> Option<AutoTune> {
-    if let Some(outcome) = search.outcome() {
-        return Some(match outcome {
-            Ok(Ok(tuned)) => AutoTune::Offering(Box::new(tuned)),
-            Ok(Err(error)) => AutoTune::Failed(error.to_string()),
-            Err(_) => AutoTune::Failed("the search stopped unexpectedly".to_owned()),
-        });
+    if let Some(outcome) = search.outcome(ui.ctx()) {
+        return Some(
+            outcome.map_or_else(AutoTune::Failed, |tuned| AutoTune::Offering(Box::new(tuned))),
+        );
     }
     search.show(ui, "Searching");
     close_button(ui, "Cancel")

@@ -5,7 +5,6 @@ use std::time::Duration;
 use egui::{Context, Event, Key, Rect, SurrenderFocusOn, Ui, vec2};
 use plusv_dsp::{Settings, Snapshots};
 
-use crate::about;
 use crate::abx::{Abx, Blind};
 use crate::auto_tune::AutoTune;
 use crate::controls::{Controls, Edit, Memory};
@@ -21,6 +20,7 @@ use crate::project::Project;
 use crate::scope::Scope;
 use crate::theme::{self, BACKGROUND, GAP};
 use crate::widgets::{card, cut_bottom, cut_right, cut_top};
+use crate::{about, fonts};
 
 /// One open window. Dropping it ends a blind test.
 pub struct Editor {
@@ -110,6 +110,7 @@ impl Editor {
         scope.scoreboard.follow(snapshots.stored, controls.view().scores);
         let edits = controls.finish(ui.input(|input| input.pointer.any_down()));
         self.memory = memory;
+        fonts::add_missing(ui.ctx());
         Outcome {
             edits,
             snapshots,

@@ -3,13 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use egui::{DragValue, Grid, Label, Ui, vec2};
-use plusv_dsp::{Setting, Settings};
-use plusv_files::encode::{Encoded, Job, TruePeak, encode, extension_for};
-use plusv_files::{Unfinished, is_named_as_audio};
+use plusv_dsp::codec::CodecKind;
+use plusv_dsp::{Setting, Settings, ordinary_players_get};
+use plusv_files::encode::{Encoded, Job, Progress, TruePeak, encode_replacing, extension_for};
+use plusv_files::{Replace, Unfinished, is_named_as_audio};
 use plusv_score::setup_name;
 
 use crate::chooser::{Answer, Chooser, ask_to_replace, shorten};
-use crate::task::Task;
+use crate::task::{Task, show_waiting};
 use crate::theme::{MUTED, WARNING};
 use crate::widgets::{button, dialog, main_button, paragraph, with_unit};
 
@@ -35,8 +36,10 @@ enum Step {
     ChoosingInput(Chooser),
     Ready(Order),
     ChoosingOutput(Order, Chooser),
+    /// For whether a file has the output's name.
+    Looking(Order, Task<bool>),
     AskingToReplace(Order),
-    Running(Order, Task<Result<Encoded, String>>),
+    Running(Order, Task<Encoded>),
     Done(Order, Encoded),
     Failed(String),
 }
@@ -71,8 +74,14 @@ impl EncodeFile {
                 Some(Answer::Cancelled) => Step::Ready(order),
                 None => Step::ChoosingOutput(order, chooser),
             }),
+            Step::Looking(order, mut task) => Some(match task.outcome(ui.ctx()) {
+                Some(Ok(true)) => Step::AskingToReplace(order),
+                Some(_) => self.run(order, Replace::Nothing),
+                None if show_waiting(ui) => Step::Looking(order, task),
+                None => Step::Ready(order),
+            }),
             Step::AskingToReplace(order) => Some(match ask_to_replace(ui, &order.output) {
-                Some(true) => self.run(order),
+                Some(true) => self.run(order, Replace::Anything),
                 Some(false) => Step::Ready(order),
                 None => Step::AskingToReplace(order),
             }),
@@ -110,6 +119,9 @@ impl EncodeFile {
                           whole file, set Core to MP3 or choose another Codec.",
                 );
             }
+            if let Some(words) = lower_band_alone(&order.settings) {
+                paragraph(ui, &words);
+            }
             self.ceiling.show(ui);
             paragraph(ui, "Bounce with this plugin bypassed, or the music is coded twice.");
             ui.horizontal(|ui| {
@@ -118,29 +130,32 @@ impl EncodeFile {
                 is_cancelled = button(ui, "Cancel", "Back to the editor.").clicked();
             });
         });
-        match order.output.symlink_metadata() {
-            _ if dismissed || is_cancelled => None,
-            _ if is_moved => Some(order.choose_output()),
-            _ if !is_asked => Some(Step::Ready(order)),
-            Ok(_) => Some(Step::AskingToReplace(order)),
-            Err(_) => Some(self.run(order)),
+        if dismissed || is_cancelled {
+            None
+        } else if is_moved {
+            Some(order.choose_output())
+        } else if is_asked {
+            let output = order.output.clone();
+            Some(Step::Looking(order, Task::on_disk(move || Ok(output.exists()))))
+        } else {
+            Some(Step::Ready(order))
         }
     }
 
-    fn run(&self, order: Order) -> Step {
+    fn run(&self, order: Order, replace: Replace) -> Step {
         let true_peak = match self.ceiling {
             Ceiling { is_on: true, dbtp } => TruePeak::Ceiling(dbtp),
             Ceiling { is_on: false, .. } => TruePeak::Measure,
         };
         let Order { input, output, settings } = order.clone();
-        let started = Task::start("plusv-encode", move |progress| {
+        let task = Task::start("plusv-encode", move |progress| {
             let unfinished = &Unfinished::default();
             let job = Job { input: &input, output: &output, settings, true_peak, unfinished };
-            encode(&job, |done| progress.report(done.pass - 1, done.fraction.unwrap_or(0.0)))
-                .map_err(|error| format!("{error:#}"))
+            let report =
+                |done: Progress| progress.report(done.pass - 1, done.fraction.unwrap_or(0.0));
+            encode_replacing(&job, replace, report).map_err(|error| format!("{error:#}"))
         });
-        started
-            .map_or_else(|error| Step::Failed(error.to_string()), |task| Step::Running(order, task))
+        Step::Running(order, task)
     }
 }
 
@@ -157,11 +172,18 @@ impl Ceiling {
     }
 }
 
+/// What ordinary players get, if the settings make an MP3+V file.
+fn lower_band_alone(settings: &Settings) -> Option<String> {
+    let named_rate = Setting::SampleRate.word(settings.get(Setting::SampleRate)).parse().ok();
+    let reach = named_rate.map_or_else(
+        || format!("at 44.1 kHz, {}", ordinary_players_get(44_100)),
+        ordinary_players_get,
+    );
+    let is_mp3v = settings.core() == Some(CodecKind::Mp3);
+    is_mp3v.then(|| format!("Only a PlusV decoder plays the upper band: {reach}."))
+}
+
 fn take_input(input: PathBuf, settings: &Settings, folder: &mut PathBuf) -> Step {
-    // Opening a pipe would wait for its writer, and could not be cancelled.
-    if !input.is_file() {
-        return Step::Failed(format!("{}: there is no such file", input.display()));
-    }
     input.parent().into_iter().for_each(|parent| parent.clone_into(folder));
     let (settings, extension) = (crate::project::exported(settings), extension_for(settings));
     let is_named_so = plusv_files::extension(&input, &[extension]).is_some();
@@ -190,13 +212,9 @@ impl Order {
 }
 
 /// Only its button cancels it: a stray click beside the dialog must not.
-fn running(ui: &Ui, order: Order, mut task: Task<Result<Encoded, String>>) -> Option<Step> {
-    if let Some(outcome) = task.outcome() {
-        return Some(match outcome {
-            Ok(Ok(encoded)) => Step::Done(order, encoded),
-            Ok(Err(why)) => Step::Failed(why),
-            Err(_) => Step::Failed("the encoder stopped unexpectedly".to_owned()),
-        });
+fn running(ui: &Ui, order: Order, mut task: Task<Encoded>) -> Option<Step> {
+    if let Some(outcome) = task.outcome(ui.ctx()) {
+        return Some(outcome.map_or_else(Step::Failed, |encoded| Step::Done(order, encoded)));
     }
     let mut is_cancelled = false;
     dialog(ui, "Writing the File", |ui| {
@@ -233,6 +251,7 @@ fn describe(ui: &mut Ui, order: &Order, encoded: &Encoded) {
             ("Trim used", with_unit(Setting::Trim, encoded.trim_db)),
         ],
     );
+    paragraph(ui, &format!("It is {}.", encoded.summary));
     encoded.warnings.iter().for_each(|warning| warn(ui, warning));
 }
 

@@ -1,14 +1,17 @@
 //! Import, export and the user's presets.
 
+use std::fmt::Display;
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use egui::Ui;
 use plusv_dsp::Settings;
+use plusv_files::{Destination, Replace, Unfinished};
 
 use crate::chooser::{Answer, Chooser, ask_to_replace};
 use crate::controls::Controls;
+use crate::task::{Task, show_waiting};
 use crate::theme::WARNING;
 use crate::widgets::{dialog, main_button};
 
@@ -25,18 +28,32 @@ pub struct Folders {
 pub struct Files {
     folders: Folders,
     presets: Vec<PathBuf>,
+    finding_presets: Option<Task<Vec<PathBuf>>>,
     step: Option<Step>,
 }
 
 enum Step {
     Choosing(Chooser),
     AskingToReplace(PathBuf),
-    Failed { title: &'static str, why: String },
+    /// With the title that a failure gets.
+    Waiting(&'static str, Task<Done>),
+    Failed {
+        title: &'static str,
+        why: String,
+    },
+}
+
+/// What the disk has done.
+enum Done {
+    Loaded { path: PathBuf, settings: Settings, is_preset: bool },
+    Saved(PathBuf),
+    FoundInTheWay(PathBuf),
+    MadePresetFolder { free_name: String },
 }
 
 impl Files {
     pub fn new(folders: Folders) -> Self {
-        Self { folders, presets: Vec::new(), step: None }
+        Self { folders, presets: Vec::new(), finding_presets: None, step: None }
     }
 
     /// Where the user last chose a file.
@@ -57,54 +74,61 @@ impl Files {
 
     pub fn save_preset(&mut self) {
         let folder = self.folders.presets.clone();
-        if let Err(error) = fs::create_dir_all(&folder) {
-            return self.fail("Not saved", &folder, error);
-        }
-        // A name that is free, for hosts that keep the keyboard to themselves.
-        let mut names = (1..1000).map(|number| format!("Preset {number}.{EXTENSION}"));
-        let name = names.find(|name| !folder.join(name).exists()).unwrap_or_default();
-        self.step = Some(Step::Choosing(Chooser::to_save("Save Preset", &folder, &name, is_toml)));
+        let task = Task::on_disk(move || {
+            fs::create_dir_all(&folder).map_err(about(&folder))?;
+            // A name that is free, for hosts that keep the keyboard to themselves.
+            let mut names = (1..1000).map(|number| format!("Preset {number}.{EXTENSION}"));
+            let free_name = names.find(|name| !folder.join(name).exists()).unwrap_or_default();
+            Ok(Done::MadePresetFolder { free_name })
+        });
+        self.step = Some(Step::Waiting("Not saved", task));
     }
 
     /// Reads the preset folder afresh.
     pub fn find_presets(&mut self) {
-        let entries = fs::read_dir(&self.folders.presets).into_iter().flatten().flatten();
-        self.presets = entries.map(|entry| entry.path()).filter(|path| is_toml(path)).collect();
-        self.presets.sort();
+        let folder = self.folders.presets.clone();
+        self.finding_presets = Some(Task::on_disk(move || {
+            let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+            let mut presets: Vec<_> =
+                entries.map(|entry| entry.path()).filter(|path| is_toml(path)).collect();
+            presets.sort();
+            Ok(presets)
+        }));
     }
 
-    pub fn presets(&self) -> &[PathBuf] {
-        &self.presets
-    }
-
-    pub fn load_preset(&mut self, path: &Path, controls: &mut Controls) {
-        self.load(path, controls, Controls::load_preset);
-    }
-
-    fn load<'a>(
-        &mut self,
-        path: &Path,
-        controls: &mut Controls<'a>,
-        take: fn(&mut Controls<'a>, Settings),
-    ) {
-        match read(path) {
-            Ok(settings) => {
-                take(controls, settings);
-                controls.tell(format!("Loaded {}", path.display()));
-            }
-            Err(error) => self.fail("Not loaded", path, error),
+    /// `None` while the folder is being read.
+    pub fn presets(&mut self, ui: &Ui) -> Option<&[PathBuf]> {
+        if let Some(task) = &mut self.finding_presets {
+            self.presets = task.outcome(ui.ctx())?.unwrap_or_default();
+            self.finding_presets = None;
         }
+        Some(&self.presets)
+    }
+
+    pub fn load_preset(&mut self, path: PathBuf) {
+        self.step = Some(load(path, true));
     }
 
     pub fn show(&mut self, ui: &Ui, controls: &mut Controls) {
-        self.step = match self.step.take() {
-            Some(Step::Choosing(chooser)) => return self.show_chooser(ui, chooser, controls),
-            Some(Step::AskingToReplace(path)) => match ask_to_replace(ui, &path) {
-                Some(true) => return self.save(&path, true, controls),
+        let Some(step) = self.step.take() else { return };
+        let kind = std::mem::discriminant(&step);
+        self.step = match step {
+            Step::Choosing(mut chooser) => match chooser.show(ui) {
+                Some(Answer::Chosen(path)) => Some(self.take_choice(path, &chooser, controls)),
+                Some(Answer::Cancelled) => None,
+                None => Some(Step::Choosing(chooser)),
+            },
+            Step::AskingToReplace(path) => match ask_to_replace(ui, &path) {
+                Some(true) => Some(save(path, controls.settings(), Replace::Anything)),
                 Some(false) => None,
                 None => Some(Step::AskingToReplace(path)),
             },
-            Some(Step::Failed { title, why }) => {
+            Step::Waiting(title, mut task) => match task.outcome(ui.ctx()) {
+                Some(Ok(done)) => self.take_result(done, controls),
+                Some(Err(why)) => Some(Step::Failed { title, why }),
+                None => show_waiting(ui).then_some(Step::Waiting(title, task)),
+            },
+            Step::Failed { title, why } => {
                 let mut is_read = false;
                 let dismissed = dialog(ui, title, |ui| {
                     ui.colored_label(WARNING, &why);
@@ -112,41 +136,72 @@ impl Files {
                 });
                 (!is_read && !dismissed).then_some(Step::Failed { title, why })
             }
-            None => None,
         };
+        if self.step.as_ref().map(std::mem::discriminant) != Some(kind) {
+            ui.ctx().request_repaint();
+        }
     }
 
-    fn show_chooser(&mut self, ui: &Ui, mut chooser: Chooser, controls: &mut Controls) {
-        let path = match chooser.show(ui) {
-            Some(Answer::Chosen(path)) => path,
-            Some(Answer::Cancelled) => return,
-            None => return self.step = Some(Step::Choosing(chooser)),
-        };
-        let folder =
-            path.parent().filter(|&folder| folder.is_dir() && folder != self.folders.presets);
-        if let Some(folder) = folder {
+    fn take_choice(&mut self, path: PathBuf, chooser: &Chooser, controls: &Controls) -> Step {
+        if let Some(folder) = path.parent().filter(|&folder| folder != self.folders.presets) {
             self.folders.documents = folder.to_owned();
         }
         if !chooser.is_for_saving() {
-            return self.load(&path, controls, Controls::load);
+            return load(path, false);
         }
         let path = if is_toml(&path) { path } else { path.with_added_extension(EXTENSION) };
-        match path.symlink_metadata() {
-            Ok(_) => self.step = Some(Step::AskingToReplace(path)),
-            Err(_) => self.save(&path, false, controls),
-        }
+        save(path, controls.settings(), Replace::Nothing)
     }
 
-    fn save(&mut self, path: &Path, may_replace: bool, controls: &mut Controls) {
-        match write(path, &controls.settings().to_toml(), may_replace) {
-            Ok(()) => controls.tell(format!("Saved {}", path.display())),
-            Err(error) => self.fail("Not saved", path, error),
+    fn take_result(&self, done: Done, controls: &mut Controls) -> Option<Step> {
+        match done {
+            Done::Loaded { path, settings, is_preset } => {
+                if is_preset {
+                    controls.load_preset(settings)
+                } else {
+                    controls.load(settings)
+                }
+                controls.tell(format!("Loaded {}", path.display()));
+            }
+            Done::Saved(path) => controls.tell(format!("Saved {}", path.display())),
+            Done::FoundInTheWay(path) => return Some(Step::AskingToReplace(path)),
+            Done::MadePresetFolder { free_name } => {
+                let chooser =
+                    Chooser::to_save("Save Preset", &self.folders.presets, &free_name, is_toml);
+                return Some(Step::Choosing(chooser));
+            }
         }
+        None
     }
+}
 
-    fn fail(&mut self, title: &'static str, path: &Path, error: io::Error) {
-        self.step = Some(Step::Failed { title, why: format!("{}: {error}", path.display()) });
-    }
+fn load(path: PathBuf, is_preset: bool) -> Step {
+    let task = Task::on_disk(move || {
+        let settings = read(&path).map_err(about(&path))?;
+        Ok(Done::Loaded { path, settings, is_preset })
+    });
+    Step::Waiting("Not loaded", task)
+}
+
+fn save(path: PathBuf, settings: &Settings, replace: Replace) -> Step {
+    let text = settings.to_toml();
+    let task = Task::on_disk(move || {
+        if replace == Replace::Nothing && path.exists() {
+            return Ok(Done::FoundInTheWay(path));
+        }
+        let unfinished = &Unfinished::default();
+        let file = Destination { path: &path, inputs: Vec::new(), kind: None, replace, unfinished }
+            .create();
+        let saved =
+            file.and_then(|mut file| file.write(text.as_bytes()).and_then(|()| file.finish()));
+        saved.map(|()| Done::Saved(path)).map_err(|error| format!("{error:#}"))
+    });
+    Step::Waiting("Not saved", task)
+}
+
+/// Puts the file's name in front of an error.
+pub fn about<E: Display>(path: &Path) -> impl Fn(E) -> String {
+    move |error| format!("{}: {error}", path.display())
 }
 
 fn is_toml(path: &Path) -> bool {
@@ -154,37 +209,11 @@ fn is_toml(path: &Path) -> bool {
 }
 
 fn read(path: &Path) -> io::Result<Settings> {
-    // Opening a pipe would hang the host.
+    // Opening a pipe would wait for its writer.
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("is not an ordinary file"));
     }
     let mut bytes = Vec::new();
     File::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Settings::from_toml(&bytes).map_err(io::Error::other)
-}
-
-/// The file appears whole or not at all.
-fn write(path: &Path, text: &str, may_replace: bool) -> io::Result<()> {
-    // A link is written through, not replaced.
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let existing = fs::metadata(&path).ok();
-    match &existing {
-        Some(file) if !file.is_file() => return Err(io::Error::other("is not an ordinary file")),
-        Some(file) if file.permissions().readonly() => {
-            return Err(io::Error::other("is read-only"));
-        }
-        _ => {}
-    }
-    // Unlike the crate's own files, this one gets the user's usual permissions.
-    let create = |path: &Path| File::options().write(true).create_new(true).open(path);
-    let folder = path.parent().unwrap_or(Path::new("."));
-    let mut temporary = tempfile::Builder::new().prefix(".plusv-").make_in(folder, create)?;
-    temporary.write_all(text.as_bytes())?;
-    if let Some(existing) = existing {
-        temporary.as_file().set_permissions(existing.permissions())?;
-    }
-    temporary.as_file().sync_all()?;
-    let kept =
-        if may_replace { temporary.persist(&path) } else { temporary.persist_noclobber(&path) };
-    kept.map(drop).map_err(|failure| failure.error)
 }

@@ -36,3 +36,5 @@ pub use editor::{Editor, Outcome, Work};
 pub use files::Folders;
 pub use project::Project;
 pub use scope::{Condition, Playhead, Scope};
+#[doc(hidden)]
+pub use task::wait_for_threads;

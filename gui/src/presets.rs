@@ -26,14 +26,15 @@ pub const PRESETS: &[Preset] = &[
     },
     Preset {
         name: "64 kbit/s at 44.1 kHz",
-        help: "MP3+V for stereo music: the specification's main use.",
+        help: "MP3+V for stereo music: the specification's main use. Ordinary players get up to 11 kHz.",
         text: "core = 'mp3'
                total_kbps = 64
                sample_rate = 44100",
     },
     Preset {
         name: "48 kbit/s at 32 kHz",
-        help: "The specification's lowest rate for stereo. Coarser steps leave more to the core.",
+        help: "The specification's lowest rate for stereo. Coarser steps leave more to the core. \
+               Ordinary players get up to 8 kHz.",
         text: "core = 'mp3'
                total_kbps = 48
                sample_rate = 32000
@@ -42,7 +43,8 @@ pub const PRESETS: &[Preset] = &[
     },
     Preset {
         name: "Mono speech",
-        help: "32 kbit/s at 32 kHz, for a mono track. Sibilants are noise, so no sines are sent.",
+        help: "32 kbit/s at 32 kHz, for a mono track. Sibilants are noise, so no sines are sent. \
+               Ordinary players get up to 8 kHz.",
         text: "core = 'mp3'
                total_kbps = 32
                sample_rate = 32000

@@ -3,7 +3,7 @@
 //! A crossfade between two noises dips a little, and one from a signal to itself does not. So
 //! every switch happens in the same short silence, whether the signal changes or not.
 
-use plusv_dsp::{Setting, Settings, Snapshots};
+use plusv_dsp::{Setting, Settings, Snapshots, flush_subnormals};
 use plusv_gui::{Blind, Source};
 
 const FADE_SECONDS: f32 = 0.005;
@@ -91,5 +91,6 @@ impl BlindSwitch {
             self.gain = (self.gain + step).clamp(0.0, 1.0);
             buffers.iter_mut().for_each(|buffer| buffer[frame] *= self.gain);
         }
+        buffers.iter_mut().for_each(|buffer| flush_subnormals(buffer));
     }
 }

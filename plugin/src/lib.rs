@@ -4,6 +4,7 @@ mod blind;
 mod bounce;
 mod editor;
 mod exports;
+mod fault_log;
 mod meters;
 mod params;
 mod preview;

@@ -6,6 +6,7 @@ fn main() -> ExitCode {
     #[cfg(unix)]
     quit_when_interrupted();
     let ran = nice_plug::nice_export_standalone::<plusv_plugin::PlusVPreview>();
+    plusv_gui::wait_for_threads();
     if ran { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
-use plusv_dsp::{BlockReport, Observer};
+use plusv_dsp::{BlockReport, Observer, Snapshots};
 use plusv_gui::{Blind, Condition, Playhead, Scope, Source};
 
 use crate::snapshots::SnapshotPost;
@@ -30,6 +30,7 @@ pub struct Meters {
     blind: AtomicU32,
     /// It waits here for an editor, since a bounce is often made with none open.
     was_bounced: AtomicBool,
+    late_snapshots: [AtomicBool; Snapshots::COUNT],
     pub snapshots: SnapshotPost,
 }
 
@@ -47,6 +48,8 @@ struct Packet {
     condition: Condition,
     /// At the first sample.
     playhead: Playhead,
+    /// The engine's position after the last sample.
+    end: i64,
 }
 
 impl Packet {
@@ -61,6 +64,7 @@ impl Packet {
             block: None,
             condition: Condition::default(),
             playhead: Playhead::default(),
+            end: 0,
         }
     }
 
@@ -94,6 +98,9 @@ impl Meters {
         if self.was_bounced.swap(false, Relaxed) {
             scope.note_bounce();
         }
+        scope.set_late_snapshots(
+            self.late_snapshots.each_ref().map(|is_late| is_late.load(Relaxed)),
+        );
         let Some(packet) = self.packets.get().and_then(ArrayQueue::pop) else { return false };
         let [original, plusv] = [&packet.original, &packet.plusv]
             .map(|signal| signal.each_ref().map(|samples| &samples[..packet.frames]));
@@ -109,6 +116,13 @@ impl Meters {
 
     pub fn note_bounce(&self) {
         self.was_bounced.store(true, Relaxed);
+    }
+
+    pub fn set_late_snapshots(&self, late: [bool; Snapshots::COUNT]) {
+        self.late_snapshots
+            .iter()
+            .zip(late)
+            .for_each(|(slot, is_late)| slot.store(is_late, Relaxed));
     }
 
     /// Drops what an earlier editor left unread.
@@ -171,18 +185,13 @@ impl Sender {
         self.0.condition = condition;
     }
 
-    /// For the audio from position `heard` on. `None` while no editor is open.
-    pub fn to<'a>(
-        &'a mut self,
-        meters: &'a Meters,
-        timeline: &'a Timeline,
-        heard: i64,
-    ) -> Option<Sending<'a>> {
+    /// `None` while no editor is open.
+    pub fn to<'a>(&'a mut self, meters: &'a Meters, timeline: &'a Timeline) -> Option<Sending<'a>> {
         let Some(queue) = meters.packets.get().filter(|_| meters.is_watched()) else {
             self.0.restart(true);
             return None;
         };
-        Some(Sending { packet: &mut self.0, queue, meters, timeline, heard })
+        Some(Sending { packet: &mut self.0, queue, meters, timeline })
     }
 }
 
@@ -191,7 +200,6 @@ pub struct Sending<'a> {
     queue: &'a ArrayQueue<Packet>,
     meters: &'a Meters,
     timeline: &'a Timeline,
-    heard: i64,
 }
 
 impl Sending<'_> {
@@ -226,7 +234,7 @@ impl Observer for Sending<'_> {
         }
         let packet = &mut *self.packet;
         if channel == 0 && packet.frames == 0 {
-            packet.playhead = self.timeline.playhead_at(self.heard);
+            packet.playhead = self.timeline.playhead_at(packet.end);
         }
         if channel < packet.channels {
             let place = packet.frames..packet.frames + frames;
@@ -235,8 +243,18 @@ impl Observer for Sending<'_> {
         }
         if channel + 1 == packet.channels {
             packet.frames += frames;
-            self.heard += frames as i64;
+            packet.end += frames as i64;
         }
+    }
+
+    fn position(&mut self, samples: i64) {
+        if samples > self.packet.end {
+            if self.packet.frames > 0 {
+                self.flush();
+            }
+            self.packet.follows_cut = true;
+        }
+        self.packet.end = samples;
     }
 
     fn sees_core_only(&self) -> bool {
@@ -281,12 +299,12 @@ mod tests {
     #[test]
     fn a_packet_says_if_audio_was_missed_ahead_of_it() {
         let (meters, mut sender) = (Meters::default(), Sender::new(44_100, 2));
-        let timeline = Timeline::new(44_100, 0);
+        let timeline = Timeline::new(44_100);
         let mut cuts = |was_hidden: bool| {
             meters.set_watched(!was_hidden);
-            sender.to(&meters, &timeline, 0);
+            sender.to(&meters, &timeline);
             meters.set_watched(true);
-            let mut sending = sender.to(&meters, &timeline, 0).unwrap();
+            let mut sending = sender.to(&meters, &timeline).unwrap();
             play(&mut sending);
             std::iter::from_fn(|| sending.queue.pop()).filter(|packet| packet.follows_cut).count()
         };
@@ -299,8 +317,8 @@ mod tests {
         let (mut direct, mut received) = (Record::default(), Record::default());
         play(&mut direct);
         meters.set_watched(true);
-        let timeline = Timeline::new(44_100, 0);
-        let mut sending = sender.to(&meters, &timeline, 0).unwrap();
+        let timeline = Timeline::new(44_100);
+        let mut sending = sender.to(&meters, &timeline).unwrap();
         play(&mut sending);
         sending.flush();
 

@@ -9,6 +9,7 @@ use plusv_gui::{Condition, Playhead};
 
 use crate::blind::BlindSwitch;
 use crate::bounce::BounceWatch;
+use crate::fault_log::FaultLog;
 use crate::meters::{Meters, Sender};
 use crate::params::HostParams;
 use crate::snapshots::SnapshotSwitch;
@@ -25,6 +26,7 @@ pub struct Processor {
     strain: Strain,
     timeline: Timeline,
     bounce: BounceWatch,
+    fault_log: FaultLog,
 }
 
 impl Processor {
@@ -37,8 +39,9 @@ impl Processor {
         let engine = plusv_cores::live_engine(rate, channels)?;
         meters.set_latency_samples(engine.latency_samples() as u32);
         Ok(Self {
-            timeline: Timeline::new(rate, engine.latency_samples()),
+            timeline: Timeline::new(rate),
             bounce: BounceWatch::new(rate),
+            fault_log: FaultLog::start(),
             engine,
             sender: Sender::new(rate, channels),
             snapshots: SnapshotSwitch::new(rate, &meters.snapshots),
@@ -70,7 +73,6 @@ impl Processor {
         if self.bounce.add(Instant::now(), len, &settings) {
             self.meters.note_bounce();
         }
-        let heard = self.timeline.heard_samples();
         self.timeline.add(playhead, len);
 
         let mut done = 0;
@@ -81,11 +83,13 @@ impl Processor {
             for (part, buffer) in parts.iter_mut().zip(&mut *buffers) {
                 *part = &mut buffer[done..end];
             }
-            self.process_part(&mut parts[..channels], settings, heard + done as i64);
+            self.process_part(&mut parts[..channels], settings);
             done = end;
         }
 
         let health = self.engine.health();
+        self.fault_log.follow(&health);
+        self.meters.set_late_snapshots(health.late_snapshots);
         self.strain.add(len, health.waited);
         self.sender.tell(Condition {
             channels: buffers.len(),
@@ -96,13 +100,11 @@ impl Processor {
         });
     }
 
-    /// `heard` is the timeline's position at the start of the buffers.
-    fn process_part(&mut self, buffers: &mut [&mut [f32]], mut settings: Settings, heard: i64) {
+    fn process_part(&mut self, buffers: &mut [&mut [f32]], mut settings: Settings) {
         let mut snapshots = self.snapshots.running(self.meters.is_watched());
         self.blind.steer(&mut settings, &mut snapshots);
         self.engine.set_snapshots(&snapshots);
-        // The engine reports nothing of the silence ahead of its first sample.
-        let mut sending = self.sender.to(&self.meters, &self.timeline, heard.max(0));
+        let mut sending = self.sender.to(&self.meters, &self.timeline);
         match &mut sending {
             Some(sending) => self.engine.process(buffers, &settings, sending),
             None => self.engine.process(buffers, &settings, &mut ()),

@@ -1,31 +1,24 @@
-//! The host's transport, delayed by the latency, so that it belongs to the audio that is heard.
+//! The host's transport by the engine's position, so that it belongs to the audio that is metered.
 
 use std::collections::VecDeque;
 
 use plusv_gui::Playhead;
 
-/// Starts, stops and jumps that fit within one latency. With more, the oldest take effect early.
+/// The starts, stops and jumps that are remembered, for audio that has yet to be metered.
 const MAX_CHANGES: usize = 32;
 /// Hosts round their position, and that is no jump.
 const SLIP_SECONDS: f64 = 0.001;
 
 pub struct Timeline {
     rate: f64,
-    latency_samples: i64,
     input_samples: i64,
-    /// The input's position at each change, and the playhead there. The first is in effect.
+    /// The input's position at each change, and the playhead there.
     changes: VecDeque<(i64, Playhead)>,
 }
 
 impl Timeline {
-    pub fn new(rate: u32, latency_samples: usize) -> Self {
-        let changes = VecDeque::with_capacity(MAX_CHANGES);
-        Self {
-            rate: rate.into(),
-            latency_samples: latency_samples as i64,
-            input_samples: 0,
-            changes,
-        }
+    pub fn new(rate: u32) -> Self {
+        Self { rate: rate.into(), input_samples: 0, changes: VecDeque::with_capacity(MAX_CHANGES) }
     }
 
     pub fn reset(&mut self) {
@@ -42,28 +35,20 @@ impl Timeline {
             }
             (expected, now) => expected == Some(now),
         };
-        let heard = self.input_samples - self.latency_samples;
-        while self.changes.len() == MAX_CHANGES
-            || self.changes.get(1).is_some_and(|next| next.0 <= heard)
-        {
-            self.changes.pop_front();
-        }
         if !goes_on {
+            if self.changes.len() == MAX_CHANGES {
+                self.changes.pop_front();
+            }
             self.changes.push_back((self.input_samples, playhead));
         }
         self.input_samples += samples as i64;
     }
 
-    /// For a position that counts the engine's output since the last reset, less the latency.
+    /// For a position that counts the input since the last reset.
     pub fn playhead_at(&self, heard: i64) -> Playhead {
         let change =
             self.changes.iter().rfind(|(start, _)| *start <= heard).or(self.changes.front());
         change.map_or(Playhead::Stopped, |&change| self.moved_to(change, heard))
-    }
-
-    /// The position that is heard after the last buffer.
-    pub fn heard_samples(&self) -> i64 {
-        self.input_samples - self.latency_samples
     }
 
     fn moved_to(&self, (start, playhead): (i64, Playhead), position: i64) -> Playhead {
@@ -76,11 +61,11 @@ impl Timeline {
 
 #[test]
 fn a_start_a_jump_and_a_stop_each_arrive_after_the_latency() {
-    let mut timeline = Timeline::new(1000, 250);
+    let mut timeline = Timeline::new(1000);
     let given = [Playhead::Stopped, Playhead::At(7.0), Playhead::At(7.125), Playhead::At(2.0)];
     let heard: Vec<_> = (given.into_iter().chain([Playhead::Stopped; 3]))
         .map(|playhead| {
-            let heard = timeline.heard_samples();
+            let heard = timeline.input_samples - 250;
             timeline.add(playhead, 125);
             timeline.playhead_at(heard)
         })

@@ -133,5 +133,6 @@ fn a_small_gain_and_a_lost_top_end_are_pointed_out() {
     assert!(
         offer.remarks()[0].contains("2.0 % is too small") && offer.remarks()[1].contains("16 kHz")
     );
+    assert!(offer.remarks()[1].contains("ordinary players get up to 8 kHz"));
     assert_eq!(Offer { after: 1.8, ..offer }.remarks().len(), 1);
 }

@@ -40,6 +40,12 @@ impl Audio {
         })
     }
 
+    /// Raw floats, one channel after the other.
+    pub fn from_planar_bytes(rate: u32, channels: usize, bytes: &[u8]) -> Self {
+        let samples: Vec<_> = bytes.as_chunks().0.iter().copied().map(f32::from_ne_bytes).collect();
+        Self { rate, channels: samples.chunks(samples.len() / channels).map(Vec::from).collect() }
+    }
+
     pub fn read_wav(path: &Path) -> Result<Self> {
         let mut reader = WavReader::open(path).with_context(|| path.display().to_string())?;
         let spec = reader.spec();

@@ -8,14 +8,15 @@ use std::sync::Arc;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use plusv_dsp::{Setting, Settings};
-use plusv_files::{AudioReader, WrongCall, audio_files};
+use plusv_files::{AudioReader, WrongCall};
 use plusv_score::{Cutter, DISTANCE_NOTE, Excerpt, Score, Scorer, Tally, setup_name};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use crate::args::read_settings;
-use crate::batch;
+use crate::batch::Folder;
 use crate::progress::{self, FractionBar};
+use crate::wishes;
 
 const DEFAULT_KBPS: f32 = 64.0;
 
@@ -85,21 +86,23 @@ fn parse(typed: &Path) -> Result<Setup> {
     if typed.is_file() || !name.contains('=') {
         return Ok(Setup { settings: read_settings(typed).with_context(|| name.clone())?, name });
     }
-    let mut settings = Settings::default();
+    let (mut settings, mut keys) = (Settings::default(), Vec::new());
     for pair in name.split(',') {
         let refuse = |why: &dyn std::fmt::Display| WrongCall(format!("{name}: {why}"));
         let (key, value) = pair
             .split_once('=')
             .ok_or_else(|| refuse(&"write key=value pairs, joined by commas"))?;
-        settings.assign(key, value.trim_matches('"')).map_err(|error| refuse(&error))?;
+        keys.push(settings.assign(key, value.trim_matches('"')).map_err(|error| refuse(&error))?);
     }
+    wishes::warn_of_idle_keys(&name, &keys, &settings);
     Ok(Setup { name, settings })
 }
 
 /// A file that fails for any setup counts for none, so all are still judged on the same audio.
 /// The second result names those files.
 fn judge_folder(folder: &Path, setups: &[Setup]) -> Result<(Vec<Tally>, Result<()>)> {
-    let files = audio_files(folder)?;
+    let folder = Folder::find(folder, None)?;
+    let files = folder.tracks();
     let judge = |file: &PathBuf| judge_file(file, setups).inspect_err(progress::error).ok();
     // Each file keeps a codec for every setup, so only so many are open at a time.
     let groups = files.chunks(rayon::current_num_threads());
@@ -109,7 +112,7 @@ fn judge_folder(folder: &Path, setups: &[Setup]) -> Result<(Vec<Tally>, Result<(
     let sum = |setup: usize| results.iter().flatten().map(|tallies| tallies[setup]).sum();
     let failed = files.iter().zip(&results).filter(|(_, result)| result.is_none());
     let failures: Vec<_> = failed.map(|(file, _)| file).collect();
-    Ok(((0..setups.len()).map(sum).collect(), batch::ensure_none_failed(&failures, files.len())))
+    Ok(((0..setups.len()).map(sum).collect(), folder.sum_up(&failures)))
 }
 
 fn judge_file(path: &Path, setups: &[Setup]) -> Result<Vec<Tally>> {

@@ -1,6 +1,6 @@
 //! `plusv decode`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
@@ -31,9 +31,21 @@ pub struct Arguments {
 
 #[derive(Args)]
 pub struct RateArgument {
-    /// The rate in Hz that a .pv file was coded at, which it does not store
-    #[arg(long, value_name = "HZ", default_value_t = DEFAULT_PV_RATE, value_parser = clap::value_parser!(u32).range(1_000..=768_000))]
-    pub sample_rate: u32,
+    /// The rate in Hz that a .pv file was coded at, which it does not store [default: 44100]
+    #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(1_000..=768_000))]
+    sample_rate: Option<u32>,
+}
+
+impl RateArgument {
+    pub fn of_pv(&self) -> u32 {
+        self.sample_rate.unwrap_or(DEFAULT_PV_RATE)
+    }
+
+    pub fn warn_if_idle(&self, path: &Path, file: &CodedFile) {
+        if self.sample_rate.is_some() && matches!(file, CodedFile::Mp3(_)) {
+            progress::warn(path, "--sample-rate has no effect: an MP3 file states its own rate");
+        }
+    }
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -43,10 +55,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     noise_image.apply_to(&mut settings)?;
     let name = || input.display().to_string();
     let file = Input::open(input).with_context(name)?;
-    let open = || CodedFile::new(&file, input)?.decode(rate.sample_rate, settings.noise_image());
-    let mut reader = open().with_context(name)?;
-    force.protect(input, output)?;
-    let mut wav = wav::create(output, input, *bits, &mut reader, open)?;
+    let play = |coded: CodedFile| coded.decode(rate.of_pv(), settings.noise_image());
+    let coded = CodedFile::new(&file, input).with_context(name)?;
+    rate.warn_if_idle(input, &coded);
+    let mut reader = play(coded).with_context(name)?;
+    let open = || play(CodedFile::new(&file, input)?);
+    let mut wav = wav::create(output, input, *bits, force, &mut reader, open)?;
     let (mut bar, mut buffers) = (progress::FractionBar::new(input), Vec::new());
     while reader.read(&mut buffers).with_context(name)? {
         wav.write(&buffers)?;

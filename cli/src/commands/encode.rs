@@ -1,15 +1,20 @@
 //! `plusv encode`
 
 use std::path::{Path, PathBuf};
+use std::sync::Once;
 
 use anyhow::Result;
 use clap::Args;
-use plusv_dsp::Settings;
-use plusv_files::encode::{Job, TruePeak, encode, extension_for};
+use plusv_dsp::{Setting, Settings};
+use plusv_files::encode::{Job, TruePeak, encode_replacing, extension_for};
+use plusv_files::{Replace, extension};
 
 use crate::args::{ForceArgument, SettingsArguments};
 use crate::interruption::UNFINISHED;
-use crate::{batch, progress};
+use crate::{batch, progress, wishes};
+
+const NO_PLAYER: &str = "these settings make .pv files, which hold the upper band alone and which no \
+    player opens; for whole files add --set core=mp3, or a rival such as --set codec=opus";
 
 #[derive(Args)]
 pub struct Arguments {
@@ -34,18 +39,43 @@ fn ceiling(text: &str) -> Result<f32, &'static str> {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let settings = arguments.settings.load()?;
+    let Arguments { input, output, force, .. } = arguments;
+    let (settings, keys) = arguments.settings.load_with_keys()?;
+    let is_named = !input.is_dir() && output.extension().is_some();
+    warn_of_idle_keys(&keys, settings, is_named && extension(output, &["mp3"]).is_some())?;
     let true_peak = arguments.true_peak.map_or(TruePeak::Ignore, TruePeak::Ceiling);
-    batch::convert(&arguments.input, &arguments.output, extension_for(&settings), |from, to| {
-        arguments.force.protect(from, to)?;
-        encode_file(from, to, settings, true_peak)
+    let first_file = Once::new();
+    batch::convert(input, output, extension_for(&settings), |from, to| {
+        encode_file(from, to, settings, true_peak, force.replace())?;
+        if !is_named && extension_for(&settings) == "pv" {
+            first_file.call_once(|| progress::warn(output, NO_PLAYER));
+        }
+        Ok(())
     })
 }
 
-fn encode_file(input: &Path, output: &Path, settings: Settings, true_peak: TruePeak) -> Result<()> {
+/// An output that is named `.mp3` has the MP3 core, unless a rival is chosen.
+fn warn_of_idle_keys(keys: &[Setting], mut settings: Settings, is_named_mp3: bool) -> Result<()> {
+    if is_named_mp3 && settings.core().or(settings.rival()).is_none() {
+        if keys.contains(&Setting::Core) {
+            progress::say("warning: --set: core has no effect, since MP3+V always has core=mp3");
+        }
+        settings.assign("core", "mp3")?;
+    }
+    wishes::warn_of_idle_keys("--set", keys, &settings);
+    Ok(())
+}
+
+fn encode_file(
+    input: &Path,
+    output: &Path,
+    settings: Settings,
+    true_peak: TruePeak,
+    replace: Replace,
+) -> Result<()> {
     let job = Job { input, output, settings, true_peak, unfinished: &UNFINISHED };
     let mut bar = progress::FractionBar::new(input);
-    let encoded = encode(&job, |progress| {
+    let encoded = encode_replacing(&job, replace, |progress| {
         bar.show(progress.fraction);
         true
     })?;

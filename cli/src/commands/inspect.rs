@@ -7,12 +7,11 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
-use plusv_files::{CodedFile, Input, Mp3File, OutputFile, Statistics, is_standard_stream};
+use plusv_files::{CodedFile, EDITED, Input, Mp3File, OutputKind, Statistics, is_standard_stream};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
-use crate::args::expect_extension;
-use crate::interruption::UNFINISHED;
+use crate::args::{ForceArgument, expect_extension};
 use crate::plot::Plot;
 use crate::progress;
 
@@ -31,6 +30,8 @@ pub struct Arguments {
     plot: Option<PathBuf>,
     #[command(flatten)]
     rate: RateArgument,
+    #[command(flatten)]
+    force: ForceArgument,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -38,7 +39,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let name = || arguments.file.display().to_string();
     let input = Input::open(&arguments.file).with_context(name)?;
     let file = CodedFile::new(&input, &arguments.file).with_context(name)?;
-    let create = |path: &PathBuf| OutputFile::create(path, &[&arguments.file], &UNFINISHED);
+    arguments.rate.warn_if_idle(&arguments.file, &file);
+    let inputs = std::slice::from_ref(&arguments.file);
+    let create =
+        |path: &PathBuf| arguments.force.destination(path, OutputKind::Plot, inputs).create();
     let plot_file = arguments.plot.as_ref().map(create).transpose()?;
     let out: Box<dyn Write> = match arguments.plot.as_deref().is_some_and(is_standard_stream) {
         true => Box::new(io::sink()),
@@ -49,7 +53,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         input,
         bar: progress::FractionBar::new(&arguments.file),
         out,
-        statistics: Statistics::new(arguments.rate.sample_rate),
+        statistics: Statistics::new(arguments.rate.of_pv()),
         plot: None,
         listed: false,
     };
@@ -70,7 +74,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     } else {
         writeln!(out, "{:#}", summary_json(arguments, &statistics))?;
     }
-    Ok(out.flush()?)
+    out.flush()?;
+    statistics.expect_sound().with_context(name)
 }
 
 /// What is gathered on the way through the file.
@@ -108,6 +113,9 @@ impl Survey<'_> {
                 self.statistics.frame_bits += 8 * frame.bytes.len() as u64;
                 self.statistics.core_bits += 8 * frame.core_bytes as u64;
                 frame.items.iter().try_for_each(|item| self.add(start + frame.offset, item))?;
+            }
+            if demuxer.condition().is_edited {
+                progress::warn(&self.arguments.file, EDITED);
             }
         }
         ensure!(!rates.is_empty(), "an ordinary MP3 with no PlusV in it");

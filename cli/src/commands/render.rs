@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use plusv_dsp::Setting;
+use plusv_dsp::{NoiseImage, Setting};
 use plusv_files::{AudioReader, Input, Player};
 
 use crate::args::{ForceArgument, NoiseImageArgument, SettingsArguments, expect_wav, words};
 use crate::wav::{self, Bits};
-use crate::{batch, progress};
+use crate::{batch, progress, wishes};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -39,13 +39,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     settings.set(Setting::Listen, Setting::Listen.parse(&arguments.listen)?);
     settings.set(Setting::Solo, Setting::Solo.parse(&arguments.solo)?);
     arguments.noise_image.apply_to(&mut settings)?;
+    if settings.noise_image() != NoiseImage::default() {
+        wishes::warn_of_idle_keys("--noise-image", &[Setting::NoiseImage], &settings);
+    }
+    if settings.rival().is_some() && arguments.listen.eq_ignore_ascii_case("core-only") {
+        progress::say("warning: --listen core-only has no effect: a rival has no core");
+    }
     batch::convert(&arguments.input, &arguments.output, "wav", |input, output| {
         expect_wav(output)?;
-        arguments.force.protect(input, output)?;
         let file = Input::open(input).with_context(|| input.display().to_string())?;
         let mut player = Player::new(&file, input)?;
         let open_again = || AudioReader::new(&file);
-        let mut wav = wav::create(output, input, arguments.bits, &mut player.reader, open_again)?;
+        let mut wav = wav::create(
+            output,
+            input,
+            arguments.bits,
+            &arguments.force,
+            &mut player.reader,
+            open_again,
+        )?;
         let mut bar = progress::FractionBar::new(input);
         let warnings = player.play(&settings, |played| {
             bar.show(played.fraction);

@@ -7,12 +7,12 @@ use anyhow::{Context, Result};
 use clap::Args;
 use plusv_dsp::tune::Material;
 use plusv_dsp::{Engine, Setting};
-use plusv_files::{AudioReader, OutputFile, audio_files};
+use plusv_files::{AudioReader, OutputKind};
 use plusv_score::{Aim, Offer, tune};
 
-use crate::args::{SettingsArguments, expect_extension};
-use crate::interruption::UNFINISHED;
-use crate::{batch, progress};
+use crate::args::{ForceArgument, SettingsArguments, expect_extension};
+use crate::batch::Folder;
+use crate::{progress, wishes};
 
 const PROGRESS_STEPS: u64 = 1000;
 
@@ -30,25 +30,31 @@ pub struct Arguments {
     whole_codec: bool,
     #[command(flatten)]
     settings: SettingsArguments,
+    #[command(flatten)]
+    force: ForceArgument,
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     expect_extension(&arguments.out, "toml")?;
     let (start, fixed) = arguments.settings.load_with_keys()?;
-    let mut out = OutputFile::create(&arguments.out, &arguments.inputs, &UNFINISHED)?;
-    let (mut material, mut found) = (Material::default(), Vec::new());
+    wishes::warn_of_idle_keys("--set", &fixed, &start);
+    let mut out = arguments
+        .force
+        .destination(&arguments.out, OutputKind::Settings, &arguments.inputs)
+        .create()?;
+    let (mut material, mut all_read) = (Material::default(), Ok(()));
     let mut add =
         |path: &Path| read(path, &mut material).with_context(|| path.display().to_string());
     for input in &arguments.inputs {
         if input.is_dir() {
-            found.extend(audio_files(input)?);
+            let folder = Folder::find(input, None)?;
+            let fails = |file: &&PathBuf| add(file).inspect_err(progress::error).is_err();
+            let failures: Vec<_> = folder.tracks().iter().filter(fails).collect();
+            all_read = all_read.and(folder.sum_up(&failures));
         } else {
             add(input)?;
         }
     }
-    let failures: Vec<_> =
-        found.iter().filter(|file| add(file).inspect_err(progress::error).is_err()).collect();
-    let all_read = batch::ensure_none_failed(&failures, found.len());
     if all_read.is_err() && material.seconds() == 0.0 {
         return all_read;
     }

@@ -4,7 +4,7 @@ use std::io::Read;
 
 use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
 use plusv_dsp::format::{Block, StreamItem};
-use plusv_dsp::{Combiner, NoiseImage};
+use plusv_dsp::{Combiner, NoiseImage, flush_subnormals};
 
 use super::{DECODER_DELAY, Demuxer, FRAME_SAMPLES, MAX_PADDING, Mp3vFrame};
 
@@ -45,7 +45,7 @@ impl Mp3vDecoder {
         self.combiner.set_noise_image(noise_image);
     }
 
-    /// Replaces each channel of `out` with what `frame` completes.
+    /// Replaces each channel of `out` with what `frame` completes. Channels that `out` lacks are dropped.
     pub fn decode(&mut self, frame: &Mp3vFrame, out: &mut [Vec<f32>]) {
         let mut pcm = [0.0f32; MAX_SAMPLES_PER_FRAME];
         // A frame whose data is missing or damaged is silent, and keeps its time.
@@ -93,12 +93,17 @@ impl Mp3vDecoder {
         });
         self.combiner.take(&mut self.held);
         let left = self.samples.map_or(u64::MAX, |samples| samples.saturating_sub(self.played));
-        for (out, held) in out.iter_mut().zip(&mut self.held) {
+        let len = left.min(self.held[0].len() as u64) as usize;
+        let (wanted, unwanted) = self.held.split_at_mut(out.len().min(self.channels));
+        for (out, held) in out.iter_mut().zip(wanted) {
             // Nearly always all of it plays, and then nothing is copied.
             std::mem::swap(out, held);
             held.clear();
-            held.extend(out.drain(left.min(out.len() as u64) as usize..));
+            held.extend(out.drain(len..));
+            flush_subnormals(out);
         }
-        self.played += out[0].len() as u64;
+        unwanted.iter_mut().for_each(|held| drop(held.drain(..len)));
+        out.iter_mut().skip(self.channels).for_each(Vec::clear);
+        self.played += len as u64;
     }
 }

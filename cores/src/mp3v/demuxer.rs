@@ -1,21 +1,23 @@
-//! Takes the PlusV blocks out of a file's frames [7.3.2].
+//! Reads a file's frames, each with its PlusV blocks, and tells damage from an edit.
 
 use std::collections::VecDeque;
 use std::io::{self, Read};
 
-use plusv_dsp::format::{BlockLength, BlockReader, Damage, Layout, RMult, StreamItem};
+use plusv_dsp::format::StreamItem;
 
-use super::checksum;
 use super::frame::Header;
 use super::info_frame::{self, Info};
 use super::sync::{FrameSync, RawFrame};
+use super::unpacker::{Unpacked, Unpacker};
 
 /// Several of the longest fat intervals. A file with no fat block in these is an ordinary MP3.
 const PROBE_FRAMES: usize = 200;
 /// A file with no frame in so many bytes, tags aside, is not an MP3.
 const PROBE_BYTES: u64 = 1 << 24;
-/// Damage stands for no more silence than this, a second or so, whatever its size.
-const MAX_GAP_FRAMES: u64 = 40;
+/// So many frames in a row, five seconds of them, do not fail their checksums alone by chance.
+const TELLING_FRAMES: u64 = 200;
+/// Silence says nothing, since a change of gain may leave it as it is. It is searched this far.
+const MAX_FRAMES_AHEAD: usize = 2000;
 
 /// One frame's stretch of time.
 pub struct Mp3vFrame {
@@ -40,12 +42,22 @@ pub struct Demuxer<R> {
     sync: FrameSync<R>,
     pub(super) header: Header,
     pub(super) info: Option<Info>,
+    unpacker: Unpacker,
+    /// Frames that were read to judge an earlier one.
+    ahead: VecDeque<RawFrame>,
     ready: VecDeque<Mp3vFrame>,
-    reader: BlockReader,
-    /// The end of the main-data stream.
-    data: Vec<u8>,
-    /// The bytes of `data` after the last frame's blocks. `None` if those could not be read.
-    unused_bytes: Option<usize>,
+    condition: Condition,
+}
+
+/// What has been found of a file's state so far.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Condition {
+    /// Another program has changed its frames, so their checksums are no longer heeded.
+    pub is_edited: bool,
+    /// Of the frames that had sound.
+    pub played_frames: u64,
+    pub silenced_frames: u64,
 }
 
 impl<R: Read> Demuxer<R> {
@@ -61,20 +73,19 @@ impl<R: Read> Demuxer<R> {
             sync,
             header,
             info,
+            unpacker: Unpacker::new(header, info.is_some_and(|info| info.is_marked)),
+            ahead: VecDeque::new(),
             ready: VecDeque::new(),
-            reader: BlockReader::default(),
-            data: Vec::new(),
-            unused_bytes: None,
+            condition: Condition::default(),
         };
         if info.is_none() {
-            demuxer.add(RawFrame { junk_bytes: 0, ..first });
+            demuxer.add(RawFrame { junk_bytes: 0, ..first })?;
         }
-        while demuxer.reader.layout().is_none()
+        while demuxer.unpacker.reader.layout().is_none()
             && demuxer.ready.len() < PROBE_FRAMES
             && demuxer.read_frame()?
         {}
-        let has_plusv =
-            demuxer.reader.layout().is_some() || info.is_some_and(|info| info.is_marked);
+        let has_plusv = demuxer.unpacker.reader.layout().is_some() || demuxer.is_ours();
         Ok(if has_plusv { Probe::PlusV(Box::new(demuxer)) } else { Probe::OrdinaryMp3 })
     }
 
@@ -97,126 +108,69 @@ impl<R: Read> Demuxer<R> {
         Ok(self.ready.pop_front())
     }
 
+    /// Whether it bears the mark that our encoder leaves.
+    #[doc(hidden)]
+    pub fn is_ours(&self) -> bool {
+        self.info.is_some_and(|info| info.is_marked)
+    }
+
+    #[doc(hidden)]
+    pub fn condition(&self) -> Condition {
+        self.condition
+    }
+
     fn read_frame(&mut self) -> io::Result<bool> {
-        Ok(self.sync.next(u64::MAX)?.map(|frame| self.add(frame)).is_some())
+        let next =
+            self.ahead.pop_front().map_or_else(|| self.sync.next(u64::MAX), |raw| Ok(Some(raw)));
+        next?.map_or(Ok(false), |raw| self.add(raw).map(|()| true))
     }
 
-    fn add(&mut self, frame: RawFrame) {
-        if frame.junk_bytes > 0 {
-            self.add_destroyed_frames(&frame);
+    fn add(&mut self, raw: RawFrame) -> io::Result<()> {
+        let ready_before = self.ready.len();
+        self.ready.extend(self.unpacker.destroyed_frames(&raw));
+        self.condition.silenced_frames += (self.ready.len() - ready_before) as u64;
+        let frame = self.unpacker.unpack(raw);
+        // Frames that were read ahead have been weighed already.
+        if frame.matches_checksum == Some(false)
+            && !self.condition.is_edited
+            && self.ahead.is_empty()
+        {
+            self.condition.is_edited = self.is_edited_from(frame.clone())?;
         }
-        let RawFrame { header, mut bytes, offset, .. } = frame;
-        let (head, slot) = bytes.split_at(header.head_bytes());
-        let side_info = &head[header.side_info_start()..];
-        let main_bytes = header.main_data_bytes(side_info);
-        let main_data_begin = header.main_data_begin(side_info);
+        let has_sound = frame.main_bytes > 0;
+        let (frame, is_played) = self.unpacker.judge(frame, !self.condition.is_edited);
+        self.condition.played_frames += u64::from(is_played && has_sound);
+        self.condition.silenced_frames += u64::from(!is_played);
+        self.ready.push_back(frame);
+        Ok(())
+    }
 
-        self.data.drain(..self.data.len().saturating_sub(header.max_reservoir()));
-        let main_start = self.data.len().checked_sub(main_data_begin);
-        // The blocks may have arrived even where the start of the main data has not.
-        let blocks_start = (self.data.len() + main_bytes).checked_sub(main_data_begin);
-        self.data.extend(slot);
-        let mut items = self.read_blocks(blocks_start.unwrap_or(usize::MAX));
-        let has_blocks = matches!(items.last(), Some(StreamItem::Block(..)));
-
-        let mut is_playable = main_start.is_some();
-        if let Some(start) = main_start.filter(|_| header.private_bit()) {
-            if !self.matches_checksum(head, start, main_bytes) {
-                self.reader.lose_sync();
-                items = vec![self.gap(Damage::Checksum, 0)];
-                is_playable = false;
+    /// A program such as MP3Gain makes every checksum fail, and leaves the stream in order. Damage
+    /// hits some frames only, or else breaks their order too.
+    fn is_edited_from(&mut self, mut frame: Unpacked) -> io::Result<bool> {
+        let mut unpacker = self.unpacker.clone();
+        let (mut edited, mut intact, mut broken) = (0, 0, 0);
+        loop {
+            match frame.matches_checksum {
+                Some(true) => intact += u64::from(frame.main_bytes > 0),
+                Some(false) if frame.is_in_order() => edited += 1,
+                _ => broken += 1,
             }
-        } else if self.breaks_the_stream(has_blocks, main_data_begin) {
-            self.data.clear();
-            is_playable = false;
-        }
-        let blocks_bytes: usize = items.iter().map(StreamItem::bytes).sum();
-        let blocks_end = blocks_start.filter(|_| has_blocks).map(|start| start + blocks_bytes);
-        self.unused_bytes = blocks_end.and_then(|end| self.data.len().checked_sub(end));
-
-        if !is_playable {
-            header.silence(&mut bytes);
-        }
-        let core_bytes = header.head_bytes() + main_bytes;
-        self.ready.push_back(Mp3vFrame { offset, bytes, items, core_bytes });
-    }
-
-    /// The signs of harm in a frame with no checksum: its blocks break off, or it does not begin
-    /// where our encoder would have begun it.
-    fn breaks_the_stream(&self, has_blocks: bool, main_data_begin: usize) -> bool {
-        let Some(unused_bytes) = self.unused_bytes else { return false };
-        let is_ours = self.info.is_some_and(|info| info.is_marked);
-        !has_blocks || (is_ours && main_data_begin != unused_bytes.min(self.header.max_reservoir()))
-    }
-
-    /// As many as would fill the junk ahead of `frame`.
-    fn add_destroyed_frames(&mut self, frame: &RawFrame) {
-        self.data.clear();
-        self.reader.lose_sync();
-        self.unused_bytes = None;
-        let frame_bytes = frame.bytes.len() as u64;
-        for _ in 0..((frame.junk_bytes + frame_bytes / 2) / frame_bytes).min(MAX_GAP_FRAMES) {
-            let items = vec![self.gap(Damage::Truncated, 0)];
-            self.ready.push_back(Mp3vFrame {
-                offset: frame.offset - frame.junk_bytes,
-                bytes: Vec::new(),
-                items,
-                core_bytes: 0,
-            });
-        }
-    }
-
-    fn matches_checksum(&self, head: &[u8], main_start: usize, main_bytes: usize) -> bool {
-        let known = self.reader.layout().map(|layout| layout.length);
-        [BlockLength::Long, BlockLength::Short]
-            .into_iter()
-            .filter(|&length| known.is_none_or(|known| known == length))
-            .any(|length| {
-                checksum::holds(head, &self.data[main_start..], main_bytes, length.per_frame())
-            })
-    }
-
-    fn read_blocks(&mut self, mut start: usize) -> Vec<StreamItem> {
-        let mut items = Vec::new();
-        while items.len() < self.layout().length.per_frame() {
-            let mut reader = self.reader.clone();
-            let read = reader.read(self.data.get(start..).unwrap_or_default()).and_then(
-                |(block, cost)| match block {
-                    _ if block.layout.channels != self.channels() => Err(Damage::Channels),
-                    // Only a frame's first block may be fat [7.4].
-                    _ if block.fat && !items.is_empty() => Err(Damage::Counter),
-                    _ => Ok(StreamItem::Block(block, cost)),
-                },
-            );
-            match read {
-                Ok(item) => {
-                    self.reader = reader;
-                    start += item.bytes();
-                    items.push(item);
-                }
-                Err(cause) => {
-                    self.reader.lose_sync();
-                    items.push(self.gap(cause, items.len()));
-                    break;
-                }
+            unpacker.judge(frame, false);
+            if intact > TELLING_FRAMES / 10 || broken > TELLING_FRAMES / 2 {
+                return Ok(false);
+            } else if edited == TELLING_FRAMES {
+                return Ok(true);
             }
+            let has_room = self.ahead.len() < MAX_FRAMES_AHEAD;
+            let Some(raw) = has_room.then(|| self.sync.next(u64::MAX)).transpose()?.flatten()
+            else {
+                let is_throughout = edited > 4 * (intact + self.condition.played_frames);
+                return Ok(edited > 1 && edited > 2 * broken && is_throughout);
+            };
+            self.ahead.push_back(raw.clone());
+            unpacker.destroyed_frames(&raw).for_each(drop);
+            frame = unpacker.unpack(raw);
         }
-        items
-    }
-
-    /// Silence for the rest of a frame.
-    fn gap(&self, cause: Damage, blocks_read: usize) -> StreamItem {
-        let layout = self.layout();
-        StreamItem::Gap { cause, bytes: 0, blocks: layout.length.per_frame() - blocks_read, layout }
-    }
-
-    fn layout(&self) -> Layout {
-        let unknown = Layout {
-            channels: self.channels(),
-            bands: 0,
-            rmult: RMult::Two,
-            length: BlockLength::Long,
-        };
-        self.reader.layout().unwrap_or(unknown)
     }
 }

@@ -7,9 +7,12 @@ mod demuxer;
 pub(crate) mod frame;
 pub(crate) mod info_frame;
 mod sync;
+mod unpacker;
 mod writer;
 
 pub use decoder::Mp3vDecoder;
+#[doc(hidden)]
+pub use demuxer::Condition;
 pub use demuxer::{Demuxer, Mp3vFrame, Probe};
 pub use writer::{Mp3vWriter, id3_tag};
 

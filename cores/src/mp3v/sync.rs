@@ -8,6 +8,7 @@ const READ_BYTES: usize = 1 << 16;
 /// Three of the largest frames and a header.
 const LOOK_AHEAD_BYTES: usize = 3 * 1441 + 10;
 
+#[derive(Clone)]
 pub struct RawFrame {
     pub header: Header,
     pub bytes: Vec<u8>,

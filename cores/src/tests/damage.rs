@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::files::{decode, encode, stereo};
 use super::*;
 use crate::mp3v::frame::Header;
+use crate::mp3v::{Demuxer, Mp3vDecoder, Probe};
 
 const RELEASED: &[u8] = include_bytes!("../../../tests/fixtures/0.1/full-band.mp3");
 
@@ -113,5 +114,59 @@ fn packet_loss_makes_no_burst_in_any_core() {
             let added_db = added_db(&with_loss(20), &with_loss(0));
             assert!(added_db < 2.0, "{core}, {listen}: {added_db:.1} dB");
         }
+    }
+}
+
+/// The file with a change to each frame, as MP3Gain or a tag editor makes it.
+fn edited(file: &[u8], edit: impl Fn(&mut [u8])) -> Vec<u8> {
+    let mut edited = file.to_vec();
+    frames(file).into_iter().for_each(|frame| edit(&mut edited[frame]));
+    edited
+}
+
+#[test]
+fn any_flag_may_change_in_every_header_and_the_file_plays_as_before() {
+    let (private, copyright, original) = ((2, 0x01), (3, 0x08), (3, 0x04));
+    let late_click = [vec![0.0; 300_000], hiss(1, 2000, 0.5), vec![0.0; 30_000]].concat();
+    let more = [encode(44_100, &stereo(300_000), "").0, encode(44_100, &[late_click], "").0];
+    for (index, file) in files().into_iter().chain(more).enumerate() {
+        let clean = decode(&file).unwrap().0;
+        for (byte, bit) in [private, copyright, original] {
+            let played = decode(&edited(&file, |frame| frame[byte] ^= bit)).unwrap().0;
+            assert!(played == clean, "file {index}, byte {byte}, bit {bit}");
+        }
+    }
+}
+
+#[test]
+fn a_run_of_damaged_frames_is_not_taken_for_an_edit() {
+    let file = encode(44_100, &stereo(300_000), "").0;
+    let (clean, frames) = (decode(&file).unwrap().0, frames(&file));
+    for run in [0..60, 100..160, frames.len() - 20..frames.len()] {
+        let mut harmed = file.clone();
+        // The top bit but one of the first channel's gain: the order of the stream stays.
+        frames[run.clone()].iter().for_each(|frame| harmed[frame.start + 8] ^= 0x40);
+        let added_db = added_db(&decode(&harmed).unwrap().0, &clean);
+        assert!(added_db < 2.0, "{run:?}: {added_db:.1} dB");
+    }
+}
+
+#[test]
+fn a_decoder_takes_any_number_of_buffers() {
+    let file = &files()[0];
+    let clean = decode(file).unwrap().0;
+    for buffers in 0..4 {
+        let Probe::PlusV(mut demuxer) = Demuxer::open(&file[..]).unwrap() else {
+            panic!("no PlusV")
+        };
+        let (mut decoder, mut out, mut left) =
+            (Mp3vDecoder::new(&demuxer), vec![vec![]; buffers], vec![]);
+        while let Some(frame) = demuxer.next_frame().unwrap() {
+            decoder.decode(&frame, &mut out);
+            left.extend(out.iter().take(1).flatten().copied());
+        }
+        decoder.finish(&mut out);
+        left.extend(out.iter().take(1).flatten().copied());
+        assert!(decoder.played() == 40_000 && (buffers == 0 || left == clean[0]), "{buffers}");
     }
 }

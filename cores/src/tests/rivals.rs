@@ -205,3 +205,18 @@ fn a_rival_spends_about_the_nearest_bit_rate_that_it_has() {
         assert!(allowed.contains(&share), "{rival}: {share}");
     }
 }
+
+#[test]
+fn no_subnormal_number_is_left_when_the_music_stops() {
+    let rivals = ["mp3", "vorbis", "opus", "aac", "he-aac"].map(|rival| format!("codec={rival}"));
+    let built = |stream: &String| settings(stream).rival().and_then(crate::missing).is_none();
+    let cores = CORES.iter().map(|core| format!("core={core}"));
+    let input = [[music(1, 10_000), vec![0.0; 150_000]].concat()];
+    for stream in rivals.into_iter().filter(built).chain(cores) {
+        for monitoring in ["", "listen=difference solo=upper match_loudness=on"] {
+            let output = offline(96_000, &input, &format!("{stream} {monitoring}")).0.remove(0);
+            assert!(peak(&output) > 0.0, "{stream} {monitoring}");
+            assert!(!output.iter().any(|sample| sample.is_subnormal()), "{stream} {monitoring}");
+        }
+    }
+}

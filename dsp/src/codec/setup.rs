@@ -21,10 +21,11 @@ pub struct Setup {
     /// The most that PlusV takes of the total. It is less than the setting where that would
     /// starve the core.
     pub upper_kbps: f32,
+    /// 0 for any other codec, which must not start again when that setting changes.
     pub lc3_frame_ms: f32,
     /// Whether it plays in PlusV's place, and is to be set up as its own tools would.
     pub is_rival: bool,
-    /// Whether the user named the rate. Otherwise a codec by itself may choose a lower one.
+    /// Whether the user named the rate of plain MP3. Otherwise LAME may choose a lower one.
     pub is_rate_named: bool,
 }
 
@@ -53,7 +54,7 @@ impl Setup {
             under_plusv: true,
             total_kbps,
             upper_kbps: settings.get(Setting::UpperKbps).min(spare_kbps),
-            lc3_frame_ms: settings.lc3_frame_ms(),
+            lc3_frame_ms: if kind == CodecKind::Lc3 { settings.lc3_frame_ms() } else { 0.0 },
             is_rival: false,
             is_rate_named: false,
         })
@@ -72,7 +73,7 @@ impl Setup {
             upper_kbps: 0.0,
             lc3_frame_ms: 0.0,
             is_rival: true,
-            is_rate_named: settings.delivery_rate().is_some(),
+            is_rate_named: kind == CodecKind::Mp3 && settings.delivery_rate().is_some(),
         })
     }
 

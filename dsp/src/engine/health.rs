@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::lineup::Lineup;
+use super::snapshots::Snapshots;
 use crate::codec::{Fault, Status};
 use crate::monitor::Gain;
 use crate::path::Coding;
@@ -20,6 +21,12 @@ pub struct Health {
     /// How often [`super::Engine::process`] has waited for a worker, and for how long in all.
     pub waits: u64,
     pub waited: Duration,
+    /// Why the core under PlusV has stopped. Its part is heard uncoded.
+    #[doc(hidden)]
+    pub core_failure: Option<&'static str>,
+    /// Which snapshots have fallen behind unheard, so that a switch to them would have to wait.
+    #[doc(hidden)]
+    pub late_snapshots: [bool; Snapshots::COUNT],
 }
 
 /// A codec that plays the full band.
@@ -57,6 +64,12 @@ impl Health {
             match_gains,
             waits: waits().map(|waits| waits.count).sum(),
             waited: waits().map(|waits| waits.time).sum(),
+            core_failure: lane
+                .signals
+                .core
+                .filter(|_| alone.is_none())
+                .and_then(|core| core.failure),
+            late_snapshots: lineup.are_late(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::level::playable;
 use crate::tape::{MAX_PIECE, Tape};
 
 pub(super) struct DelayedInput {
@@ -11,14 +12,16 @@ pub(super) struct DelayedInput {
 }
 
 impl DelayedInput {
-    pub fn new(channels: usize, latency: usize) -> Self {
-        let tape = || Tape::long(channels, latency + MAX_PIECE, MAX_PIECE);
-        Self { untouched: tape(), playable: tape() }
+    /// A path may fall `backlog` samples behind what is heard, and still find its input here.
+    pub fn new(channels: usize, latency: usize, backlog: usize) -> Self {
+        let tape = |samples| Tape::long(channels, samples + MAX_PIECE, MAX_PIECE);
+        Self { untouched: tape(latency), playable: tape(latency + backlog) }
     }
 
+    /// Nothing ahead of position 0 is read.
     pub fn clear(&mut self) {
-        self.untouched.clear();
-        self.playable.clear();
+        self.untouched.rewind();
+        self.playable.rewind();
     }
 
     pub fn append(&mut self, buffers: &mut [impl AsMut<[f32]>], places: Range<usize>) {
@@ -30,14 +33,4 @@ impl DelayedInput {
             out.iter_mut().zip(samples).for_each(|(out, &sample)| *out = playable(sample));
         });
     }
-}
-
-/// NaN, infinities and denormals become silence, and nothing is so loud that its energy overflows.
-#[inline]
-fn playable(sample: f32) -> f32 {
-    const LOUDEST: f32 = 1e4;
-    const QUIETEST: f32 = 1e-10;
-    // No branch, so that loops over this vectorise.
-    let is_playable = (sample.abs() >= QUIETEST) & (sample.abs() < f32::INFINITY);
-    if is_playable { sample.clamp(-LOUDEST, LOUDEST) } else { 0.0 }
 }

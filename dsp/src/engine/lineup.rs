@@ -13,12 +13,9 @@ use crate::settings::{Listen, Setting, Settings};
 use crate::tape::Tape;
 
 /// A new path runs this long unheard, so that its start from silence has passed.
-const WARM_UP_SECONDS: f64 = 0.1;
-/// For PlusV and Core Only, each with one that takes over.
-pub(super) const LANES_FOR_ONE_SNAPSHOT: usize = 4;
-/// Each further snapshot takes two.
-pub(super) const LANES_FOR_ALL_SNAPSHOTS: usize =
-    LANES_FOR_ONE_SNAPSHOT + 2 * (Snapshots::COUNT - 1);
+pub(super) const WARM_UP_SECONDS: f64 = 0.1;
+/// Each snapshot has its codec and Core Only, and the two others take over from those.
+pub(super) const LANES: usize = 2 * Snapshots::COUNT + 2;
 
 /// The paths that play one thing in turn.
 #[derive(Clone, Copy, Default)]
@@ -140,7 +137,7 @@ impl Lineup {
         // A path that is warming gets its turn even if it is out of date, or a drag is never heard.
         if let Some(lane) = self.free_lane().filter(|_| relay.next.is_none()) {
             let detail = self.detail;
-            self[lane].start(recipe, detail, settings, input);
+            self[lane].start(recipe, detail, settings, input.end());
             if input.end() == 0 {
                 relay.playing = Some(lane);
             } else {
@@ -153,7 +150,8 @@ impl Lineup {
 
     fn free_lane(&self) -> Option<LaneId> {
         let free = self.lanes.iter().enumerate().filter(|(_, lane)| lane.run.is_none());
-        free.min_by_key(|(_, lane)| lane.worker.is_stuck()).map(|(index, _)| LaneId(index))
+        let readiest = free.min_by_key(|(_, lane)| (lane.worker.is_stuck(), lane.worker.is_busy()));
+        readiest.map(|(index, _)| LaneId(index))
     }
 
     /// What to play. `None` while Core Only is not warm yet.
@@ -182,7 +180,6 @@ impl Lineup {
 
     /// How far the quietest path that can be switched to is below the original, as a gain.
     pub fn quietest_at(&self, position: i64) -> f32 {
-        let playing = self.relays().filter_map(|relay| relay.playing).chain([self.front]);
         let gain_to_match = |lane: LaneId| {
             let run = self[lane].run.as_ref().filter(|run| run.fault.is_none())?;
             let has_no_core = run.recipe.coding == Coding::PlusV { core: None };
@@ -192,7 +189,25 @@ impl Lineup {
                 false => gain_of(Gain::MatchWhole),
             })
         };
-        playing.filter_map(gain_to_match).fold(1.0, f32::max).recip()
+        self.compared().filter_map(gain_to_match).fold(1.0, f32::max).recip()
+    }
+
+    /// The lanes that can be switched to. Match Loudness takes its level from all of them.
+    pub fn compared(&self) -> impl Iterator<Item = LaneId> {
+        self.relays().filter_map(|relay| relay.playing).chain([self.front])
+    }
+
+    /// Whether the host's automation can switch to it. Only the editor reaches other snapshots.
+    pub fn is_of_active_snapshot(&self, lane: LaneId) -> bool {
+        let Slot { chosen, core_only } = self.slots[self.active];
+        lane == self.front || chosen.lanes().chain(core_only.lanes()).any(|own| own == lane)
+    }
+
+    /// By snapshot.
+    pub fn are_late(&self) -> [bool; Snapshots::COUNT] {
+        let is_late =
+            |lane: LaneId| self[lane].is_playing() && self[lane].run.is_some_and(|run| run.is_late);
+        self.slots.map(|slot| slot.chosen.lanes().chain(slot.core_only.lanes()).any(is_late))
     }
 
     pub fn has_failed(&self, choice: Choice) -> bool {

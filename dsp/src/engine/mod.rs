@@ -1,17 +1,20 @@
 //! The streaming engine. It copies the host's input to the workers, copies their sound back, and
 //! lets the monitor mix it. All its positions count the host's samples since the last reset.
 
+mod exchange;
 mod health;
 mod input;
 mod lane;
 mod lineup;
 mod observer;
+mod pace;
 mod snapshots;
 
 #[cfg(test)]
 mod tests;
 
-use std::ops::{Range, RangeInclusive};
+use std::ops::RangeInclusive;
+use std::time::Instant;
 
 pub use health::{Alone, Health, MatchGains};
 pub use observer::Observer;
@@ -24,9 +27,11 @@ use crate::path::{Detail, latency_samples};
 use crate::settings::Settings;
 use crate::tape::{MAX_PIECE, Tape};
 use crate::workers::{Inline, Threaded, Worker};
+use exchange::BACKLOG_SECONDS;
 use input::DelayedInput;
 use lane::Lane;
-use lineup::{LANES_FOR_ALL_SNAPSHOTS, LANES_FOR_ONE_SNAPSHOT, Lineup};
+use lineup::{LANES, Lineup};
+use pace::Pace;
 
 const RATES: RangeInclusive<u32> = 1_000..=768_000;
 
@@ -44,11 +49,15 @@ pub enum UnsupportedAudio {
 ///
 /// The output depends on the input and the settings alone, never on buffer sizes or on timing.
 pub struct Engine {
+    rate: u32,
     latency: usize,
     input: DelayedInput,
     snapshots: Snapshots,
     lineup: Lineup,
     monitor: Monitor,
+    pace: Pace,
+    /// The position after the last audio that the observer got.
+    observed: i64,
     /// See [`Self::hold_monitoring`].
     held_monitoring: Option<Settings>,
 }
@@ -60,7 +69,7 @@ impl Engine {
         channels: usize,
         make_codec: impl Maker + Clone,
     ) -> Result<Self, UnsupportedAudio> {
-        Self::with_workers(rate, channels, LANES_FOR_ALL_SNAPSHOTS, |lag_samples| {
+        Self::with_workers(rate, channels, |lag_samples| {
             Threaded::new(lag_samples, make_codec.clone())
         })
     }
@@ -71,36 +80,22 @@ impl Engine {
         channels: usize,
         make_codec: impl Maker + Clone,
     ) -> Result<Self, UnsupportedAudio> {
-        Self::with_workers(rate, channels, LANES_FOR_ALL_SNAPSHOTS, |_| {
-            Inline::new(make_codec.clone())
-        })
+        Self::with_workers(rate, channels, |_| Inline::new(make_codec.clone()))
     }
 
     /// A live engine that plays the lower band uncoded, whichever core is chosen.
     pub fn new(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
-        Self::live_with_one_snapshot(rate, channels, || no_codecs)
+        Self::live(rate, channels, no_codecs)
     }
 
     /// An offline engine of that kind.
     pub fn offline_without_cores(rate: u32, channels: usize) -> Result<Self, UnsupportedAudio> {
-        Self::with_workers(rate, channels, LANES_FOR_ONE_SNAPSHOT, |_| Inline::new(no_codecs))
+        Self::offline(rate, channels, no_codecs)
     }
 
-    /// `makers` gives each worker its own maker of codecs.
-    pub(crate) fn live_with_one_snapshot<M: Maker>(
+    pub(crate) fn with_workers<W: Worker + 'static>(
         rate: u32,
         channels: usize,
-        mut makers: impl FnMut() -> M,
-    ) -> Result<Self, UnsupportedAudio> {
-        Self::with_workers(rate, channels, LANES_FOR_ONE_SNAPSHOT, |lag_samples| {
-            Threaded::new(lag_samples, makers())
-        })
-    }
-
-    fn with_workers<W: Worker + 'static>(
-        rate: u32,
-        channels: usize,
-        count: usize,
         mut make_worker: impl FnMut(usize) -> W,
     ) -> Result<Self, UnsupportedAudio> {
         if !RATES.contains(&rate) {
@@ -110,16 +105,22 @@ impl Engine {
             return Err(UnsupportedAudio::Channels(channels));
         }
         let latency = latency_samples(rate);
-        let lane = |_| Lane {
-            worker: Box::new(make_worker((latency + 4 * MAX_PIECE) * channels)),
-            signals: Signals::new(rate, channels),
-            run: None,
+        let lane = |_| {
+            let worker = make_worker((latency + 4 * MAX_PIECE) * channels);
+            Lane::new(Box::new(worker), Signals::new(rate, channels))
         };
         Ok(Self {
+            rate,
             latency,
-            input: DelayedInput::new(channels, latency),
+            input: DelayedInput::new(
+                channels,
+                latency,
+                (BACKLOG_SECONDS * f64::from(rate)) as usize,
+            ),
             snapshots: Snapshots::default(),
-            lineup: Lineup::new(rate, (0..count).map(lane).collect()),
+            lineup: Lineup::new(rate, (0..LANES).map(lane).collect()),
+            pace: Pace::new(rate),
+            observed: 0,
             monitor: Monitor::new(rate, channels),
             held_monitoring: None,
         })
@@ -139,6 +140,8 @@ impl Engine {
     pub fn reset(&mut self) {
         self.input.clear();
         self.lineup.reset();
+        self.pace.reset();
+        self.observed = 0;
     }
 
     /// Resets the engine, and from then on takes every setting that is not exported from
@@ -177,6 +180,7 @@ impl Engine {
         let len = buffers.iter_mut().map(|buffer| buffer.as_mut().len()).min().unwrap_or(0);
         let settings =
             &self.held_monitoring.map_or(*settings, |held| held.with_exported_from(settings));
+        self.pace.start_buffer(Instant::now());
         let mut done = 0;
         while done < len {
             let heard = self.input.playable.end() - self.latency as i64;
@@ -185,13 +189,15 @@ impl Engine {
             done = places.end;
 
             self.input.append(buffers, places.clone());
-            self.exchange(heard + places.len() as i64);
+            self.pace.add(places.len());
+            let end = heard + places.len() as i64;
+            self.exchange(heard..end, observer);
             if heard < 0 {
                 buffers.iter_mut().for_each(|buffer| buffer.as_mut()[places.clone()].fill(0.0));
             } else {
                 let sources = Finished { input: &self.input, lineup: &self.lineup };
                 self.monitor.play(&sources, heard, buffers, places.clone());
-                self.report(heard..heard + places.len() as i64, observer);
+                (0..LANES).for_each(|lane| self.report(LaneId(lane), end, observer));
             }
         }
     }
@@ -213,54 +219,6 @@ impl Engine {
         let changes = [Some(0), self.monitor.fade_end(), self.lineup.next_takeover()];
         let distances = changes.into_iter().flatten().map(|change| change - heard);
         distances.filter(|&distance| distance > 0).fold(MAX_PIECE as i64, i64::min) as usize
-    }
-
-    /// Sends the new input to every path, and fetches their sound up to `end`.
-    fn exchange(&mut self, end: i64) {
-        let (input, lanes) = (&self.input.playable, &mut self.lineup.lanes);
-        lanes.iter_mut().for_each(|lane| lane.feed(input));
-        // Lanes tend to run out together, and copying for all at once is the longest callback. So
-        // the lowest takes its next sound early, and they come to take turns.
-        let early = lanes.iter_mut().filter(|lane| lane.can_fetch_early(end));
-        if let Some(lowest) = early.min_by_key(|lane| lane.signals.whole_end()) {
-            lowest.take_sound();
-        }
-        for lane in lanes {
-            lane.fetch(input, |signals| signals.whole_end() >= end);
-        }
-        for choice in self.monitor.choices() {
-            if let Some(lane) = choice.lane.filter(|_| choice.needs_parts()) {
-                self.lineup[lane].fetch(input, |signals| signals.has_parts_until(end, choice));
-            }
-            if self.lineup.has_failed(choice) {
-                return self.monitor.cut_to(Choice::UNTOUCHED);
-            }
-        }
-    }
-
-    fn report(&mut self, heard: Range<i64>, observer: &mut impl Observer) {
-        let lane = if observer.sees_core_only() { self.lineup.coded() } else { self.lineup.front };
-        let (coded, len) = (&self.lineup[lane], (heard.end - heard.start) as usize);
-        for channel in 0..self.input.playable.channels() {
-            let original = self.input.playable.window(channel, heard.start, len);
-            let plusv = match coded.fault() {
-                None => coded.signals.whole(channel, heard.start, len),
-                Some(_) => original,
-            };
-            observer.audio(channel, original, plusv);
-        }
-
-        let core_only = self.lineup.core_only().and_then(|lane| self.lineup[lane].signals.core);
-        for (index, lane) in self.lineup.lanes.iter_mut().enumerate() {
-            while let Some(mut block) = lane.signals.take_block_before(heard.end) {
-                if let (Some(core), Some(core_only)) = (&mut block.core, core_only) {
-                    core.failure = core.failure.or(core_only.failure);
-                }
-                if LaneId(index) == self.lineup.front {
-                    observer.block(&block);
-                }
-            }
-        }
     }
 }
 

@@ -10,6 +10,11 @@ pub trait Observer {
     /// The next samples of one channel, whatever the monitor plays. Channels come in order.
     fn audio(&mut self, _channel: usize, _original: &[f32], _plusv: &[f32]) {}
 
+    /// Where the next audio lies, from the last reset. That is behind what is heard while a path
+    /// that nobody hears is late, and jumps if that path starts again.
+    #[doc(hidden)]
+    fn position(&mut self, _samples: i64) {}
+
     /// Whether [`Self::audio`] is to get Core Only in PlusV's place while that is listened to.
     fn sees_core_only(&self) -> bool {
         false

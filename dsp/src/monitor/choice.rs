@@ -17,7 +17,7 @@ pub(crate) struct Choice {
     pub(super) coded_gain: Gain,
     pub(super) original_gain: Gain,
     /// Whether it is turned down to the quietest of all that can be compared.
-    pub(super) is_levelled: bool,
+    pub is_levelled: bool,
     pub(super) channels: Channels,
 }
 

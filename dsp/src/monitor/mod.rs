@@ -20,6 +20,7 @@ pub(crate) use choice::{Choice, Gain, LaneId};
 pub(crate) use signals::Signals;
 pub(crate) use voice::Sources;
 
+use crate::level::flush_subnormals;
 use crate::tape::MAX_PIECE;
 use leveller::Leveller;
 use voice::Voice;
@@ -121,6 +122,7 @@ impl Monitor {
             {
                 *out = from + (to - from) * (done as f32 / self.fade_samples as f32);
             }
+            flush_subnormals(out);
         }
     }
 }

@@ -24,7 +24,7 @@ pub(crate) struct Signals {
     /// The rates that are converted.
     conversions: Vec<(f64, Chunks)>,
     /// The host's position at the path's start.
-    pub(super) origin: i64,
+    pub origin: i64,
     /// `None` where the host's rate is coded.
     pub(super) chunks: Option<Chunks>,
     pub(super) is_plusv: bool,
@@ -103,6 +103,10 @@ impl Signals {
         debug_assert!(self.blocks.len() + sound.blocks.len() <= self.blocks.capacity());
         self.blocks.extend(&sound.blocks);
         self.core = sound.core;
+    }
+
+    pub fn whole_start(&self) -> i64 {
+        self.origin + self.whole.start().max(0)
     }
 
     pub fn whole_end(&self) -> i64 {

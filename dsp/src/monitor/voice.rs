@@ -4,6 +4,7 @@ use super::choice::{Choice, Gain, LaneId};
 use super::signals::Signals;
 use super::solo::{Soloist, is_upper_band};
 use super::speakers;
+use crate::level::flush_subnormals;
 use crate::settings::Solo;
 use crate::tape::{MAX_PIECE, Tape};
 
@@ -61,10 +62,17 @@ impl Voice {
                 levels.get(index).map_or(0.0, |level| level.min(gains[index].recip()))
             });
             self.scale(&levels, len);
+            self.finish(len);
             self.restore_what_is_not_turned_down(sources, start, &levels[..len]);
+        } else {
+            self.finish(len);
         }
-        speakers::route(self.choice.channels, &mut self.pieces, len);
         &self.pieces
+    }
+
+    fn finish(&mut self, len: usize) {
+        speakers::route(self.choice.channels, &mut self.pieces, len);
+        self.pieces.iter_mut().for_each(|piece| flush_subnormals(&mut piece[..len]));
     }
 
     /// The original stays the input bit for bit, with its denormals too.

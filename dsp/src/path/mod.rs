@@ -25,6 +25,7 @@ pub use report::BlockReport;
 pub(crate) use sound::{Detail, Gains, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Samples, Sound};
 
 use crate::codec::Maker;
+use crate::level::flush_subnormals;
 use crate::settings::Settings;
 use crate::split::STEP;
 use crate::tape::{MAX_PIECE, Tape};
@@ -34,6 +35,9 @@ use loudness::LoudnessMeter;
 use plain::Plain;
 use plusv::PlusV;
 use trim::Trim;
+
+/// Of all channels together.
+pub(crate) const MAX_INPUT_SAMPLES: usize = MAX_PIECE / 2;
 
 pub(crate) struct Path {
     detail: Detail,
@@ -48,6 +52,8 @@ pub(crate) struct Path {
     steps: Vec<Step>,
     /// The position after the last step that was pulled.
     pulled: i64,
+    /// The host's samples that it can still take, before some have to be pulled.
+    room: i64,
 }
 
 impl Path {
@@ -67,12 +73,18 @@ impl Path {
             loudness: LoudnessMeter::new(recipe.coded_rate, channels),
             steps: vec![Step::SILENT; channels],
             pulled: 0,
+            room: (latency_samples(recipe.host_rate) + MAX_PIECE) as i64,
         }
     }
 
-    /// Takes up to [`MAX_PIECE`] samples of each channel, one channel after the other. The input
-    /// may get the latency and one more piece ahead of what has been pulled.
+    /// Without room it has a sound ready, since it then holds more input than the latency.
+    pub fn has_room(&self) -> bool {
+        self.room >= MAX_INPUT_SAMPLES as i64
+    }
+
+    /// Takes up to [`MAX_INPUT_SAMPLES`], one channel after the other. There must be room.
     pub fn push(&mut self, input: &[f32], settings: &Settings) {
+        self.room -= (input.len() / self.steps.len()) as i64;
         match &mut self.conversion {
             Some(conversion) => conversion.convert_input(input, &mut self.original),
             None => self.original.append_planar(input),
@@ -89,6 +101,8 @@ impl Path {
         while self.pulled < start + MAX_SOUND_SAMPLES as i64 && self.has_a_step() {
             self.pull_step(sound);
         }
+        sound.whole.iter_mut().for_each(|samples| flush_subnormals(samples));
+        self.room += sound.whole[0].len() as i64;
         self.pulled > start
     }
 

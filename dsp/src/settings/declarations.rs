@@ -132,8 +132,9 @@ declare! {
              118 kbit/s at 2.5 ms and 59 at 5 ms.")
         SampleRate("sample_rate", "Sample Rate",
             Values::Choice(&["Auto", "32000", "44100", "48000"]), 0.0, "",
-            "The sample rate that is delivered, in Hz. PlusV takes over at a quarter of it. Auto \
-             keeps the track's rate, halved until it is at most 50 kHz.")
+            "The sample rate that is delivered, in Hz. PlusV takes over at a quarter of it, and \
+             an ordinary player gets no more of an MP3+V file: up to 8 kHz at 32000, 11 at 44100 \
+             and 12 at 48000. Auto keeps the track's rate, halved until it is at most 50 kHz.")
     }
     monitoring {
         Listen("listen", "Listen", Values::Choice(&["PlusV", "Original", "Difference", "Core Only"]), 0.0, "",

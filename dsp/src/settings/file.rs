@@ -73,6 +73,24 @@ impl Settings {
         Ok(settings)
     }
 
+    /// Whether `text` is as [`Self::to_toml`] writes it in any release, with nothing of the user's
+    /// own in it but values.
+    #[doc(hidden)]
+    pub fn is_as_written(text: &str) -> bool {
+        let is_ours = |paragraph: &str| {
+            let lines: Vec<_> = paragraph.lines().collect();
+            let [first, help @ .., values, assignment] = &lines[..] else { return false };
+            let Some((key, value)) = assignment.split_once(" = ") else { return false };
+            let title = |setting: Setting| format!("# {}: ", setting.declaration().name);
+            Setting::from_key(key).is_some_and(|setting| first.starts_with(&title(setting)))
+                && help.iter().all(|line| line.starts_with("# "))
+                && values.starts_with("# Values: ")
+                && !value.contains('#')
+        };
+        let rest = text.strip_prefix(&format!("format = {FORMAT}\n\n"));
+        rest.is_some_and(|rest| rest.split("\n\n").all(is_ours))
+    }
+
     /// Sets an exported setting from its key and typed value, and says which it was.
     pub fn assign(&mut self, key: &str, value: &str) -> Result<Setting, SettingsError> {
         let setting = exported(key)?;

@@ -2,6 +2,7 @@
 
 mod choices;
 mod declarations;
+mod effect;
 mod file;
 mod text;
 
@@ -13,6 +14,7 @@ use std::fmt;
 pub use choices::CodecKind;
 pub(crate) use choices::{Channels, Listen, Solo};
 pub use declarations::{Declaration, Setting, Values};
+pub use effect::NoEffect;
 
 use crate::format::{BlockLength, MAX_BANDS, RMult};
 use crate::image::NoiseImage;
@@ -79,7 +81,8 @@ impl Settings {
             .map(|index| [BlockLength::Long, BlockLength::Short][index])
     }
 
-    pub(crate) fn delivery_rate(&self) -> Option<u32> {
+    #[doc(hidden)]
+    pub fn delivery_rate(&self) -> Option<u32> {
         self.after_first(Setting::SampleRate).map(|index| Self::DELIVERY_RATES[index])
     }
 

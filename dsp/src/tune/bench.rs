@@ -42,7 +42,7 @@ impl<'a> Bench<'a> {
     ) -> Result<Self, TuneError> {
         let passages = &material.passages[..];
         let references = in_parallel(passages.len(), threads, |index| {
-            let Passage { rate, channels } = &passages[index];
+            let Passage { rate, channels, .. } = &passages[index];
             Engine::offline_without_cores(*rate, channels.len())?;
             let reference =
                 |samples: &Vec<_>| Reference::new(samples, *rate, start.delivery_rate());
@@ -79,7 +79,7 @@ impl<'a> Bench<'a> {
         for &setting in Setting::EXPORTED.iter().filter(|&&setting| setting != Setting::Core) {
             settings.set(setting, candidate.get(setting));
         }
-        let Passage { rate, channels } = &self.passages[passage];
+        let Passage { rate, channels, .. } = &self.passages[passage];
         let mut engine = Engine::offline_without_cores(*rate, channels.len())?;
         let (latency, mut trial) = (engine.latency_samples(), Trial::default());
         let padded = |samples: &Vec<f32>| [samples, &vec![0.0; latency][..]].concat();

@@ -2,16 +2,16 @@
 
 /// Long enough for the rate control to settle, and short enough to share among processor cores.
 const PASSAGE_SECONDS: usize = 6;
-const MAX_PASSAGES: usize = 24;
+const MAX_SECONDS: f32 = 144.0;
 
 /// Takes any amount of audio in bounded memory. Past 144 seconds it keeps evenly spread passages.
 #[derive(Default)]
 pub struct Material {
     pub(super) passages: Vec<Passage>,
     /// Passages that have been started, kept or not.
-    started: usize,
-    /// How many times every other passage has been dropped.
-    thinnings: u32,
+    started: u32,
+    /// The lowest rank that has been dropped. No passage of a higher one is kept after that.
+    dropped_rank: Option<u32>,
     /// Samples that the current passage still takes.
     room: usize,
     /// The rate and channel count of the current passage.
@@ -21,6 +21,8 @@ pub struct Material {
 pub(super) struct Passage {
     pub rate: u32,
     pub channels: Vec<Vec<f32>>,
+    /// Its number with the bits reversed. Those under any one rank are evenly spread.
+    rank: u32,
 }
 
 impl Material {
@@ -36,14 +38,15 @@ impl Material {
                 self.start_passage();
             }
             let end = len.min(start + self.room);
-            let is_kept = self.keeps(self.started - 1);
-            if let Some(passage) = self.passages.last_mut().filter(|_| is_kept) {
+            let rank = (self.started - 1).reverse_bits();
+            if let Some(passage) = self.passages.last_mut().filter(|last| last.rank == rank) {
                 for (channel, buffer) in passage.channels.iter_mut().zip(buffers) {
                     channel.extend(buffer.as_ref()[start..end].iter().copied().map(measurable));
                 }
             }
             self.room -= end - start;
             start = end;
+            self.thin();
         }
     }
 
@@ -65,19 +68,19 @@ impl Material {
 
     fn start_passage(&mut self) {
         let (rate, channels) = self.format;
-        if self.passages.len() == MAX_PASSAGES && self.keeps(self.started) {
-            self.passages = std::mem::take(&mut self.passages).into_iter().step_by(2).collect();
-            self.thinnings += 1;
-        }
-        if self.keeps(self.started) {
-            self.passages.push(Passage { rate, channels: vec![Vec::new(); channels] });
+        let rank = self.started.reverse_bits();
+        if self.dropped_rank.is_none_or(|dropped| rank < dropped) {
+            self.passages.push(Passage { rate, channels: vec![Vec::new(); channels], rank });
         }
         self.started += 1;
         self.room = PASSAGE_SECONDS * rate.max(1) as usize;
     }
 
-    fn keeps(&self, passage: usize) -> bool {
-        passage.is_multiple_of(1 << self.thinnings)
+    fn thin(&mut self) {
+        while self.seconds() > MAX_SECONDS {
+            self.dropped_rank = self.passages.iter().map(|passage| passage.rank).max();
+            self.passages.retain(|passage| Some(passage.rank) != self.dropped_rank);
+        }
     }
 }
 

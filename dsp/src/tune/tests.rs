@@ -97,12 +97,22 @@ fn what_cannot_be_tuned_says_why() {
 }
 
 #[test]
-fn long_material_keeps_evenly_spread_passages() {
-    let mut material = Material::default();
-    for second in 1..=600 {
-        material.add(1000, &[[second as f32; 1000]]);
+fn material_keeps_144_seconds_evenly_spread_however_long_its_recordings_are() {
+    for (recordings, seconds, kept) in
+        [(1, 600, 144.0), (100, 1, 100.0), (500, 1, 144.0), (40, 4, 144.0)]
+    {
+        let (mut material, total) = (Material::default(), recordings * seconds);
+        for second in 0..total {
+            if second % seconds == 0 {
+                material.end_recording();
+            }
+            material.add(1000, &[[second as f32; 1000]]);
+        }
+        assert_eq!(material.seconds(), kept, "{recordings} of {seconds} s");
+        let mut starts: Vec<_> = material.passages().map(|(_, channels)| channels[0][0]).collect();
+        let mean_gap = total as f32 / starts.len() as f32;
+        starts.push(total as f32);
+        let is_even = starts.windows(2).all(|pair| pair[1] - pair[0] <= 2.0 * mean_gap);
+        assert!(starts[0] == 0.0 && is_even, "{starts:?}");
     }
-    let starts: Vec<_> = material.passages.iter().map(|passage| passage.channels[0][0]).collect();
-    assert_eq!(starts, (1..600).step_by(48).map(|second| second as f32).collect::<Vec<_>>());
-    assert_eq!(material.seconds(), 13.0 * 6.0);
 }

@@ -1,6 +1,8 @@
 //! A path on the caller's own thread, for work on files.
 
-use super::worker::{Input, Worker};
+use std::time::Instant;
+
+use super::worker::{Input, Wanted, Worker};
 use crate::codec::{Fault, Maker};
 use crate::path::{Detail, Path, Recipe, Sound};
 
@@ -27,18 +29,26 @@ impl Worker for Inline {
         self.path = None;
     }
 
-    fn push(&mut self, input: &Input) -> Result<(), Fault> {
+    fn has_room(&mut self) -> bool {
+        self.path.as_ref().is_some_and(Path::has_room)
+    }
+
+    fn push(&mut self, input: &Input) {
         if let Some(path) = &mut self.path {
             path.push(input.samples(), &input.settings);
         }
-        Ok(())
     }
 
-    fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<(), Fault> {
-        if !self.path.as_mut().is_some_and(|path| path.pull(&mut self.sound)) {
-            return Err(Fault::CodecLate);
+    fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<bool, Fault> {
+        let is_ready = self.path.as_mut().is_some_and(|path| path.pull(&mut self.sound));
+        if is_ready {
+            take(&self.sound);
         }
-        take(&self.sound);
-        Ok(())
+        Ok(is_ready)
+    }
+
+    /// What is not there at once will never come.
+    fn wait(&mut self, _: Wanted, _: Option<Instant>) -> Result<bool, Fault> {
+        Err(Fault::CodecLate)
     }
 }

@@ -9,4 +9,4 @@ mod worker;
 
 pub(crate) use inline::Inline;
 pub(crate) use threaded::Threaded;
-pub(crate) use worker::{Input, Worker};
+pub(crate) use worker::{Input, Wanted, Worker};

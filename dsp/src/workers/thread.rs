@@ -39,6 +39,8 @@ pub(super) struct Shared {
     /// The last run that the thread has seen.
     pub seen_run: AtomicU64,
     pub crashed_run: AtomicU64,
+    /// It shows that a thread is slow, and not stuck.
+    pub jobs_done: AtomicU64,
     pub is_asleep: AtomicBool,
     pub must_end: AtomicBool,
 }
@@ -74,20 +76,27 @@ impl Thread {
         let mut idle = Duration::ZERO;
         while !self.shared.must_end.load(Ordering::Acquire) {
             // A job is taken first, so that its run cannot be newer than the one that is read.
-            let job = self.jobs.pop();
+            let has_room = running.as_ref().is_none_or(|running| running.path.has_room());
+            let job = has_room.then(|| self.jobs.pop().ok()).flatten();
             let run = self.shared.wanted_run.load(Ordering::Acquire);
             self.shared.seen_run.store(run, Ordering::Release);
-            running.take_if(|running| running.run != run);
+            let mut has_worked = running.take_if(|running| running.run != run).is_some();
 
-            let had_a_job = job.is_ok();
-            if let Some(job) = job.ok().filter(|job| job.run == run) {
-                self.perform(job, running);
+            if let Some(job) = job {
+                if job.run == run {
+                    self.perform(job, running);
+                }
+                self.shared.jobs_done.fetch_add(1, Ordering::Relaxed);
+                has_worked = true;
             }
             // Full sounds cost the audio thread least, so input that waits goes first.
-            if let Some(running) = running.as_mut().filter(|_| self.is_time_to_deliver()) {
+            if let Some(running) =
+                running.as_mut().filter(|_| !has_room || self.is_time_to_deliver())
+            {
                 self.deliver(running);
+                has_worked |= !has_room && running.path.has_room();
             }
-            if had_a_job {
+            if has_worked {
                 idle = Duration::ZERO;
             } else {
                 idle += self.rest(running.as_ref().filter(|_| idle < IDLE_BEFORE_SLEEP));

@@ -1,25 +1,36 @@
 //! What the engine asks of a worker.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::codec::Fault;
-use crate::path::{Detail, Recipe, Sound};
+use crate::path::{Detail, MAX_INPUT_SAMPLES, Recipe, Sound};
 use crate::settings::Settings;
 
-/// Runs one path at a time.
+/// Runs one path at a time. Only [`Self::wait`] ever waits.
 pub(crate) trait Worker: Send {
     /// Abandons the last path, and starts a new one.
     fn start(&mut self, recipe: Recipe, detail: Detail) -> Result<(), Fault>;
 
     fn stop(&mut self);
 
-    fn push(&mut self, input: &Input) -> Result<(), Fault>;
+    fn has_room(&mut self) -> bool;
 
-    /// Hands the path's next sound to `take`. Its input must have been pushed.
-    fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<(), Fault>;
+    /// There must be room.
+    fn push(&mut self, input: &Input);
+
+    /// Hands the path's next sound to `take`. Returns whether one was ready.
+    fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<bool, Fault>;
+
+    /// Returns false if the deadline comes first.
+    fn wait(&mut self, wanted: Wanted, deadline: Option<Instant>) -> Result<bool, Fault>;
 
     /// Whether a sound has been made ahead, so that pulling it would only copy.
     fn has_sound_waiting(&self) -> bool {
+        false
+    }
+
+    /// Whether it has yet to leave a path that was stopped.
+    fn is_busy(&self) -> bool {
         false
     }
 
@@ -33,19 +44,23 @@ pub(crate) trait Worker: Send {
     }
 }
 
+/// What ends a wait: either will do.
+#[derive(Clone, Copy)]
+pub(crate) struct Wanted {
+    pub sound: bool,
+    pub room: bool,
+}
+
 /// A few samples, and the settings that belong to them.
 #[derive(Clone, Copy)]
 pub(crate) struct Input {
     pub settings: Settings,
     /// One channel after the other, up to `len`.
-    pub samples: [f32; Self::MAX_SAMPLES],
+    pub samples: [f32; MAX_INPUT_SAMPLES],
     pub len: usize,
 }
 
 impl Input {
-    /// Of all channels together.
-    pub const MAX_SAMPLES: usize = 256;
-
     pub fn samples(&self) -> &[f32] {
         &self.samples[..self.len]
     }

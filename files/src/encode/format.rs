@@ -6,7 +6,7 @@ use plusv_cores::rival_extension;
 use plusv_dsp::Settings;
 use plusv_dsp::codec::CodecKind;
 
-use crate::{WrongCall, extension};
+use crate::{OutputKind, WrongCall, extension};
 
 const MP3_ONLY: &str = "PlusV defines a file format for MP3 only";
 
@@ -36,6 +36,15 @@ impl Format {
             None => Self::of_plusv(named, settings.core()),
         };
         chosen.map_err(|reason| WrongCall(format!("{}: {reason}", output.display())))
+    }
+
+    pub fn kind(self, settings: &Settings) -> OutputKind {
+        match (self, extension_for(settings)) {
+            (Self::Pv, _) => OutputKind::Pv,
+            (Self::Rival, "ogg" | "opus") => OutputKind::Ogg,
+            (Self::Rival, "m4a") => OutputKind::Mp4,
+            _ => OutputKind::Mp3,
+        }
     }
 
     fn of_rival(named: Option<&str>, rival: CodecKind) -> Result<Self, String> {

@@ -11,7 +11,9 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::{Setting, Settings};
 
-use crate::{AudioReader, Input, OutputFile, Played, Player, TruePeakMeter, Unfinished};
+use crate::{
+    AudioReader, Destination, Input, OutputFile, Played, Player, Replace, TruePeakMeter, Unfinished,
+};
 use format::Format;
 pub use format::extension_for;
 
@@ -65,14 +67,23 @@ pub struct Encoded {
 }
 
 /// `progress` returns whether to go on. After any error, [`Cancelled`] too, no file has changed.
-pub fn encode(job: &Job, mut progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
+pub fn encode(job: &Job, progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
+    encode_replacing(job, Replace::Anything, progress)
+}
+
+#[doc(hidden)]
+pub fn encode_replacing(
+    job: &Job,
+    replace: Replace,
+    mut progress: impl FnMut(Progress) -> bool,
+) -> Result<Encoded> {
     let format = Format::choose(job.output, &job.settings)?;
     let input = open_input(job).with_context(|| job.input.display().to_string())?;
     let mut passes = 0;
     let attempt = |trim_db: f32| {
         passes += 1;
         let mut pass =
-            Pass { job, number: passes, settings: job.settings, progress: &mut progress };
+            Pass { job, replace, number: passes, settings: job.settings, progress: &mut progress };
         pass.settings.set(Setting::Trim, trim_db);
         pass.run(&input, format)
     };
@@ -80,7 +91,10 @@ pub fn encode(job: &Job, mut progress: impl FnMut(Progress) -> bool) -> Result<E
         TruePeak::Ceiling(dbtp) => Some(dbtp),
         TruePeak::Ignore | TruePeak::Measure => None,
     };
-    let Attempt { file, encoded } = ceiling::meet(job, ceiling_dbtp, attempt)?;
+    let Attempt { mut file, encoded } = ceiling::meet(job, ceiling_dbtp, attempt)?;
+    // A slow disk leaves time to cancel.
+    file.sync()?;
+    ensure!(progress(Progress { pass: passes, fraction: Some(1.0) }), Cancelled);
     file.finish()?;
     Ok(encoded)
 }
@@ -104,6 +118,7 @@ struct Attempt {
 /// One run through the input, at one Trim.
 struct Pass<'a> {
     job: &'a Job<'a>,
+    replace: Replace,
     number: u32,
     settings: Settings,
     progress: &'a mut dyn FnMut(Progress) -> bool,
@@ -115,8 +130,15 @@ impl Pass<'_> {
         let mut player = Player::new(input, input_name)?;
         // The other formats state their length at their start.
         let is_final = format == Format::Pv && !matches!(true_peak, TruePeak::Ceiling(_));
-        let create = if is_final { OutputFile::stream } else { OutputFile::create };
-        let mut file = create(output, &[input_name], unfinished)?;
+        let (kind, replace) = (Some(format.kind(&self.settings)), self.replace);
+        let destination = Destination {
+            path: output,
+            inputs: vec![input_name.into()],
+            kind,
+            replace,
+            unfinished,
+        };
+        let mut file = if is_final { destination.stream()? } else { destination.create()? };
         let mut encoded = match format {
             Format::Pv => pv::write(self, &mut player, &mut file)?,
             Format::Mp3v => mp3v::write(self, &mut player, &mut file)?,

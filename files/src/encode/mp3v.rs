@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 use plusv_cores::mp3v::Mp3vWriter;
-use plusv_dsp::{NoiseImage, Settings};
+use plusv_dsp::{NoiseImage, Settings, ordinary_players_get};
 
 use super::{Encoded, Pass, named_rate};
 use crate::player::peak_of;
@@ -44,7 +44,10 @@ pub fn write(pass: &mut Pass, player: &mut Player, output: &mut OutputFile) -> R
     Ok(Encoded {
         kbps: kbps.into(),
         true_peak_dbtp: pass.true_peak(output, decode)?,
-        summary: format!("{kbps} kbit/s, of which PlusV takes {share}{advice}"),
+        summary: format!(
+            "{kbps} kbit/s, of which PlusV takes {share}; {}{advice}",
+            ordinary_players_get(rate)
+        ),
         warnings,
         ..Encoded::default()
     })

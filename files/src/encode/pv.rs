@@ -31,7 +31,7 @@ pub fn write(pass: &mut Pass, player: &mut Player, file: &mut OutputFile) -> Res
     Ok(Encoded {
         kbps: statistics.kbps(statistics.total_bits()),
         true_peak_dbtp: decoded.map(|decoded| decoded.meter.finish()).transpose()?,
-        summary: format!("{}{advice}", statistics.bit_rate_text()),
+        summary: format!("the upper band alone, {}{advice}", statistics.bit_rate_text()),
         warnings,
         ..Encoded::default()
     })

@@ -9,6 +9,7 @@ use plusv_dsp::format::{Block, BlockReader, MAX_BLOCK_BYTES, StreamItem, StreamR
 use plusv_dsp::{NoiseImage, Synthesizer};
 
 use super::container::mpeg::{JoinedFile, JoinedFiles, MpegFile};
+use super::mp3v_watch::{TAKE_IT_OUT, WATCHED_SAMPLES};
 use super::source::{Audio, Findings, Source};
 use super::window::Window;
 use super::{AudioReader, Input, Kind, Speakers};
@@ -16,6 +17,11 @@ use crate::{Statistics, extension};
 
 /// More than the frames that tell MP3+V from MP3.
 const PROBE_BYTES: u64 = 1 << 17;
+
+/// What to say of a file whose [`Demuxer::condition`] is that it was edited.
+#[doc(hidden)]
+pub const EDITED: &str = "its checksums fail throughout, so a program such as MP3Gain has changed \
+    its frames; it is played unchecked, and a change of gain reaches only its lower band";
 
 pub enum CodedFile {
     Pv(Box<PvFile>),
@@ -27,7 +33,7 @@ impl CodedFile {
     pub fn new(input: &Input, path: &Path) -> Result<Self> {
         // Looking for frames all through a `.pv` stream would hold up a pipe.
         let is_named_mp3 = extension(path, &["mp3"]).is_some();
-        let is_pv = !is_named_mp3 && PvFile::is_whole_at_first(input)?;
+        let is_pv = !is_named_mp3 && PvFile::is_whole(input, PvFile::TELLING_BLOCKS)?;
         let kind = if is_pv { None } else { Kind::of(input)? };
         input.stop_keeping();
         if let Some((Kind::Mpeg, tag_bytes)) = kind {
@@ -37,6 +43,9 @@ impl CodedFile {
         ensure!(!is_named_mp3, "not an MP3 file: it has no whole MP3 frame");
         // Among enough bytes of any other audio, some would pass for a block.
         let is_other_audio = kind.is_some_and(|(kind, _)| !matches!(kind, Kind::Foreign(_)));
+        if kind.is_some() && input.length().is_some() && holds_mp3v(input) {
+            bail!("it is MP3+V inside another container; {TAKE_IT_OUT}");
+        }
         ensure!(!is_other_audio, "not a PlusV file, but other audio: give it to plusv render");
         Ok(Self::Pv(Box::new(PvFile::new(input))))
     }
@@ -56,11 +65,24 @@ impl CodedFile {
                 Some((Kind::Mpeg, files.tag_bytes)),
                 |_| {
                     let statistics = Statistics::default();
-                    Ok(Box::new(Mp3Sound { files, noise_image, playing: None, statistics }))
+                    Ok(Box::new(Mp3Sound {
+                        files,
+                        noise_image,
+                        playing: None,
+                        statistics,
+                        frames: (0, 0),
+                    }))
                 },
             ),
         }
     }
+}
+
+fn holds_mp3v(input: &Input) -> bool {
+    let Ok(mut reader) = AudioReader::new(input) else { return false };
+    let mut buffers = Vec::new();
+    while reader.frames_read() < WATCHED_SAMPLES && reader.read(&mut buffers).unwrap_or(false) {}
+    reader.is_mp3v()
 }
 
 /// A `.pv` file, in constant memory.
@@ -82,11 +104,12 @@ impl PvFile {
         }
     }
 
-    fn is_whole_at_first(input: &Input) -> Result<bool> {
+    /// Whether it starts with so many sound blocks, or is nothing but sound blocks.
+    pub(crate) fn is_whole(input: &Input, blocks: usize) -> Result<bool> {
         let (mut window, mut reader) = (Window::new(input.at(0)), BlockReader::default());
-        for _ in 0..Self::TELLING_BLOCKS {
+        for index in 0..blocks {
             let Ok((block, cost)) = reader.read(window.peek(MAX_BLOCK_BYTES)?) else {
-                return Ok(false);
+                return Ok(index > 0 && window.peek(1)?.is_empty());
             };
             window.take(StreamItem::Block(block, cost).bytes())?;
         }
@@ -120,6 +143,7 @@ impl Source for PvSound {
                 findings.note("the file is empty");
                 audio.reshape(self.statistics.rate, 1, Speakers::UNKNOWN);
             }
+            self.statistics.expect_sound()?;
             self.statistics.damage_text().into_iter().for_each(|damage| findings.note(damage));
             return Ok(false);
         };
@@ -178,6 +202,8 @@ struct Mp3Sound {
     files: Mp3Files,
     noise_image: NoiseImage,
     playing: Option<Playing>,
+    /// The frames with sound that were played, and those that were silenced.
+    frames: (u64, u64),
     statistics: Statistics,
 }
 
@@ -214,16 +240,24 @@ impl Source for Mp3Sound {
                     decoder.decode(&frame, &mut audio.channels);
                 } else {
                     decoder.finish(&mut audio.channels);
+                    let condition = demuxer.condition();
+                    self.frames.0 += condition.played_frames;
+                    self.frames.1 += condition.silenced_frames;
+                    if condition.is_edited {
+                        findings.note(EDITED);
+                    }
                     self.playing = None;
                 }
             }
             Some(Playing::Ordinary(file)) => {
+                self.frames.0 += 1;
                 if !file.read(audio, findings)? {
                     self.playing = None;
                 }
             }
             None => {
                 let Some(file) = self.files.next_file()? else {
+                    self.statistics.expect_sound_among(self.frames.0, self.frames.1)?;
                     self.statistics.damage_text().into_iter().for_each(|text| findings.note(text));
                     return Ok(false);
                 };

@@ -28,7 +28,12 @@ pub struct Ffmpeg {
 }
 
 impl Ffmpeg {
-    pub fn start(input: &Input, kind: Kind, unsupported: &Unsupported) -> Result<Self> {
+    pub fn start(
+        input: &Input,
+        kind: Kind,
+        unsupported: &Unsupported,
+        findings: &mut Findings,
+    ) -> Result<Self> {
         let file = LocalFile::of(input)?;
         let output = "-map 0:a:0 -map_metadata -1 -c:a pcm_f32le -f wav";
         let (mut process, stdout) = match Process::start(file, kind, output) {
@@ -41,6 +46,14 @@ impl Ffmpeg {
         };
         match chunked::piped_wav(stdout) {
             Ok(samples) => {
+                if may_hold_mp3(kind) {
+                    let frames_only = "-map 0:a:0 -map_metadata -1 -t 6 -c:a copy -f mp3";
+                    // This fails for any other codec.
+                    let file = LocalFile::Named(process.file.path().to_owned());
+                    let frames =
+                        run_on(file, kind, frames_only).map_or(Vec::new(), |(frames, _)| frames);
+                    findings.mp3v.add(&frames, 0);
+                }
                 process.file.forget_name();
                 Ok(Self { process, samples })
             }
@@ -71,6 +84,15 @@ impl Source for Ffmpeg {
     }
 }
 
+/// The containers that take more than one codec.
+fn may_hold_mp3(kind: Kind) -> bool {
+    let general = [
+        "wav", "w64", "aiff", "caf", "mov", "matroska", "asf", "avi", "flv", "nut", "oma", "mpeg",
+        "mpegts",
+    ];
+    general.contains(&kind.demuxer())
+}
+
 pub fn read_tags(input: &Input, kind: Kind, tags: &mut Tags) -> Result<()> {
     let (text, log) = run(input, kind, "-f ffmetadata")?;
     let mut found = Tags::default();
@@ -86,7 +108,11 @@ pub fn read_tags(input: &Input, kind: Kind, tags: &mut Tags) -> Result<()> {
 }
 
 fn run(input: &Input, kind: Kind, output: &str) -> Result<(Vec<u8>, Log)> {
-    let (mut process, stdout) = Process::start(LocalFile::of(input)?, kind, output)?;
+    run_on(LocalFile::of(input)?, kind, output)
+}
+
+fn run_on(file: LocalFile, kind: Kind, output: &str) -> Result<(Vec<u8>, Log)> {
+    let (mut process, stdout) = Process::start(file, kind, output)?;
     let mut bytes = Vec::new();
     limit_other_bytes(stdout.take(MAX_OTHER_BYTES + 1).read_to_end(&mut bytes)? as u64)?;
     Ok((bytes, process.finish()?))

@@ -12,13 +12,14 @@ mod guard;
 mod input;
 mod joints;
 mod kind;
+mod mp3v_watch;
 mod numbers;
 mod reader;
 mod source;
 mod speakers;
 mod window;
 
-pub use coded::{CodedFile, Mp3File};
+pub use coded::{CodedFile, EDITED, Mp3File, PvFile};
 pub use container::id3v2_bytes;
 pub use converted::Converted;
 pub use guard::quieten_decoder_panics;

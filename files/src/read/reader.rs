@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
-use plusv_cores::mp3v::{Demuxer, Probe};
 
 use super::container::{chunked, flac, matroska, mp4, mpeg, ogg};
 use super::ffmpeg::{self, Ffmpeg};
 use super::guard::guarded;
 use super::joints::Joints;
+use super::mp3v_watch::TAKE_IT_OUT;
 use super::source::{Audio, Findings, Source, Unsupported};
 use super::{Input, Kind, Speakers};
 use crate::Tags;
@@ -27,6 +27,8 @@ pub struct AudioReader {
     /// Read from the source, and not yet handed out.
     audio: Audio,
     has_ended: bool,
+    /// The source has given more than the silence that stands for damage.
+    has_sound: bool,
     speakers: Speakers,
     joints: Joints,
     /// The frames that the source gave, and those that we made of them.
@@ -46,8 +48,8 @@ impl AudioReader {
             Ok(reader) => return Ok(reader),
             Err(error) => error.downcast::<Unsupported>()?,
         };
-        let mut reader = Self::start(input, Some(kind), |_| {
-            Ok(Box::new(Ffmpeg::start(input, kind.0, &unsupported)?))
+        let mut reader = Self::start(input, Some(kind), |findings| {
+            Ok(Box::new(Ffmpeg::start(input, kind.0, &unsupported, findings)?))
         })?;
         reader.uses_ffmpeg = true;
         Ok(reader)
@@ -70,15 +72,7 @@ impl AudioReader {
             Ok(match kind {
                 Kind::Chunked(container) => chunked::open(&file, container, findings)?,
                 Kind::Flac => Box::new(flac::FlacFile::open(file, findings)?),
-                Kind::Mpeg | Kind::Adts => {
-                    if kind == Kind::Mpeg && matches!(Demuxer::open(file.at(0))?, Probe::PlusV(_)) {
-                        findings.note(
-                            "only the lower band of this MP3+V file was read; \
-                             run plusv decode on it first",
-                        );
-                    }
-                    Box::new(mpeg::MpegFile::new(file))
-                }
+                Kind::Mpeg | Kind::Adts => Box::new(mpeg::MpegFile::new(file)),
                 Kind::Mp4 => Box::new(mp4::Mp4File::open(file, findings)?),
                 Kind::Ogg => Box::new(ogg::OggFile::new(file)),
                 Kind::Matroska => Box::new(matroska::MatroskaFile::new(file)),
@@ -108,6 +102,7 @@ impl AudioReader {
             source,
             findings,
             has_ended,
+            has_sound: false,
             speakers: audio.speakers,
             joints: Joints::new(&audio),
             audio,
@@ -194,9 +189,16 @@ impl AudioReader {
                 joints.add(audio.rate, &mut silence, buffers, findings)?;
             } else if audio.frames() > 0 {
                 self.frames_found += audio.frames() as u64;
+                self.has_sound = true;
                 joints.add(audio.rate, &mut audio.channels, buffers, findings)?;
                 audio.clear();
             } else if self.has_ended {
+                let is_lost = !self.has_sound && findings.misses_audio();
+                ensure!(
+                    !is_lost,
+                    "nothing of it can be played: {}",
+                    findings.warnings(self.frames_found).join("; ")
+                );
                 joints.finish(buffers);
                 break;
             } else {
@@ -216,6 +218,17 @@ impl AudioReader {
 
     /// What was wrong with a file that could still be read. Complete once it has ended.
     pub fn warnings(&self) -> Vec<String> {
-        self.findings.warnings(self.frames_found)
+        let is_bare = matches!(self.kind, Some((Kind::Mpeg, _)));
+        let advice = if is_bare { "run plusv decode on it first" } else { TAKE_IT_OUT };
+        let mut warnings = self.findings.warnings(self.frames_found);
+        if self.is_mp3v() {
+            warnings.push(format!("only the lower band of this MP3+V file was read; {advice}"));
+        }
+        warnings
+    }
+
+    /// Whether what has been read is the lower band of an MP3+V stream.
+    pub(super) fn is_mp3v(&self) -> bool {
+        self.findings.mp3v.is_mp3v()
     }
 }

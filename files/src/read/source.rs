@@ -5,6 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Speakers;
+use super::mp3v_watch::Mp3vWatch;
 use crate::Tags;
 
 pub trait Source: Send {
@@ -103,6 +104,7 @@ pub struct Findings {
     pub damaged_packets: u64,
     /// The tags that lie within the stream.
     pub tags: Tags,
+    pub mp3v: Mp3vWatch,
     joined_files: u64,
     notes: Vec<String>,
 }
@@ -143,6 +145,13 @@ impl Findings {
         if audio_tracks > 1 {
             self.note(format!("it has {audio_tracks} audio tracks, and only one was read"));
         }
+    }
+
+    /// Whether a file that gave no audio should have given some.
+    pub fn misses_audio(&self) -> bool {
+        self.is_cut_short
+            || self.damaged_packets > 0
+            || self.announced_frames > Some(self.slack_frames)
     }
 
     pub fn warnings(&self, frames: u64) -> Vec<String> {

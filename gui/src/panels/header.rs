@@ -1,5 +1,7 @@
 //! The top bar: undo, presets, the tools and the files.
 
+use std::path::PathBuf;
+
 use egui::{Align2, Popup, Rect, Ui, vec2};
 use plusv_dsp::{Setting, Settings};
 use plusv_files::encode::extension_for;
@@ -8,8 +10,11 @@ use crate::controls::Controls;
 use crate::files::Files;
 use crate::presets::PRESETS;
 use crate::project::{SCALES, Scale};
+use crate::task::WAITING;
 use crate::theme::{LARGE, MUTED, PANEL, PLUSV, ROW};
-use crate::widgets::{bold_text, button, button_if, cut_left, row, row_from_right, text};
+use crate::widgets::{
+    bold_text, button, button_if, cut_left, paragraph, row, row_from_right, text,
+};
 
 pub enum Request {
     AutoTune,
@@ -93,11 +98,13 @@ fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         }
         ui.separator();
         egui::ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
-            for path in files.presets().to_vec() {
+            let Some(presets) = files.presets(ui) else { return paragraph(ui, WAITING) };
+            let is_clicked = |path: &&PathBuf| {
                 let name = path.file_stem().unwrap_or_default().to_string_lossy();
-                if button(ui, &name, &path.to_string_lossy()).clicked() {
-                    files.load_preset(&path, controls);
-                }
+                button(ui, &name, &path.to_string_lossy()).clicked()
+            };
+            if let Some(path) = presets.iter().filter(is_clicked).last().cloned() {
+                files.load_preset(path);
             }
         });
         let help = "Saves a settings file in the folder that this menu lists.";
@@ -131,6 +138,7 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
 
 /// Keys and values hold nothing that a shell would read, so nothing is quoted.
 fn command_line(settings: &Settings) -> String {
+    let settings = &settings.in_effect();
     let word = |setting: Setting| setting.word(settings.get(setting));
     let extension = extension_for(settings);
     let is_changed = |setting: &&Setting| settings.get(**setting) != setting.declaration().default;

@@ -1,8 +1,8 @@
 //! The settings, in groups. The band gains are under the plot, and monitoring is in its own bar.
 
-use egui::{Align, Align2, ComboBox, Rect, ScrollArea, Ui, UiBuilder, vec2};
+use egui::{Align, Align2, Button, ComboBox, Rect, ScrollArea, TextWrapMode, Ui, UiBuilder, vec2};
 use plusv_dsp::codec::CodecKind;
-use plusv_dsp::{Setting, Values};
+use plusv_dsp::{Setting, Values, ordinary_players_get};
 
 use crate::controls::Controls;
 use crate::scope::Scope;
@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
                 let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
                 let line = Rect::from_center_size(line.center(), vec2(line.width(), 21.0));
                 let ui = &mut row(ui, line);
-                if !has_effect(setting, controls) {
+                if controls.settings().no_effect(setting).is_some() {
                     ui.disable();
                 }
                 show_setting(ui, line, controls, scope, setting);
@@ -64,16 +64,6 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
 fn show_title(ui: &Ui, line: Rect, title: &str) {
     let title = caption(ui, line.left_center(), title);
     ui.painter().hline(title.right() + 8.0..=line.right(), title.center().y, (1.0, CONTROL));
-}
-
-fn has_effect(setting: Setting, controls: &Controls) -> bool {
-    let core = Setting::Core.word(controls.get(Setting::Core));
-    match setting {
-        Setting::TotalKbps => core != "none",
-        Setting::Lc3FrameMs => core == "lc3",
-        Setting::SampleRate => controls.settings().rival() != Some(CodecKind::Opus),
-        _ => true,
-    }
 }
 
 fn show_setting(
@@ -107,12 +97,18 @@ fn menu(ui: &mut Ui, controls: &mut Controls, scope: &Scope, setting: Setting, l
         (Setting::SampleRate, "Auto") => Some(format!("Auto ({})", report.rate)),
         _ => None,
     });
+    let offers_mp3v_rates =
+        setting == Setting::SampleRate && controls.settings().core() == Some(CodecKind::Mp3);
     let menu = ComboBox::from_id_salt(setting).width(ui.available_width());
     let shown =
         menu.selected_text(meaning.as_deref().unwrap_or(labels[current])).show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             for (index, &label) in labels.iter().enumerate() {
-                if ui.selectable_label(index == current, label).clicked() {
+                let mut entry = Button::selectable(index == current, label);
+                if let Some(rate) = label.parse().ok().filter(|_| offers_mp3v_rates) {
+                    entry = entry.shortcut_text(ordinary_players_get(rate));
+                }
+                if ui.add(entry.wrap_mode(TextWrapMode::Extend)).clicked() {
                     controls.set(setting, index as f32);
                 }
             }

@@ -5,6 +5,7 @@ use plusv_dsp::{Alone, Setting};
 
 use super::bit_rate::ceiling_kbps;
 use crate::controls::Controls;
+use crate::project::SNAPSHOT_NAMES;
 use crate::scope::Scope;
 use crate::theme::{CONTROL, FAINT, MUTED, SMALL, TEXT, WARNING};
 use crate::widgets::{cut_right, explain, figure, row, row_from_right};
@@ -81,7 +82,12 @@ fn worker_trouble(scope: &Scope) -> Option<String> {
     let overloaded = scope.condition.is_overloaded.then(|| {
         "The coding falls behind the music, so playback may stutter. Use fewer snapshots.".into()
     });
-    stopped.or(overloaded)
+    let late = SNAPSHOT_NAMES.into_iter().zip(scope.late_snapshots).filter(|(_, is_late)| *is_late);
+    let late = late.map(|(name, _)| name).collect::<Vec<_>>().join(" or ");
+    let late = (!late.is_empty()).then(|| {
+        format!("A switch to snapshot {late} will not be instant: its coding is behind the music.")
+    });
+    stopped.or(overloaded).or(late)
 }
 
 fn rival_warnings(controls: &Controls, scope: &Scope) -> Vec<String> {

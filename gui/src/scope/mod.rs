@@ -12,7 +12,7 @@ mod transport;
 use std::time::{Duration, Instant};
 
 use plusv_dsp::tune::Material;
-use plusv_dsp::{BlockReport, Setting, Settings};
+use plusv_dsp::{BlockReport, Setting, Settings, Snapshots};
 
 pub(crate) use bit_rate::{BitRate, OtherTables};
 pub use condition::Condition;
@@ -53,6 +53,8 @@ pub struct Scope {
     pub(crate) condition: Condition,
     /// The last before the meters held. A host's reset would wipe its figures while they stay.
     played_condition: Condition,
+    /// Which snapshots have fallen behind unheard.
+    pub(crate) late_snapshots: [bool; Snapshots::COUNT],
     pub(crate) latency_samples: u32,
     pub(crate) output_peaks: [f32; 2],
 }
@@ -77,7 +79,8 @@ impl Scope {
     pub fn follow(&mut self, settings: &Settings) {
         let listen = Setting::Listen.word(settings.get(Setting::Listen));
         let hears_core_only = listen == "core-only" && settings.core().is_some();
-        let new = (exported(settings), settings.get(Setting::LossPercent), hears_core_only);
+        let new =
+            (exported(settings).in_effect(), settings.get(Setting::LossPercent), hears_core_only);
         if (self.settings, self.loss_percent, self.hears_core_only) != new {
             (self.settings, self.loss_percent, self.hears_core_only) = new;
             self.restart_counting_in(SETTLING_SECONDS);
@@ -183,6 +186,11 @@ impl Scope {
         }
         self.condition = condition.with_figures_of(self.played_condition);
         self.revision += 1;
+    }
+
+    #[doc(hidden)]
+    pub fn set_late_snapshots(&mut self, late: [bool; Snapshots::COUNT]) {
+        self.revision += u64::from(std::mem::replace(&mut self.late_snapshots, late) != late);
     }
 
     /// What is metered beside the original.

@@ -67,6 +67,7 @@ impl Scoreboard {
 
     /// Scoring takes much of a processor core, so it runs only while it is shown.
     pub fn follow(&mut self, setups: Setups, is_shown: bool) {
+        let setups = setups.map(|setup| setup.as_ref().map(Settings::in_effect));
         if is_shown && self.judge.is_none() {
             let ((orders, received), board) = (channel(), self.board.clone());
             let judge = move || Judge::default().run(&received, &board);
@@ -84,7 +85,8 @@ impl Scoreboard {
     /// Never that of settings which the snapshot no longer has.
     pub fn standing(&self, slot: usize, settings: &Settings) -> Standing {
         let row = self.board.rows.lock().unwrap_or_else(PoisonError::into_inner)[slot];
-        row.filter(|(scored, _)| scored == settings).map_or(Standing::Waiting, |(_, it)| it)
+        row.filter(|(scored, _)| *scored == settings.in_effect())
+            .map_or(Standing::Waiting, |(_, it)| it)
     }
 
     pub fn revision(&self) -> u64 {

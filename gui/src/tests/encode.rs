@@ -8,7 +8,7 @@ use plusv_files::encode::{Job, TruePeak, encode};
 use super::*;
 
 /// `mix.wav`, clipped as a loud master is.
-fn user_with_bounce(seconds: u32) -> (User, PathBuf) {
+pub fn user_with_bounce(seconds: u32) -> (User, PathBuf) {
     let (mut user, mut hats) = (User::new(), hats());
     let path = user.folder.path().join("mix.wav");
     let spec = hound::WavSpec {
@@ -26,7 +26,7 @@ fn user_with_bounce(seconds: u32) -> (User, PathBuf) {
     (user, path)
 }
 
-fn pick(user: &mut User, name: &str) {
+pub fn pick(user: &mut User, name: &str) {
     ["Encode File", &format!("🗋 {name}"), "Open"].into_iter().for_each(|name| user.click(name));
 }
 
@@ -85,7 +85,8 @@ fn cancelling_or_failing_leaves_no_file() {
     let (mut user, input) = user_with_bounce(240);
     pick(&mut user, "mix.wav");
     ["True-peak ceiling", "Encode", "Cancel"].into_iter().for_each(|name| user.click(name));
-    assert!(!user.sees("Encoding") && count_files(&user) == 1);
+    assert!(!user.sees("Encoding"));
+    user.wait_until(|user| count_files(user) == 1);
 
     fs::write(&input, "no audio").unwrap();
     pick(&mut user, "mix.wav");
@@ -100,4 +101,18 @@ fn a_snapshot_that_has_no_whole_file_says_so_first() {
     ["Presets", "Lossy line"].into_iter().for_each(|name| user.click(name));
     pick(&mut user, "mix.wav");
     assert!(user.sees("mix.pv") && user.sees("the upper band alone"));
+}
+
+#[test]
+fn wherever_mp3v_gets_its_rate_it_says_what_ordinary_players_get() {
+    let (mut user, _) = user_with_bounce(1);
+    ["Presets", "48 kbit/s at 32 kHz", "Sample Rate"].into_iter().for_each(|name| user.click(name));
+    assert!(user.sees("up to 8 kHz") && user.sees("up to 12 kHz"));
+    user.harness.key_press(Key::Escape);
+    user.wait();
+    pick(&mut user, "mix.wav");
+    assert!(user.sees("ordinary players get up to 8 kHz") && !user.sees("up to 12 kHz"));
+    user.click("Encode");
+    user.wait_while("Encoding");
+    assert!(user.sees("Size") && user.sees("ordinary players get up to 8 kHz"));
 }

@@ -83,12 +83,11 @@ fn a_tilde_is_the_home_folder_in_either_field() {
     }
 }
 
-/// The harness panics at a character that it would draw as a box.
 #[test]
 fn names_in_chinese_japanese_and_korean_are_drawn() {
     let (mut user, name) = (User::new(), "母带「ミックス」설정.toml");
     fs::write(user.folder.path().join(name), "rmult = 1").unwrap();
-    user.click("Import");
+    user.with_time_for_fonts(name, |user| user.click("Import"));
     user.double_click(&format!("🗋 {name}"));
     assert!(user.sees("Loaded") && user.sees(name));
     assert_eq!(user.word(Setting::RMult), "1");

@@ -21,7 +21,9 @@ fn a_snapshot_is_named_by_what_it_holds_until_it_is_renamed() {
 
     rename(&mut user, "Snapshot B", "Dropped", Key::Escape);
     assert!(user.sees("B: Opus 96"));
-    rename(&mut user, "Snapshot B", " 母带 \"x\"=1 ", Key::Enter);
+    user.with_time_for_fonts("母带", |user| {
+        rename(user, "Snapshot B", " 母带 \"x\"=1 ", Key::Enter)
+    });
     user.click("Snapshot A");
     user.host().project = Project::from_fields(&user.host().project.to_fields());
     user.wait();

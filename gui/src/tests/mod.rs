@@ -1,6 +1,7 @@
 //! The editor, driven as a user would drive it, with the real engine behind it.
 
 mod compare;
+mod disk;
 mod encode;
 mod files;
 mod habits;
@@ -12,13 +13,16 @@ mod tune;
 
 use std::f64::consts::TAU;
 
-use egui::{Event, Key, Modifiers, PointerButton, Pos2, Vec2};
+use egui::{Event, Key, MissingGlyphPolicy, Modifiers, PointerButton, Pos2, Vec2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 use plusv_dsp::{BlockReport, Engine, Health, Observer, Setting, Settings};
 use tempfile::TempDir;
 
+use crate::theme::BODY;
 use crate::{Condition, Edit, Editor, Folders, Outcome, Playhead, Project, Scope, Source};
+
+pub use disk::Disk;
 
 const RATE: u32 = 48_000;
 
@@ -105,6 +109,25 @@ impl User {
         self.wait();
     }
 
+    /// For what another thread does with nothing to show for it. Half a minute is never.
+    #[track_caller]
+    fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
+        let is_done = (0..3000).any(|_| {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+            self.harness.step();
+            is_done(self)
+        });
+        assert!(is_done, "it never happened");
+    }
+
+    /// At any other time, the harness panics at a character that it would draw as a box.
+    fn with_time_for_fonts(&mut self, text: &str, show_it: impl FnOnce(&mut Self)) {
+        self.harness.ctx.set_missing_glyph_policy(MissingGlyphPolicy::Tofu);
+        show_it(self);
+        self.wait_until(|user| user.harness.ctx.fonts_mut(|fonts| fonts.has_glyphs(&BODY, text)));
+        self.harness.ctx.set_missing_glyph_policy(MissingGlyphPolicy::Panic);
+    }
+
     fn is_disabled(&self, name: &str) -> bool {
         self.harness.get_by_label(name).accesskit_node().is_disabled()
     }
@@ -122,6 +145,10 @@ impl User {
     /// Long enough that the next click is not a double one.
     fn wait(&mut self) {
         self.harness.run_steps(35);
+        while self.sees(crate::task::WAITING) && !Disk::of_this_test().is_held() {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            self.harness.run_steps(35);
+        }
     }
 
     fn place(&self, name: &str) -> Pos2 {

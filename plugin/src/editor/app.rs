@@ -61,7 +61,7 @@ impl App {
         let home = dirs::home_dir().unwrap_or_else(std::env::temp_dir);
         let configuration = dirs::config_dir().unwrap_or_else(|| home.clone());
         let mut editor = plusv_gui::Editor::new(Folders {
-            documents: dirs::document_dir().filter(|folder| folder.is_dir()).unwrap_or(home),
+            documents: dirs::document_dir().unwrap_or(home),
             presets: configuration.join("PlusV Preview").join("Presets"),
         });
         // VST3 takes edits only on the host's thread, and on X11 the window has its own.

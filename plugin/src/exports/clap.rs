@@ -42,7 +42,9 @@ extern "C" fn init(_path: *const c_char) -> bool {
     true
 }
 
-extern "C" fn deinit() {}
+extern "C" fn deinit() {
+    plusv_gui::wait_for_threads();
+}
 
 /// # Safety
 /// `id` is null or a C string.

@@ -1,11 +1,11 @@
-//! The VST3 entry points. They hand out the framework's plugin, with two functions of our own in front.
+//! The VST3 entry points. They hand out the framework's plugin, with a few functions of our own in front.
 
 use std::ffi::c_void;
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 
 use nice_plug::wrapper::vst3::vst3::Steinberg::Vst::{
-    IAudioProcessor, IAudioProcessorVtbl, IComponentHandler, IComponentHandler2,
-    IComponentHandler2Trait, IEditController, IEditControllerVtbl,
+    BusDirection, IAudioProcessor, IAudioProcessorVtbl, IComponentHandler, IComponentHandler2,
+    IComponentHandler2Trait, IEditController, IEditControllerVtbl, SpeakerArrangement,
 };
 use nice_plug::wrapper::vst3::vst3::Steinberg::{
     FIDString, FUnknown, IPluginFactory, IPluginFactory2, IPluginFactory2Trait, IPluginFactory3,
@@ -19,13 +19,20 @@ use super::ChangeNotice;
 use crate::preview::PlusVPreview;
 use crate::{lock, tail_samples};
 
-/// Where an instance reports its changes, once the host has said.
-type Handler = Mutex<Option<ComPtr<IComponentHandler2>>>;
+/// What the host has told an instance, and the framework does not keep for us.
+#[derive(Default)]
+struct Instance {
+    /// Where it reports its changes.
+    handler: Mutex<Option<ComPtr<IComponentHandler2>>>,
+    /// The speakers of its input and its output. The framework only counts them.
+    speakers: Mutex<Option<[SpeakerArrangement; 2]>>,
+}
 
-/// Every instance's, by the address of its controller.
-static HANDLERS: Mutex<Vec<(usize, Weak<Handler>)>> = Mutex::new(Vec::new());
+/// Each is listed by the address of its controller, and by that of its processor.
+static INSTANCES: Mutex<Vec<(usize, Weak<Instance>)>> = Mutex::new(Vec::new());
 /// The framework's own functions, which are the same for every instance.
-static FRAMEWORK: OnceLock<IEditControllerVtbl> = OnceLock::new();
+static CONTROLLER: OnceLock<IEditControllerVtbl> = OnceLock::new();
+static PROCESSOR: OnceLock<IAudioProcessorVtbl> = OnceLock::new();
 
 #[unsafe(no_mangle)]
 pub extern "system" fn GetPluginFactory() -> *mut c_void {
@@ -52,6 +59,7 @@ pub extern "system" fn enter() -> bool {
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleExit"))]
 #[cfg_attr(windows, unsafe(export_name = "ExitDll"))]
 pub extern "system" fn leave() -> bool {
+    plusv_gui::wait_for_threads();
     true
 }
 
@@ -101,27 +109,29 @@ impl IPluginFactoryTrait for Factory {
         if class != Some(self.0.cid) || interface.is_null() || out.is_null() {
             return kInvalidArgument;
         }
-        let handler = Arc::<Handler>::default();
-        let listed = Arc::downgrade(&handler);
-        let wrapper =
-            ChangeNotice::while_creating(move || set_dirty(&handler), Wrapper::<PlusVPreview>::new);
+        let instance = Arc::<Instance>::default();
+        let listed = Arc::downgrade(&instance);
+        let wrapper = ChangeNotice::while_creating(
+            move || set_dirty(&instance),
+            Wrapper::<PlusVPreview>::new,
+        );
         let plugin = ComWrapper::new(wrapper);
         let (Some(processor), Some(controller)) =
             (plugin.as_com_ref::<IAudioProcessor>(), plugin.as_com_ref::<IEditController>())
         else {
             return kInvalidArgument;
         };
-        // SAFETY: nobody else has the object yet.
-        unsafe { catch_handler(controller, listed) };
-        let processor = processor.as_ptr();
-        // SAFETY: the object is alive, and nobody else has it yet. Its new table differs from the
-        // old in one function, and lasts as long as the library.
+        let (processor, controller) = (processor.as_ptr(), controller.as_ptr());
+        let addresses = [processor.addr(), controller.addr()];
+        let mut instances = lock(&INSTANCES);
+        instances
+            .retain(|(address, other)| other.strong_count() > 0 && !addresses.contains(address));
+        instances.extend(addresses.map(|address| (address, listed.clone())));
+        drop(instances);
+        // SAFETY: the object is alive, and nobody else has it yet.
         unsafe {
-            static TABLE: OnceLock<IAudioProcessorVtbl> = OnceLock::new();
-            let table = TABLE
-                .get_or_init(|| IAudioProcessorVtbl { getTailSamples: tail, ..*(*processor).vtbl });
-            (*processor).vtbl = table;
-            (table.base.queryInterface)(processor.cast(), interface.cast(), out)
+            put_ours_in_front(processor, controller);
+            ((*(*processor).vtbl).base.queryInterface)(processor.cast(), interface.cast(), out)
         }
     }
 }
@@ -144,43 +154,85 @@ impl IPluginFactory3Trait for Factory {
     }
 }
 
-/// Has the host's handler go to `handler` as well as to the framework.
-///
 /// # Safety
-/// Nothing else is using `controller`.
-unsafe fn catch_handler(controller: ComRef<IEditController>, handler: Weak<Handler>) {
-    static TABLE: OnceLock<IEditControllerVtbl> = OnceLock::new();
-    let controller = controller.as_ptr();
-    // SAFETY: the object is alive. Its new table differs from the old in one function, and lasts
-    // as long as the library.
+/// Both are alive, and nothing else is using them.
+unsafe fn put_ours_in_front(processor: *mut IAudioProcessor, controller: *mut IEditController) {
+    static TABLES: OnceLock<(IAudioProcessorVtbl, IEditControllerVtbl)> = OnceLock::new();
+    // SAFETY: the new tables differ from the old in a few functions, and last as long as the library.
     unsafe {
-        let own = FRAMEWORK.get_or_init(|| *(*controller).vtbl);
-        (*controller).vtbl =
-            TABLE.get_or_init(|| IEditControllerVtbl { setComponentHandler: set_handler, ..*own });
+        let tables = TABLES.get_or_init(|| {
+            let processor = IAudioProcessorVtbl {
+                setBusArrangements: set_speakers,
+                getBusArrangement: speakers,
+                getTailSamples: tail,
+                ..*PROCESSOR.get_or_init(|| *(*processor).vtbl)
+            };
+            let own = CONTROLLER.get_or_init(|| *(*controller).vtbl);
+            (processor, IEditControllerVtbl { setComponentHandler: set_handler, ..*own })
+        });
+        ((*processor).vtbl, (*controller).vtbl) = (&tables.0, &tables.1);
     }
-    let mut handlers = lock(&HANDLERS);
-    handlers.retain(|(address, other)| other.strong_count() > 0 && *address != controller.addr());
-    handlers.push((controller.addr(), handler));
+}
+
+fn instance_at(address: usize) -> Option<Arc<Instance>> {
+    lock(&INSTANCES).iter().find(|(listed, _)| *listed == address)?.1.upgrade()
 }
 
 unsafe extern "system" fn set_handler(
     controller: *mut IEditController,
     new: *mut IComponentHandler,
 ) -> tresult {
-    let own = lock(&HANDLERS).iter().find(|(address, _)| *address == controller.addr()).cloned();
-    if let Some(handler) = own.and_then(|(_, handler)| handler.upgrade()) {
+    if let Some(instance) = instance_at(controller.addr()) {
         // SAFETY: the host passes null or a live object.
-        *lock(&handler) = unsafe { ComRef::from_raw(new) }.and_then(|new| new.cast());
+        *lock(&instance.handler) = unsafe { ComRef::from_raw(new) }.and_then(|new| new.cast());
     }
-    let Some(framework) = FRAMEWORK.get() else { return kInvalidArgument };
+    let Some(framework) = CONTROLLER.get() else { return kInvalidArgument };
     // SAFETY: it is the host's own call, passed on.
     unsafe { (framework.setComponentHandler)(controller, new) }
 }
 
-fn set_dirty(handler: &Handler) {
-    let Some(handler) = lock(handler).clone() else { return };
+fn set_dirty(instance: &Instance) {
+    let Some(handler) = lock(&instance.handler).clone() else { return };
     // SAFETY: we hold a reference to the object, and a notice is given on the host's thread.
     unsafe { handler.setDirty(1) };
+}
+
+unsafe extern "system" fn set_speakers(
+    processor: *mut IAudioProcessor,
+    inputs: *mut SpeakerArrangement,
+    input_count: i32,
+    outputs: *mut SpeakerArrangement,
+    output_count: i32,
+) -> tresult {
+    let Some(framework) = PROCESSOR.get() else { return kInvalidArgument };
+    // SAFETY: it is the host's own call, passed on.
+    let result = unsafe {
+        (framework.setBusArrangements)(processor, inputs, input_count, outputs, output_count)
+    };
+    if let Some(instance) = instance_at(processor.addr()).filter(|_| result == kResultOk) {
+        // SAFETY: the framework accepts only one input and one output, and has read both.
+        *lock(&instance.speakers) = Some(unsafe { [*inputs, *outputs] });
+    }
+    result
+}
+
+/// The framework names one layout for each count, and for eight channels a rare one. A host takes
+/// any other answer than what it asked for as a refusal, and every channel is coded alike.
+unsafe extern "system" fn speakers(
+    processor: *mut IAudioProcessor,
+    direction: BusDirection,
+    index: i32,
+    out: *mut SpeakerArrangement,
+) -> tresult {
+    let Some(framework) = PROCESSOR.get() else { return kInvalidArgument };
+    // SAFETY: it is the host's own call, passed on.
+    let result = unsafe { (framework.getBusArrangement)(processor, direction, index, out) };
+    let asked = instance_at(processor.addr()).and_then(|instance| *lock(&instance.speakers));
+    if let Some(asked) = asked.filter(|_| result == kResultOk) {
+        // SAFETY: the framework has just written there.
+        unsafe { *out = asked[usize::from(direction != 0)] };
+    }
+    result
 }
 
 unsafe extern "system" fn tail(processor: *mut IAudioProcessor) -> u32 {

@@ -4,8 +4,9 @@ mod whole_codec;
 
 use std::num::NonZeroUsize;
 
+use plusv_dsp::codec::CodecKind;
 use plusv_dsp::tune::Material;
-use plusv_dsp::{Setting, Settings};
+use plusv_dsp::{Setting, Settings, ordinary_players_get};
 
 use crate::ScoreError;
 
@@ -58,10 +59,14 @@ impl Offer {
             let percent = 100.0 * (1.0 - self.after / self.before);
             remarks.push(format!("A gain of {percent:.1} % is too small to matter."));
         }
-        let rate =
-            |settings: &Settings| Setting::SampleRate.word(settings.get(Setting::SampleRate));
-        if rate(&self.settings) == "32000" && rate(&self.start) != "32000" {
-            remarks.push("At 32 kHz nothing above 16 kHz is kept, so listen for that.".to_owned());
+        let new_rate = self.settings.delivery_rate();
+        if let Some(rate) = new_rate.filter(|_| new_rate != self.start.delivery_rate()) {
+            let lost_top = (rate == 32_000)
+                .then(|| "At 32 kHz nothing above 16 kHz is kept, so listen for that.".to_owned());
+            let lower_band = (self.settings.core() == Some(CodecKind::Mp3))
+                .then(|| format!("Of an MP3+V file at this rate, {}.", ordinary_players_get(rate)));
+            remarks
+                .extend(lost_top.into_iter().chain(lower_band).reduce(|one, two| one + " " + &two));
         }
         let has_codec = self.start.core().or(self.start.rival()).is_some();
         if self.aim == Aim::WholeCodec && !has_codec {

@@ -4,9 +4,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::promises::error_db;
-use crate::codec::{Codec, Fault, Output, PacketLoss, Setup};
+use crate::codec::{Codec, Fault, Maker, Output, PacketLoss, Setup};
 use crate::test_signals::*;
-use crate::{Engine, Settings, Snapshots};
+use crate::{Engine, Setting, Settings, Snapshots};
 
 /// Scales by its bit rate, and is as late as it may be.
 struct Slow {
@@ -35,6 +35,14 @@ impl Codec for Slow {
 
 fn slow(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     Ok(Box::new(Slow { setup, held: Default::default() }))
+}
+
+fn counting(made: &Arc<AtomicUsize>) -> impl Maker + Clone {
+    let made = made.clone();
+    move |setup| {
+        made.fetch_add(1, Ordering::Relaxed);
+        slow(setup)
+    }
 }
 
 /// The output as the host gets it. `before` may change the engine ahead of each buffer.
@@ -141,12 +149,7 @@ fn the_slowest_rivals_and_their_solos_fit_the_latency_at_any_rate() {
 fn an_empty_snapshot_runs_nothing_and_starts_as_the_sound_that_is_playing() {
     let (input, chosen) = (music(1, 60_000), settings("core=mp3"));
     let made = Arc::new(AtomicUsize::new(0));
-    let counter = made.clone();
-    let counting = move |setup| {
-        counter.fetch_add(1, Ordering::Relaxed);
-        slow(setup)
-    };
-    let mut engine = Engine::offline(44_100, 1, counting).unwrap();
+    let mut engine = Engine::offline(44_100, 1, counting(&made)).unwrap();
     let output = play_late(&mut engine, &input, 100, |engine, position| {
         if position == 20_000 {
             assert_eq!(made.load(Ordering::Relaxed), 1);
@@ -214,4 +217,42 @@ fn neither_buffer_sizes_nor_threads_move_a_change() {
             play_late(&mut Engine::live(44_100, 1, slow).unwrap(), &input, buffer, at) == expected
         );
     }
+}
+
+#[test]
+fn with_every_snapshot_filled_a_plain_engine_still_follows_a_change_of_rate() {
+    for engine in [Engine::new(RATE, 1), Engine::offline_without_cores(RATE, 1)] {
+        let mut engine = engine.unwrap();
+        engine.set_snapshots(&Snapshots { active: 0, stored: [Some(settings("")); 4] });
+        let at = |position| settings(if position < 5000 { "" } else { "sample_rate=32000" });
+        let played = play_with(&mut engine, &[music(1, 40_000)], |position| (500, at(position)));
+        assert_eq!(played.reports.last().unwrap().rate, 32_000);
+    }
+}
+
+#[test]
+fn changing_a_setting_that_has_no_effect_changes_no_sample_and_starts_no_codec() {
+    let (input, mut idle_settings) = (music(1, 24_000), 0);
+    for stream in [
+        "bands=0",
+        "core=mp3 bands=3 max_sines=0",
+        "core=vorbis listen=core-only",
+        "codec=opus core=lc3",
+        "codec=aac",
+    ] {
+        let (start, mut changed) = (settings(stream), settings(stream));
+        for &setting in Setting::ALL.iter().filter(|&&it| start.no_effect(it).is_some()) {
+            let (min, max) = setting.range();
+            changed.set(setting, if start.get(setting) == max { min } else { max });
+            idle_settings += 1;
+        }
+        let play = |later: Settings| {
+            let made = Arc::new(AtomicUsize::new(0));
+            let mut engine = Engine::offline(RATE, 1, counting(&made)).unwrap();
+            let at = |_: &mut Engine, position| if position < 2000 { start } else { later };
+            (play_late(&mut engine, &input, 500, at), made.load(Ordering::Relaxed))
+        };
+        assert!(play(changed) == play(start), "{stream}");
+    }
+    assert!(idle_settings > 60, "{idle_settings}");
 }

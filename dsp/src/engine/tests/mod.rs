@@ -7,3 +7,4 @@ mod faults;
 mod pages;
 mod promises;
 mod turns;
+mod unheard;

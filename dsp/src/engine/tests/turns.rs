@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::time::Instant;
 
 use crate::codec::{Fault, no_codecs};
-use crate::engine::lineup::LANES_FOR_ALL_SNAPSHOTS;
 use crate::path::{Detail, Recipe, Sound};
 use crate::test_signals::{music, settings};
-use crate::workers::{Inline, Input, Worker};
+use crate::workers::{Inline, Input, Wanted, Worker};
 use crate::{Engine, Snapshots};
 
 /// A worker that is always ahead, and counts the sounds that are taken from it.
@@ -25,13 +25,21 @@ impl Worker for Eager {
         self.inline.stop();
     }
 
-    fn push(&mut self, input: &Input) -> Result<(), Fault> {
-        self.inline.push(input)
+    fn has_room(&mut self) -> bool {
+        self.inline.has_room()
     }
 
-    fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<(), Fault> {
+    fn push(&mut self, input: &Input) {
+        self.inline.push(input);
+    }
+
+    fn pull(&mut self, take: &mut dyn FnMut(&Sound)) -> Result<bool, Fault> {
         self.pulls.fetch_add(1, Ordering::Relaxed);
         self.inline.pull(take)
+    }
+
+    fn wait(&mut self, wanted: Wanted, deadline: Option<Instant>) -> Result<bool, Fault> {
+        self.inline.wait(wanted, deadline)
     }
 
     fn has_sound_waiting(&self) -> bool {
@@ -58,7 +66,7 @@ fn four_snapshots_take_turns_to_be_copied_and_sound_no_different() {
         for monitoring in ["", "solo=shifted match_loudness=on"] {
             let pulls = Arc::new(AtomicUsize::new(0));
             let eager = |_| Eager { inline: Inline::new(no_codecs), pulls: pulls.clone() };
-            let engine = Engine::with_workers(rate, 1, LANES_FOR_ALL_SNAPSHOTS, eager).unwrap();
+            let engine = Engine::with_workers(rate, 1, eager).unwrap();
             let (output, most_pulls) = play(engine, rate, monitoring, &pulls);
             let offline = Engine::offline(rate, 1, no_codecs).unwrap();
             assert!(output == play(offline, rate, monitoring, &pulls).0, "{rate} {monitoring}");

@@ -32,6 +32,11 @@ pub trait Decoder: Send {
     fn describe(&self, audio: &mut Audio);
 
     fn name(&self) -> &'static str;
+
+    /// Whether its packets are MP3 frames, which may hold PlusV.
+    fn is_mpeg(&self) -> bool {
+        false
+    }
 }
 
 /// A decoder whose damaged packets become silence, so that the rest stays in time.
@@ -62,6 +67,9 @@ impl Decoding {
             self.lost_packets += 1;
             findings.damaged_packets += 1;
             return self.expect_sound(Self::MAX_LOST_AT_START);
+        }
+        if self.decoder.is_mpeg() {
+            findings.mp3v.add(packet, audio.frames());
         }
         let frames = audio.frames() as u64;
         let usual_frames = self.packet_frames.replace(frames).unwrap_or(0).max(frames);

@@ -45,4 +45,8 @@ impl Decoder for Mpeg {
     fn name(&self) -> &'static str {
         "MPEG audio"
     }
+
+    fn is_mpeg(&self) -> bool {
+        true
+    }
 }

@@ -101,3 +101,18 @@ fn a_second_run_does_not_take_the_first_s_outputs_for_inputs() {
     scratch.plusv("encode album/wav again").succeeds();
     assert_eq!(scratch.list("again/cd2"), ["01.pv", "bonus.pv"]);
 }
+
+#[test]
+fn a_title_may_start_with_dots_and_the_run_ends_with_its_counts() {
+    let scratch = album();
+    for name in ["...And Last.wav", ".38 Special/01.wav", "._01.wav"] {
+        scratch.write(&format!("album/{name}"), scratch.read("in.wav"));
+    }
+    scratch.write("album/broken.wav", "not audio");
+    let counts = "album: 5 done, 6 passed over (5 not audio, 1 hidden: .trash/old.wav), 1 failed\n";
+    for words in ["render album out", "compare album core=mp3", "tune album --out tuned.toml"] {
+        let ran = scratch.plusv(words);
+        assert!(ran.code == Some(1) && ran.stderr.replace('\\', "/").contains(counts), "{ran:?}");
+    }
+    assert_eq!(scratch.list("out"), ["...And Last.wav", ".38 Special", "cd1", "cd2"]);
+}

@@ -129,7 +129,7 @@ fn a_full_disk_leaves_the_old_file() {
         let ran = plusv_after(
             &scratch,
             "trap '' XFSZ && ulimit -f 1 && exec",
-            &format!("{command} in.wav {name}"),
+            &format!("{command} in.wav {name} --force"),
         );
         ran.fails(1, &[name, "cannot write"]);
         assert_eq!((scratch.list(""), scratch.read(name)), (before, b"precious".to_vec()));
@@ -142,7 +142,7 @@ fn ctrl_c_leaves_the_old_file() {
     scratch.write("out.wav", "precious");
     for signal in ["-INT", "-TERM", "-HUP"] {
         let mut plusv = heeding_signals(&built::plusv())
-            .args(["render", "/dev/stdin"])
+            .args(["render", "--force", "/dev/stdin"])
             .arg(scratch.path("out.wav"))
             .stdin(Stdio::piped())
             .spawn()

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use plusv_tests::music;
 
-use crate::support::Scratch;
+use crate::support::{Scratch, render, settings};
 
 /// Two seconds and a sample as `in.wav` and `out.mp3`.
 fn encoded(rate: u32, channels: usize, options: &str) -> Scratch {
@@ -238,5 +238,73 @@ fn core_only_plays_mp3_unless_the_build_has_no_lame_and_then_says_so() {
         assert!((-40.0..-6.0).contains(&(output.minus(&input).level_db() - input.level_db())));
     } else {
         ran.fails(1, &["in.wav", "LAME"]);
+    }
+}
+
+/// The stereo file at 64 kbit/s and 44.1 kHz, with a change to each frame of sound.
+fn with_each_frame(file: &[u8], mut change: impl FnMut(&mut [u8])) -> Vec<u8> {
+    let mut file = file.to_vec();
+    let mut at = file.windows(4).position(|bytes| bytes == b"Info").unwrap() - 21;
+    loop {
+        at += 208 + usize::from(file[at + 2] >> 1 & 1);
+        let Some(frame) = file.get_mut(at..at + 208) else { return file };
+        change(frame);
+    }
+}
+
+#[test]
+fn a_file_that_was_turned_down_by_mp3gain_plays_and_the_user_is_told() {
+    let scratch = encoded(44_100, 2, "");
+    let turned_down = with_each_frame(&scratch.read("out.mp3"), |frame| {
+        let mut side_info = u128::from_be_bytes(frame[4..20].try_into().unwrap());
+        for shift in [128 - 39, 128 - 102] {
+            side_info -= (side_info >> shift & 255).min(2) << shift;
+        }
+        frame[4..20].copy_from_slice(&side_info.to_be_bytes());
+    });
+    scratch.write("down.mp3", turned_down);
+    scratch.plusv("decode down.mp3 down.wav").warns(&["checksums fail throughout", "MP3Gain"]);
+    scratch.plusv("inspect down.mp3").warns(&["MP3Gain"]);
+    scratch.plusv("decode out.mp3 out.wav").succeeds();
+    let part = |name: &str, solo: &str| {
+        render(&scratch.wav(name), &settings(&format!("listen=original solo={solo}"))).level_db()
+    };
+    assert!((part("down.wav", "lower") - part("out.wav", "lower") + 3.01).abs() < 0.05);
+    assert!((part("down.wav", "upper") - part("out.wav", "upper")).abs() < 0.3);
+}
+
+#[test]
+fn a_file_of_which_nothing_can_be_played_is_an_error() {
+    let scratch = encoded(44_100, 2, "");
+    let (file, mut random) = (scratch.read("out.mp3"), fastrand::Rng::with_seed(1));
+    scratch.write("ruined.mp3", with_each_frame(&file, |frame| random.fill(&mut frame[4..])));
+    scratch.plusv("decode ruined.mp3 none.wav").fails(1, &["ruined.mp3", "nothing can be played"]);
+    scratch.plusv("inspect ruined.mp3").fails(1, &["ruined.mp3", "nothing can be played"]);
+    scratch.write("start.mp3", &file[..209]);
+    scratch.plusv("decode start.mp3 none.wav").fails(1, &["start.mp3"]);
+    assert!(!scratch.path("none.wav").exists());
+}
+
+#[test]
+fn it_is_known_in_any_container_and_comes_out_of_it_as_advised() {
+    let scratch = encoded(44_100, 2, "");
+    scratch.plusv("decode out.mp3 whole.wav").succeeds();
+    scratch.ffmpeg("-i in.wav -ar 22050 plain.mp3");
+    for container in ["mka", "mp4", "mov", "wav", "caf", "avi", "flv", "ts"] {
+        scratch.ffmpeg(&format!("-i out.mp3 -c copy plusv.{container}"));
+        let advice = "ffmpeg -i IN -c:a copy OUT.mp3";
+        scratch.plusv(&format!("render plusv.{container} low.wav")).warns(&["lower band", advice]);
+        scratch.plusv(&format!("decode plusv.{container} none.wav")).fails(1, &["MP3+V", advice]);
+        scratch.ffmpeg(&format!("-i plusv.{container} -c:a copy again.mp3"));
+        scratch.plusv("decode again.mp3 again.wav").succeeds();
+        let [again, whole] = ["again.wav", "whole.wav"].map(|name| scratch.wav(name));
+        assert!(
+            again.rate == 44_100 && (again.level_db() - whole.level_db()).abs() < 0.5,
+            "{container}"
+        );
+
+        scratch.ffmpeg(&format!("-i plain.mp3 -c copy plain.{container}"));
+        let plain = scratch.plusv(&format!("render plain.{container} low.wav"));
+        assert!(plain.code == Some(0) && !plain.stderr.contains("MP3+V"), "{plain:?}");
     }
 }

@@ -2,6 +2,8 @@
 
 mod activation;
 mod audio_thread;
+#[cfg(target_os = "linux")]
+mod bounce;
 mod parameters;
 pub mod pedalboard;
 mod playback;

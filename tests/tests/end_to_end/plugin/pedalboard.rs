@@ -72,13 +72,13 @@ impl Pedalboard {
 
         jobs.into_iter().zip(shown).map(move |(job, shown)| {
             let bytes = scratch.read(job["output"].as_str().unwrap());
-            let samples: Vec<_> =
-                bytes.as_chunks().0.iter().copied().map(f32::from_ne_bytes).collect();
             let [rate, channels] = ["rate", "channels"].map(|key| job[key].as_u64().unwrap());
-            let channels =
-                samples.chunks(samples.len() / channels as usize).map(Vec::from).collect();
             let state = scratch.read(&format!("{}.state", job["output"].as_str().unwrap()));
-            Played { audio: Audio { rate: rate as u32, channels }, shown, state }
+            Played {
+                audio: Audio::from_planar_bytes(rate as u32, channels as usize, &bytes),
+                shown,
+                state,
+            }
         })
     }
 }

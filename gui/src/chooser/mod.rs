@@ -1,13 +1,18 @@
 //! The dialog for choosing a file. It is drawn in our own window, because a native one can block
 //! or crash a host.
 
+mod listing;
+
+use std::env;
 use std::path::{Path, PathBuf};
-use std::{env, fs};
+use std::time::Duration;
 
 use egui::{Atom, Button, Frame, Key, Response, ScrollArea, TextEdit, Ui, vec2};
 
+use crate::task::{Task, WAITING};
 use crate::theme::{RADIUS, ROW, WARNING, WELL};
 use crate::widgets::{button, button_if, dialog, main_button, paragraph};
+use listing::{Entry, Filter, Found};
 
 const WIDTH: f32 = 540.0;
 const LIST_HEIGHT: f32 = 260.0;
@@ -15,7 +20,7 @@ const LIST_HEIGHT: f32 = 260.0;
 pub struct Chooser {
     title: &'static str,
     is_for_saving: bool,
-    is_listed: fn(&Path) -> bool,
+    is_listed: Filter,
     folder: PathBuf,
     folder_text: String,
     entries: Vec<Entry>,
@@ -23,13 +28,8 @@ pub struct Chooser {
     /// The name of a folder that is about to be made.
     new_folder: Option<String>,
     problem: Option<String>,
-}
-
-#[derive(Clone)]
-struct Entry {
-    path: PathBuf,
-    name: String,
-    is_folder: bool,
+    /// The last question to the disk, until it is answered.
+    asking: Option<Task<Found>>,
 }
 
 pub enum Answer {
@@ -38,28 +38,23 @@ pub enum Answer {
 }
 
 impl Chooser {
-    pub fn to_open(title: &'static str, folder: &Path, is_listed: fn(&Path) -> bool) -> Self {
-        let mut chooser = Self {
+    pub fn to_open(title: &'static str, folder: &Path, is_listed: Filter) -> Self {
+        let start = folder.to_owned();
+        Self {
             title,
             is_for_saving: false,
             is_listed,
-            folder: PathBuf::new(),
-            folder_text: String::new(),
+            folder: folder.to_owned(),
+            folder_text: folder.display().to_string(),
             entries: Vec::new(),
             name: String::new(),
             new_folder: None,
             problem: None,
-        };
-        chooser.go_to(folder.to_owned());
-        chooser
+            asking: Some(Task::on_disk(move || listing::list_nearest(&start, is_listed))),
+        }
     }
 
-    pub fn to_save(
-        title: &'static str,
-        folder: &Path,
-        name: &str,
-        is_listed: fn(&Path) -> bool,
-    ) -> Self {
+    pub fn to_save(title: &'static str, folder: &Path, name: &str, is_listed: Filter) -> Self {
         Self {
             is_for_saving: true,
             name: name.to_owned(),
@@ -73,7 +68,10 @@ impl Chooser {
 
     /// `None` until it is answered.
     pub fn show(&mut self, ui: &Ui) -> Option<Answer> {
-        let mut answer = None;
+        if let Some(file) = self.take_the_disk_s_answers(ui) {
+            return Some(Answer::Chosen(file));
+        }
+        let mut is_cancelled = false;
         let dismissed = dialog(ui, self.title, |ui| {
             ui.set_width(WIDTH);
             self.folder_row(ui);
@@ -83,10 +81,32 @@ impl Chooser {
             }
             match self.new_folder.take() {
                 Some(name) => self.new_folder_row(ui, name),
-                None => answer = self.name_row(ui, is_picked),
+                None => is_cancelled = self.name_row(ui, is_picked),
             }
         });
-        answer.or(dismissed.then_some(Answer::Cancelled))
+        if self.asking.is_some() {
+            ui.ctx().request_repaint_after(Duration::from_millis(30));
+        }
+        (dismissed || is_cancelled).then_some(Answer::Cancelled)
+    }
+
+    /// Returns the file that was chosen, if that is the answer.
+    fn take_the_disk_s_answers(&mut self, ui: &Ui) -> Option<PathBuf> {
+        loop {
+            let answer = self.asking.as_mut()?.outcome(ui.ctx())?;
+            (self.asking, self.problem) = (None, None);
+            match answer {
+                Ok(Found::Entries(entries)) => self.entries = entries,
+                Ok(Found::Folder(folder)) => {
+                    if self.new_folder.take().is_none() && self.named_path() == folder {
+                        self.name.clear();
+                    }
+                    self.go_to(folder);
+                }
+                Ok(Found::File(file)) => return Some(file),
+                Err(problem) => self.problem = Some(problem),
+            }
+        }
     }
 
     fn folder_row(&mut self, ui: &mut Ui) {
@@ -105,7 +125,8 @@ impl Chooser {
             {
                 // A name that is free, for hosts that keep the keyboard to themselves.
                 let mut names = (1..1000).map(|number| format!("Folder {number}"));
-                self.new_folder = names.find(|name| !self.folder.join(name).exists());
+                self.new_folder =
+                    names.find(|name| self.entries.iter().all(|entry| entry.name != *name));
             }
         });
     }
@@ -118,6 +139,9 @@ impl Chooser {
             let area = ScrollArea::vertical().id_salt(&self.folder).auto_shrink(false);
             let area = area.min_scrolled_height(LIST_HEIGHT).max_height(LIST_HEIGHT);
             area.show_rows(ui, ROW, self.entries.len(), |ui, rows| {
+                if self.asking.is_some() {
+                    return paragraph(ui, WAITING);
+                }
                 for entry in &self.entries[rows] {
                     let label =
                         format!("{} {}", if entry.is_folder { '🗀' } else { '🗋' }, entry.name);
@@ -141,7 +165,8 @@ impl Chooser {
         false
     }
 
-    fn name_row(&mut self, ui: &mut Ui, is_picked: bool) -> Option<Answer> {
+    /// Returns whether the dialog was cancelled.
+    fn name_row(&mut self, ui: &mut Ui, is_picked: bool) -> bool {
         let row = ui.horizontal(|ui| {
             let is_entered = is_entered(&field(ui, "File name", &mut self.name, 124.0));
             let verb = if self.is_for_saving { "Save" } else { "Open" };
@@ -150,26 +175,19 @@ impl Chooser {
                 if is_named { "Uses this file." } else { "First click a file, or type a name." };
             let is_clicked =
                 ui.add_enabled_ui(is_named, |ui| main_button(ui, verb, help)).inner.clicked();
-            if button(ui, "Cancel", "Back to the editor.").clicked() {
-                return Some(Answer::Cancelled);
+            if is_named && (is_picked || is_entered || is_clicked) {
+                let (path, must_exist) = (self.named_path(), !self.is_for_saving);
+                self.asking = Some(Task::on_disk(move || listing::look_up(path, must_exist)));
             }
-            (is_named && (is_picked || is_entered || is_clicked)).then(|| self.take_name())?
+            button(ui, "Cancel", "Back to the editor.").clicked()
         });
         row.inner
     }
 
-    /// The name of a folder opens that folder.
-    fn take_name(&mut self) -> Option<Answer> {
+    fn named_path(&self) -> PathBuf {
         // A listed name may not be valid Unicode, and then differs from what is shown.
         let listed = self.entries.iter().find(|entry| entry.name == self.name);
-        let path =
-            listed.map_or_else(|| self.folder.join(expand(&self.name)), |entry| entry.path.clone());
-        if !path.is_dir() {
-            return Some(Answer::Chosen(path));
-        }
-        self.name.clear();
-        self.go_to(path);
-        None
+        listed.map_or_else(|| self.folder.join(expand(&self.name)), |entry| entry.path.clone())
     }
 
     fn new_folder_row(&mut self, ui: &mut Ui, mut name: String) {
@@ -182,10 +200,7 @@ impl Chooser {
             }
             if is_asked || is_entered {
                 let path = self.folder.join(expand(&name));
-                match fs::create_dir(&path) {
-                    Ok(()) => return self.go_to(path),
-                    Err(error) => self.problem = Some(format!("{}: {error}", path.display())),
-                }
+                self.asking = Some(Task::on_disk(|| listing::make_folder(path)));
             }
             self.new_folder = Some(name);
         });
@@ -198,22 +213,9 @@ impl Chooser {
     }
 
     fn read_folder(&mut self) {
-        let listing = fs::read_dir(&self.folder);
-        self.problem =
-            listing.as_ref().err().map(|error| format!("{}: {error}", self.folder.display()));
-        let entry = |entry: fs::DirEntry| Entry {
-            name: entry.file_name().to_string_lossy().into_owned(),
-            is_folder: entry.path().is_dir(),
-            path: entry.path(),
-        };
-        self.entries = listing.into_iter().flatten().flatten().map(entry).collect();
-        self.entries.retain(|entry| {
-            !entry.name.starts_with('.') && (entry.is_folder || (self.is_listed)(&entry.path))
-        });
-        self.entries.sort_by_cached_key(|entry| (!entry.is_folder, entry.name.to_lowercase()));
-        if cfg!(windows) && self.folder.parent().is_none() {
-            self.entries.splice(..0, drives().filter(|drive| drive.path != self.folder));
-        }
+        let (folder, is_listed) = (self.folder.clone(), self.is_listed);
+        self.entries.clear();
+        self.asking = Some(Task::on_disk(move || listing::list(&folder, is_listed)));
     }
 }
 
@@ -232,11 +234,6 @@ pub fn ask_to_replace(ui: &Ui, path: &Path) -> Option<bool> {
         });
     });
     answer.or(dismissed.then_some(false))
-}
-
-fn drives() -> impl Iterator<Item = Entry> {
-    let drive = |name: String| Entry { path: PathBuf::from(&name), name, is_folder: true };
-    ('A'..='Z').map(|letter| format!(r"{letter}:\")).map(drive).filter(|drive| drive.path.is_dir())
 }
 
 /// A text field that leaves `room` in its row for buttons.

@@ -1,37 +1,75 @@
 //! Output files that appear whole or not at all, and standard output.
 
-use std::fs::{self, File};
+mod place;
+mod temporary;
+
+use std::fs::File;
 use std::io::{self, BufWriter, IsTerminal, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, ensure};
 use same_file::Handle;
-use tempfile::TempPath;
 
-use crate::Input;
-use crate::standard_streams::{is_on_disk, is_standard_stream, standard_input, standard_output};
+use crate::standard_streams::{is_on_disk, is_standard_stream, standard_output};
+use crate::{Input, OutputKind};
+pub use place::Replace;
+use place::{Place, expect_no_input};
+use temporary::Temporary;
+pub use temporary::Unfinished;
 
 /// A larger write goes straight to the file.
 const BUFFER_BYTES: usize = 1 << 16;
 /// The most room that is taken on the disk ahead of need, since an expected length may be wrong.
 const RESERVE_BYTES: u64 = 8 << 20;
 
-/// The temporary files that are being written, for a program that may have to exit at once.
-#[derive(Clone, Default)]
-pub struct Unfinished(Arc<Mutex<Vec<TempPath>>>);
+/// An output that is yet to be opened. `-` is standard output.
+#[doc(hidden)]
+pub struct Destination<'a> {
+    pub path: &'a Path,
+    pub inputs: Vec<PathBuf>,
+    /// [`Replace::OurOwn`] goes by this.
+    pub kind: Option<OutputKind>,
+    pub replace: Replace,
+    pub unfinished: &'a Unfinished,
+}
 
-impl Unfinished {
-    /// No other thread can start or finish a file in between.
-    pub fn remove_and_exit(&self, code: i32) -> ! {
-        let mut files = self.lock();
-        files.clear();
-        std::process::exit(code)
+impl<'a> Destination<'a> {
+    fn unguarded(path: &'a Path, inputs: &[impl AsRef<Path>], unfinished: &'a Unfinished) -> Self {
+        let inputs = inputs.iter().map(|input| input.as_ref().to_owned()).collect();
+        Self { path, inputs, kind: None, replace: Replace::Anything, unfinished }
     }
 
-    /// Dropping an entry removes the file.
-    fn lock(&self) -> MutexGuard<'_, Vec<TempPath>> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Standard output gets nothing before [`OutputFile::finish`].
+    pub fn create(self) -> Result<OutputFile> {
+        let name = self.path.display().to_string();
+        let opened = match is_standard_stream(self.path) {
+            true => open_copy(&self.inputs),
+            false => self.open_beside(),
+        };
+        let (file, way) = opened.with_context(|| name.clone())?;
+        Ok(OutputFile::new(file, way, name))
+    }
+
+    /// A pipe gets the bytes as they come. Then none can be rewritten.
+    pub fn stream(self) -> Result<OutputFile> {
+        if is_standard_stream(self.path) {
+            let pipe = open_standard_output().context("-")?;
+            if !is_on_disk(&pipe) {
+                return Ok(OutputFile::new(pipe, Way::Piped, "-".into()));
+            }
+        }
+        self.create()
+    }
+
+    fn open_beside(self) -> Result<(File, Way)> {
+        let place = Place::new(self.path, self.inputs, self.kind, self.replace)?;
+        let replaced = place.replaced_file()?;
+        let (file, temporary) = Temporary::create(place.folder(), self.unfinished)
+            .with_context(|| format!("cannot write in {}", place.folder().display()))?;
+        if let Some(replaced) = replaced {
+            file.set_permissions(replaced.permissions())?;
+        }
+        Ok((file, Way::Moved { temporary, place }))
     }
 }
 
@@ -47,19 +85,13 @@ enum Way {
     /// Written beside its destination, and moved there at the end.
     Moved {
         temporary: Temporary,
-        destination: PathBuf,
+        place: Place,
     },
     /// Written to a file with no name, and copied to standard output at the end.
     Copied {
         standard_output: File,
     },
     Piped,
-}
-
-/// An entry of [`Unfinished`].
-struct Temporary {
-    path: PathBuf,
-    unfinished: Unfinished,
 }
 
 impl OutputFile {
@@ -69,13 +101,7 @@ impl OutputFile {
         inputs: &[impl AsRef<Path>],
         unfinished: &Unfinished,
     ) -> Result<Self> {
-        let name = path.display().to_string();
-        let opened = match is_standard_stream(path) {
-            true => open_copy(inputs),
-            false => open_beside(path, inputs, unfinished),
-        };
-        let (file, way) = opened.with_context(|| name.clone())?;
-        Ok(Self::new(file, way, name))
+        Destination::unguarded(path, inputs, unfinished).create()
     }
 
     /// The same, but a pipe gets the bytes as they come. Then none can be rewritten.
@@ -84,13 +110,7 @@ impl OutputFile {
         inputs: &[impl AsRef<Path>],
         unfinished: &Unfinished,
     ) -> Result<Self> {
-        if is_standard_stream(path) {
-            let pipe = open_standard_output().context("-")?;
-            if !is_on_disk(&pipe) {
-                return Ok(Self::new(pipe, Way::Piped, "-".into()));
-            }
-        }
-        Self::create(path, inputs, unfinished)
+        Destination::unguarded(path, inputs, unfinished).stream()
     }
 
     fn new(file: File, way: Way, name: String) -> Self {
@@ -174,26 +194,38 @@ impl OutputFile {
         Ok(Input::of_file(file.with_context(|| self.cannot_write())?, self.bytes))
     }
 
-    pub fn finish(mut self) -> Result<()> {
-        let mut finish = || {
+    /// Waits for the disk. [`Self::finish`] then has little left to wait for.
+    pub(crate) fn sync(&mut self) -> Result<()> {
+        let mut sync = || {
             self.file.flush()?;
-            let file = self.file.get_mut();
             if self.reserved > self.bytes {
-                file.set_len(self.bytes)?;
+                self.file.get_ref().set_len(self.bytes)?;
             }
-            match &mut self.way {
-                Way::Moved { temporary, destination } => {
-                    file.sync_all()?;
-                    temporary.move_to(destination)
-                }
-                Way::Copied { standard_output } => {
-                    file.rewind()?;
-                    io::copy(file, standard_output).map(drop)
-                }
-                Way::Piped => Ok(()),
-            }
+            let is_moved = matches!(self.way, Way::Moved { .. });
+            if is_moved { self.file.get_ref().sync_all() } else { Ok(()) }
         };
-        finish().with_context(|| self.cannot_write())
+        sync().with_context(|| self.cannot_write())
+    }
+
+    pub fn finish(mut self) -> Result<()> {
+        self.sync()?;
+        let file = self.file.get_mut();
+        let finished = match &mut self.way {
+            Way::Moved { temporary, place } => loop {
+                // Another file may have come since the start, and one may come even now.
+                let may_replace =
+                    place.replaced_file().with_context(|| self.name.clone())?.is_some();
+                match temporary.move_to(&place.path, may_replace) {
+                    Err(_) if !may_replace && place.path.exists() => {}
+                    moved => break moved,
+                }
+            },
+            Way::Copied { standard_output } => {
+                file.rewind().and_then(|()| io::copy(file, standard_output)).map(drop)
+            }
+            Way::Piped => Ok(()),
+        };
+        finished.with_context(|| self.cannot_write())
     }
 
     /// Makes a hole, which stands for silence that takes no room.
@@ -248,7 +280,7 @@ fn open_standard_output() -> Result<File> {
     Ok(output)
 }
 
-fn open_copy(inputs: &[impl AsRef<Path>]) -> Result<(File, Way)> {
+fn open_copy(inputs: &[PathBuf]) -> Result<(File, Way)> {
     let standard_output = open_standard_output()?;
     if is_on_disk(&standard_output) {
         expect_no_input(Handle::stdout(), inputs)?;
@@ -259,71 +291,10 @@ fn open_copy(inputs: &[impl AsRef<Path>]) -> Result<(File, Way)> {
     Ok((file, Way::Copied { standard_output }))
 }
 
-fn open_beside(
-    path: &Path,
-    inputs: &[impl AsRef<Path>],
-    unfinished: &Unfinished,
-) -> Result<(File, Way)> {
-    let existing = fs::metadata(path).ok();
-    if let Some(existing) = &existing {
-        ensure!(!existing.is_dir(), "is a folder; name a file to write");
-        ensure!(existing.is_file(), "is not an ordinary file");
-        ensure!(!existing.permissions().readonly(), "is read-only");
-        expect_no_input(Handle::from_path(path), inputs)?;
-    }
-    // A link is written through, not replaced.
-    let destination = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = destination.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let folder = folder.unwrap_or(Path::new("."));
-
-    let mut listed = unfinished.lock();
-    let create = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-    let created =
-        tempfile::Builder::new().prefix(".plusv-").suffix(".part").make_in(folder, create);
-    let (file, path) =
-        created.with_context(|| format!("cannot write in {}", folder.display()))?.into_parts();
-    if let Some(existing) = existing {
-        file.set_permissions(existing.permissions())?;
-    }
-    let temporary = Temporary { path: path.to_path_buf(), unfinished: unfinished.clone() };
-    listed.push(path);
-    Ok((file, Way::Moved { temporary, destination }))
-}
-
-fn expect_no_input(output: io::Result<Handle>, inputs: &[impl AsRef<Path>]) -> Result<()> {
-    let handle = |input: &Path| match is_standard_stream(input) {
-        true => standard_input().ok().filter(is_on_disk).map(Handle::from_file),
-        // Opening a named pipe would wait for its writer.
-        false => input.is_file().then(|| Handle::from_path(input)),
-    };
-    let mut inputs = inputs.iter().filter_map(|input| handle(input.as_ref())?.ok());
-    let is_input = output.is_ok_and(|output| inputs.any(|input| input == output));
-    ensure!(!is_input, "is also the input, which is never replaced");
-    Ok(())
-}
-
-impl Temporary {
-    fn move_to(&self, destination: &Path) -> io::Result<()> {
-        // Held until the file is in place, so that Ctrl-C finds it either listed or finished.
-        let mut listed = self.unfinished.lock();
-        let path = self.take(&mut listed).ok_or(io::ErrorKind::Interrupted)?;
-        path.persist(destination).map_err(|failure| failure.error)
-    }
-
-    fn take(&self, listed: &mut Vec<TempPath>) -> Option<TempPath> {
-        let index = listed.iter().position(|path| **path == self.path)?;
-        Some(listed.swap_remove(index))
-    }
-}
-
-impl Drop for Temporary {
-    fn drop(&mut self) {
-        drop(self.take(&mut self.unfinished.lock()));
-    }
-}
-
 #[cfg(test)]
 mod tests {
+    use std::fs;
+
     use super::*;
 
     #[test]
@@ -340,6 +311,40 @@ mod tests {
             file.finish()?;
             assert!(fs::read(path)? == [new, &rest, b"end"].concat());
         }
+        Ok(())
+    }
+
+    #[test]
+    fn a_file_that_appears_or_changes_meanwhile_is_judged_again() -> Result<()> {
+        let (folder, unfinished) = (tempfile::tempdir()?, &Unfinished::default());
+        let path = &folder.path().join("out.wav");
+        for (replace, at_first) in
+            [(Replace::Nothing, None), (Replace::OurOwn, None), (Replace::OurOwn, Some(""))]
+        {
+            at_first.iter().try_for_each(|text| fs::write(path, text))?;
+            let kind = Some(OutputKind::Wav);
+            let file =
+                Destination { path, inputs: Vec::new(), kind, replace, unfinished }.create()?;
+            fs::write(path, "precious")?;
+            assert!(format!("{:#}", file.finish().unwrap_err()).contains("is left as it is"));
+            assert!(fs::read(path)? == b"precious" && fs::read_dir(&folder)?.count() == 1);
+            fs::remove_file(path)?;
+        }
+        Ok(())
+    }
+
+    #[test]
+    fn what_a_killed_run_left_is_cleared_and_what_another_is_writing_is_not() -> Result<()> {
+        let folder = tempfile::tempdir()?;
+        let path = |name: &str| folder.path().join(name);
+        let mut running = OutputFile::create(&path("first"), &[""], &Unfinished::default())?;
+        fs::write(path(".plusv-Ab12Cd.part"), "left behind")?;
+        fs::write(path(".plusv-my notes.part"), "the user's")?;
+        OutputFile::create(&path("second"), &[""], &Unfinished::default())?.finish()?;
+        running.write(b"whole")?;
+        running.finish()?;
+        assert!(!path(".plusv-Ab12Cd.part").exists() && path(".plusv-my notes.part").exists());
+        assert_eq!(fs::read(path("first"))?, b"whole");
         Ok(())
     }
 }
