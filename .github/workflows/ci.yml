@@ -37,8 +37,9 @@ jobs:
       - if: runner.os == 'Linux'
         uses: mamba-org/setup-micromamba@v2
 
-      # On Linux this also makes the Windows archive, and tests it under Wine.
       - run: .ci/run
+      - if: runner.os == 'Linux'
+        run: cargo xtask wine
 
       # On macOS this makes universal bundles, stops if one cannot be signed, and runs auval.
       - if: runner.os != 'Windows'

@@ -2,12 +2,13 @@
 
 use std::ffi::OsString;
 use std::io::Read;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use clap::builder::PossibleValuesParser;
-use plusv_dsp::{Setting, Settings};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use plusv_dsp::{NoiseImage, Setting, Settings, TypedChoice};
 use plusv_files::{
     Destination, Input, OutputKind, Replace, WrongCall, extension, is_standard_stream,
 };
@@ -86,20 +87,41 @@ impl SettingsArguments {
 #[derive(Args)]
 pub struct NoiseImageArgument {
     /// Whether the noise follows the stereo image of the lower band, where there is one
-    #[arg(long, value_parser = words(Setting::NoiseImage), ignore_case = true, default_value = "follow")]
-    noise_image: String,
-}
-
-impl NoiseImageArgument {
-    pub fn apply_to(&self, settings: &mut Settings) -> Result<()> {
-        settings.set(Setting::NoiseImage, Setting::NoiseImage.parse(&self.noise_image)?);
-        Ok(())
-    }
+    #[arg(long, value_parser = choice::<NoiseImage>(), ignore_case = true, default_value = "follow")]
+    pub noise_image: NoiseImage,
 }
 
 /// The choices of a setting, as a flag's values.
-pub fn words(setting: Setting) -> PossibleValuesParser {
-    (0..=setting.range().1 as u8).map(|index| setting.word(index.into())).into()
+pub fn choice<T: TypedChoice + Send + Sync>() -> impl TypedValueParser<Value = T> {
+    let words = T::ALL.iter().map(|choice| T::SETTING.word(choice.index()));
+    PossibleValuesParser::new(words)
+        .try_map(|word| T::SETTING.parse(&word).map(|index| T::ALL[index as usize]))
+}
+
+#[derive(Args)]
+pub struct PartArguments {
+    /// Where to start [default: 0]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    from: Option<f64>,
+    /// Where to stop [default: the end]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_hyphen_values = true)]
+    to: Option<f64>,
+}
+
+fn seconds(text: &str) -> Result<f64, &'static str> {
+    let seconds = text.parse().ok().filter(|seconds: &f64| (0.0..f64::INFINITY).contains(seconds));
+    seconds.ok_or("write the seconds from the start, such as 90 or 12.5")
+}
+
+impl PartArguments {
+    pub const WHOLE: Range<f64> = 0.0..f64::INFINITY;
+
+    pub fn seconds(&self) -> Result<Range<f64>, WrongCall> {
+        let (from, to) =
+            (self.from.unwrap_or(Self::WHOLE.start), self.to.unwrap_or(Self::WHOLE.end));
+        let refusal = || WrongCall(format!("--to {to} must be later than --from {from}"));
+        (from < to).then_some(from..to).ok_or_else(refusal)
+    }
 }
 
 pub fn read_settings(path: &Path) -> Result<Settings> {

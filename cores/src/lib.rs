@@ -1,19 +1,18 @@
 //! The codecs that carry the lower band, PlusV's rivals, and the files of both.
 //!
-//! A new codec is one file that implements [`Codec`], and one arm in `build`.
+//! A new codec is one file that implements [`Codec`], one arm in `build`, and its descriptor in
+//! `plusv_dsp::codec`.
 
 #[cfg(feature = "aac")]
 mod aac;
 mod framed;
-mod hearing;
 mod lc3;
-mod maths;
 mod mp3;
 pub mod mp3v;
 mod musepack;
 mod opus;
-mod polyphase;
 mod resampled;
+mod rival_encoder;
 mod rival_file;
 mod tapped;
 mod vorbis;
@@ -23,9 +22,13 @@ mod tests;
 
 use std::sync::mpsc::{Receiver, channel};
 
+// A codec that lacks a rate is told the nearest. It then plays a little faster or slower than it believes.
+use plusv_codec::support::nearest;
 use plusv_dsp::codec::{Codec, CodecKind, Fault, Setup};
 use plusv_dsp::{Engine, UnsupportedAudio};
 
+#[doc(hidden)]
+pub use rival_encoder::{EncodedRival, RivalEncoder};
 pub use rival_file::{RivalFile, rival_extension};
 pub use tapped::Spent;
 use tapped::{metered, tapped};
@@ -83,13 +86,6 @@ pub fn metered_engine(
     let (sender, spent) = channel();
     let build_metered = move |setup: Setup| Ok(metered(build(setup)?, setup, sender.clone()));
     Ok((Engine::offline(rate, channels, build_metered)?, spent))
-}
-
-/// A codec that lacks a rate is told the nearest one that it has. It then plays the same
-/// samples, a little faster or slower than it believes.
-fn nearest<T: Copy + Into<f64>>(choices: &[T], wanted: f64) -> T {
-    let distance = |choice: &T| ((*choice).into() - wanted).abs();
-    *choices.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).expect("there are choices")
 }
 
 /// Bit rates a kbit/s apart, for a library that only says whether it has one.

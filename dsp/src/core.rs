@@ -9,11 +9,10 @@ pub use crate::codec::{MAX_CHANNELS, Output, PacketLoss, Setup, Status};
 
 use crate::codec::{Codec, Fault};
 use crate::engine::{Engine, UnsupportedAudio};
-use crate::path::CODEC_CHUNK_SAMPLES;
 use crate::workers::Threaded;
 
 /// Samples of each channel that go to a core, or come back, at a time.
-pub const CHUNK_SAMPLES: usize = CODEC_CHUNK_SAMPLES;
+pub const CHUNK_SAMPLES: usize = crate::codec::CHUNK_SAMPLES;
 /// The most that one frame's blocks can take in mono or stereo.
 pub const MAX_FRAME_BYTES: usize = 120;
 

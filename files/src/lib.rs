@@ -30,7 +30,6 @@ pub use {
     folder::{Survey, is_hidden},
     origin::OutputKind,
     output::{Destination, Replace},
-    read::EDITED,
 };
 
 /// A `.pv` file stores no rate, and is taken to have this one.

@@ -1,64 +1,46 @@
 //! What the user should know about a stream that was played.
 
-use plusv_dsp::codec::{CodecKind, Setup};
-use plusv_dsp::{Alone, BlockReport, CoreStatus, Setting, Settings};
+use plusv_dsp::codec::CodecKind;
+use plusv_dsp::format::Block;
+use plusv_dsp::{CoreStatus, Setting, Settings, Warnings};
 
 use crate::AudioReader;
 
 #[derive(Default)]
 pub struct Notices {
+    pub coded_rate: Option<u32>,
+    /// What the core or the rival really aimed at.
+    pub real_kbps: Option<f32>,
+    pub input_peak: f32,
     saturated_blocks: u64,
-    ceiling_too_low: bool,
-    no_room_for_changes: bool,
-    no_room_for_sines: bool,
-    coded_rate: Option<u32>,
-    core: Option<CoreStatus>,
-    input_peak: f32,
+    warnings: Warnings,
     most_bands: Option<usize>,
 }
 
 impl Notices {
-    pub fn add_input_peak(&mut self, peak: f32) {
-        self.input_peak = self.input_peak.max(peak);
+    pub fn add_block(&mut self, block: &Block, warnings: Warnings) {
+        self.saturated_blocks += u64::from(warnings.saturated);
+        self.warnings.add(warnings);
+        self.most_bands = self.most_bands.max(Some(block.layout.bands));
     }
 
-    pub fn add(&mut self, report: &BlockReport) {
-        self.saturated_blocks += u64::from(report.warnings.saturated);
-        self.ceiling_too_low |= report.warnings.ceiling_too_low;
-        self.no_room_for_changes |= report.warnings.no_room_for_changes;
-        self.no_room_for_sines |= report.warnings.no_room_for_sines;
-        self.coded_rate = Some(report.rate);
-        self.core = report.core;
-        self.most_bands = self.most_bands.max(Some(report.block.layout.bands));
-    }
-
-    /// `alone` is the codec that played the full band, if one did.
-    pub fn messages(
-        &self,
-        input: &AudioReader,
-        settings: &Settings,
-        alone: Option<Alone>,
-    ) -> Vec<String> {
-        match settings.rival().zip(alone) {
-            Some((rival, alone)) => self.about_rival(rival, alone, input, settings),
+    /// With the reader's own.
+    pub fn messages(&self, input: &AudioReader, settings: &Settings) -> Vec<String> {
+        let about_coding = match settings.rival() {
+            Some(rival) => self.about_rival(rival, input, settings),
             None => self.about_plusv(input, settings),
-        }
+        };
+        [input.warnings(), about_coding].concat()
     }
 
     fn about_rival(
         &self,
         rival: CodecKind,
-        Alone { rate, status }: Alone,
         input: &AudioReader,
         settings: &Settings,
     ) -> Vec<String> {
-        let (name, wanted) = (rival.label(), settings.get(Setting::CodecKbps));
-        let moved = status.misses(wanted).then(|| {
-            format!(
-                "{name} cannot do {wanted} kbit/s here; the nearest is {:.0}",
-                status.total_kbps
-            )
-        });
+        let name = rival.label();
+        let moved = self.moved_bit_rate(name, settings.get(Setting::CodecKbps));
         let over_db = 20.0 * self.input_peak.log10() + settings.get(Setting::Trim);
         let clipped = (rival.clips_its_input() && over_db > 0.0).then(|| {
             format!(
@@ -66,20 +48,22 @@ impl Notices {
                  lower trim_db by more than that"
             )
         });
-        [resampled(input.rate(), rate), moved, clipped].into_iter().flatten().collect()
+        [self.resampled(input), moved, clipped].into_iter().flatten().collect()
     }
 
     fn about_plusv(&self, input: &AudioReader, settings: &Settings) -> Vec<String> {
-        let input_rate = input.rate();
         let saturated = (self.saturated_blocks > 0).then(|| {
             let blocks = self.saturated_blocks;
             format!("a band or tone was too loud for the format and was sent quieter, in {blocks} of the blocks; lower trim_db")
         });
         let problems = [
-            (self.ceiling_too_low, "cannot be met, even in silence"),
-            (self.no_room_for_changes, "has no room for the bands' levels to follow the music"),
+            (self.warnings.ceiling_too_low, "cannot be met, even in silence"),
             (
-                self.no_room_for_sines,
+                self.warnings.no_room_for_changes,
+                "has no room for the bands' levels to follow the music",
+            ),
+            (
+                self.warnings.no_room_for_sines,
                 "has no room for all the sines, so some tones were merged or sent as noise",
             ),
         ];
@@ -88,20 +72,12 @@ impl Notices {
         let ceiling = ceiling.map(|problem| {
             format!("upper_kbps {problem}; raise it, or use fewer bands, a higher rmult or a longer fat_interval")
         });
-        let resampled = self.coded_rate.and_then(|rate| resampled(input_rate, rate));
-        let wanted = settings.get(Setting::TotalKbps);
-        let moved = self.core.filter(|core| core.misses(wanted)).map(|core| {
-            format!(
-                "the core cannot do {wanted} kbit/s here; the nearest is {:.0}",
-                core.total_kbps
-            )
+        let moved = self.moved_bit_rate("the core", settings.get(Setting::TotalKbps));
+        let allowed_kbps = settings.encoder_options().allowed_upper_kbps();
+        let lowered = (allowed_kbps < settings.get(Setting::UpperKbps)).then(|| {
+            format!("upper_kbps is held to {allowed_kbps} to leave the core enough of the total; raise total_kbps for more")
         });
-        let lowered = Setup::new(settings, input_rate.into(), input.channels())
-            .filter(|setup| setup.upper_kbps < settings.get(Setting::UpperKbps))
-            .map(|Setup { upper_kbps, .. }| {
-                format!("upper_kbps is held to {upper_kbps} to leave the core enough of the total; raise total_kbps for more")
-            });
-        let all = [saturated, lowered, ceiling, resampled, moved].into_iter().flatten();
+        let all = [saturated, lowered, ceiling, self.resampled(input), moved].into_iter().flatten();
         all.chain(self.unsent_bands(settings)).collect()
     }
 
@@ -118,8 +94,17 @@ impl Notices {
             )
         })
     }
-}
 
-fn resampled(input_rate: u32, rate: u32) -> Option<String> {
-    (rate != input_rate).then(|| format!("resampled from {input_rate} Hz and coded at {rate} Hz"))
+    fn moved_bit_rate(&self, codec: &str, wanted: f32) -> Option<String> {
+        let total_kbps = self.real_kbps?;
+        let misses = CoreStatus { total_kbps, ..CoreStatus::default() }.misses(wanted);
+        misses.then(|| {
+            format!("{codec} cannot do {wanted} kbit/s here; the nearest is {total_kbps:.0}")
+        })
+    }
+
+    fn resampled(&self, input: &AudioReader) -> Option<String> {
+        let (from, to) = (input.rate(), self.coded_rate?);
+        (from != to).then(|| format!("resampled from {from} Hz and coded at {to} Hz"))
+    }
 }

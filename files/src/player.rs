@@ -5,7 +5,7 @@ use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
 use plusv_dsp::codec::Fault;
-use plusv_dsp::{BlockReport, Engine, Observer, Settings};
+use plusv_dsp::{Alone, BlockReport, Engine, Observer, Settings};
 
 use crate::notices::Notices;
 use crate::read::{AudioReader, Converted, Input};
@@ -87,7 +87,7 @@ impl Player {
                 buffers.fill(vec![0.0; self.engine.latency_samples()]);
             }
             if settings.rival().is_some() {
-                notices.add_input_peak(peak_of(&buffers));
+                notices.input_peak = notices.input_peak.max(peak_of(&buffers));
             }
             blocks.0.clear();
             self.engine.process(&mut buffers, settings, &mut blocks);
@@ -104,11 +104,16 @@ impl Player {
                 packets: self.packets.try_iter().collect(),
                 fraction: self.reader.fraction_read(),
             })?;
-            blocks.0.iter().for_each(|report| notices.add(report));
+            for report in &blocks.0 {
+                notices.add_block(&report.block, report.warnings);
+                notices.coded_rate = Some(report.rate);
+                notices.real_kbps = report.core.map(|core| core.total_kbps);
+            }
         }
-        let mut warnings = self.reader.warnings();
-        warnings.extend(notices.messages(&self.reader, settings, self.engine.health().alone));
-        Ok(warnings)
+        if let Some(Alone { rate, status }) = settings.rival().and(self.engine.health().alone) {
+            (notices.coded_rate, notices.real_kbps) = (Some(rate), Some(status.total_kbps));
+        }
+        Ok(notices.messages(&self.reader, settings))
     }
 
     /// Plays a little silence after the end, for the packets that the core still holds.
@@ -120,5 +125,8 @@ impl Player {
 }
 
 pub(crate) fn peak_of(audio: &[impl AsRef<[f32]>]) -> f32 {
-    audio.iter().flat_map(AsRef::as_ref).fold(0.0, |peak, sample| sample.abs().max(peak))
+    // The bits of floats without their sign sort as the floats do, and that loop vectorises.
+    let magnitude = |sample: &f32| if sample.is_nan() { 0 } else { sample.abs().to_bits() };
+    let peak_bits = |channel: &[f32]| channel.iter().map(magnitude).fold(0, u32::max);
+    f32::from_bits(audio.iter().map(|channel| peak_bits(channel.as_ref())).fold(0, u32::max))
 }

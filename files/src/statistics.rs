@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use anyhow::{Result, ensure};
-use plusv_cores::mp3v::MAX_PADDING;
+use anyhow::Result;
+use plusv_codec::decoder::{damage_text, expect_sound};
+use plusv_codec::mp3v::MAX_PADDING;
 use plusv_dsp::BlockReport;
 use plusv_dsp::format::{BitCost, Block, Damage, Layout, Shape, StreamItem};
 
@@ -149,23 +150,12 @@ impl Statistics {
     }
 
     pub fn damage_text(&self) -> Option<String> {
-        let (seconds, cause) = self.first_damage?;
-        Some(format!(
-            "{} blocks cannot be played and are silent; at {seconds:.2} s {cause}",
-            self.lost_blocks
-        ))
+        self.first_damage.map(|first| damage_text(self.lost_blocks, first))
     }
 
     /// An error if damage has left next to no block.
     #[doc(hidden)]
     pub fn expect_sound(&self) -> Result<()> {
-        self.expect_sound_among(self.blocks, self.lost_blocks)
-    }
-
-    /// One damaged frame in 256 passes its checksum, so a few that play are no sound.
-    pub(crate) fn expect_sound_among(&self, played: u64, lost: u64) -> Result<()> {
-        let cause = self.first_damage.map_or(String::new(), |(_, cause)| format!(": {cause}"));
-        ensure!(50 * played >= lost, "it is damaged throughout, and nothing can be played{cause}");
-        Ok(())
+        Ok(expect_sound(self.blocks, self.lost_blocks, self.first_damage)?)
     }
 }

@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use plusv_dsp::Synthesizer;
-use plusv_dsp::format::{BlockReader, BlockWriter, StreamItem, StreamReader};
+use plusv_codec::bitstream::{BlockReader, BlockWriter, StreamItem, StreamReader};
+use plusv_codec::synthesis::Synthesizer;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (mut stream, mut rest, mut synthesizer) = (StreamReader::default(), bytes, None);

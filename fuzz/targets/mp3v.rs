@@ -1,21 +1,30 @@
-//! An MP3+V file: it decodes to finite samples, and lasts no longer than its frames.
+//! An MP3+V file: it decodes to finite samples, in order, and a seek lands where it should.
 
 #![no_main]
 
-use plusv_cores::mp3v::{Demuxer, Mp3vDecoder, Probe};
-use plusv_dsp::format::FRAME_SAMPLES;
+use plusv_codec::{Audio, Decoder};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let Probe::PlusV(mut demuxer) = Demuxer::open(bytes).unwrap() else { return };
-    let mut decoder = Mp3vDecoder::new(&demuxer);
-    let mut out = vec![Vec::new(); demuxer.channels()];
-    let mut frames = 0;
-    while let Some(frame) = demuxer.next_frame().unwrap() {
-        frames += 1;
-        decoder.decode(&frame, &mut out);
-        assert!(out.iter().flatten().all(|sample| sample.is_finite()));
+    let length = decode_from(0, bytes);
+    if length > 0 {
+        assert_eq!(decode_from(length / 2, bytes), length);
     }
-    decoder.finish(&mut out);
-    assert!(out.iter().flatten().all(|sample| sample.is_finite()));
-    assert!(decoder.played() <= frames * FRAME_SAMPLES as u64);
 });
+
+/// Returns the position after the last sample.
+fn decode_from(mut position: u64, mut bytes: &[u8]) -> u64 {
+    let mut decoder = Decoder::new();
+    decoder.seek(position);
+    let mut check = |audio: &Audio| {
+        assert_eq!(audio.position, position);
+        assert!(audio.channels.iter().flatten().all(|sample| sample.is_finite()));
+        position += audio.channels[0].len() as u64;
+    };
+    while let Ok(Some(audio)) = decoder.push(&mut bytes) {
+        check(audio);
+    }
+    while let Ok(Some(audio)) = decoder.finish() {
+        check(audio);
+    }
+    position
+}

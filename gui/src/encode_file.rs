@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use egui::{DragValue, Grid, Label, Ui, vec2};
-use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Settings, ordinary_players_get};
 use plusv_files::encode::{Encoded, Job, Progress, TruePeak, encode_replacing, extension_for};
 use plusv_files::{Replace, Unfinished, is_named_as_audio};
@@ -174,13 +173,11 @@ impl Ceiling {
 
 /// What ordinary players get, if the settings make an MP3+V file.
 fn lower_band_alone(settings: &Settings) -> Option<String> {
-    let named_rate = Setting::SampleRate.word(settings.get(Setting::SampleRate)).parse().ok();
-    let reach = named_rate.map_or_else(
+    let reach = settings.delivery_rate().map_or_else(
         || format!("at 44.1 kHz, {}", ordinary_players_get(44_100)),
         ordinary_players_get,
     );
-    let is_mp3v = settings.core() == Some(CodecKind::Mp3);
-    is_mp3v.then(|| format!("Only a PlusV decoder plays the upper band: {reach}."))
+    settings.is_mp3v().then(|| format!("Only a PlusV decoder plays the upper band: {reach}."))
 }
 
 fn take_input(input: PathBuf, settings: &Settings, folder: &mut PathBuf) -> Step {

@@ -3,16 +3,12 @@
 //! A crossfade between two noises dips a little, and one from a signal to itself does not. So
 //! every switch happens in the same short silence, whether the signal changes or not.
 
-use plusv_dsp::{Setting, Settings, Snapshots, flush_subnormals};
+use plusv_dsp::{Listen, Setting, Settings, Snapshots, flush_subnormals};
 use plusv_gui::{Blind, Source};
 
 const FADE_SECONDS: f32 = 0.005;
 /// Longer than the engine's own crossfade.
 const SILENT_SECONDS: f32 = 0.011;
-/// Choices of Listen.
-const CODEC: f32 = 0.0;
-const ORIGINAL: f32 = 1.0;
-const CORE_ONLY: f32 = 3.0;
 
 pub struct BlindSwitch {
     playing: Option<Blind>,
@@ -38,7 +34,7 @@ impl BlindSwitch {
     /// Call this for every buffer. Bypass ends the test's sound at once, and its gap too.
     pub fn follow(&mut self, wanted: Option<Blind>, settings: &Settings) {
         self.wanted = wanted;
-        if settings.get(Setting::Bypass) != 0.0 {
+        if settings.is_on(Setting::Bypass) {
             (self.wanted, self.gain) = (None, 1.0);
         }
     }
@@ -64,12 +60,12 @@ impl BlindSwitch {
         }
         let Some(Blind { source, .. }) = self.playing else { return };
         let listen = match source {
-            Source::Original => ORIGINAL,
-            Source::CoreOnly => CORE_ONLY,
-            Source::Snapshot(_) => CODEC,
+            Source::Original => Listen::Original,
+            Source::CoreOnly => Listen::CoreOnly,
+            Source::Snapshot(_) => Listen::PlusV,
         };
-        settings.set(Setting::Listen, listen);
-        settings.set(Setting::MatchLoudness, 1.0);
+        settings.choose(listen);
+        settings.switch(Setting::MatchLoudness, true);
         if let Source::Snapshot(slot) = source {
             snapshots.stored[snapshots.active] = Some(*settings);
             if let Some(stored) = snapshots.stored.get(slot).copied().flatten() {

@@ -4,7 +4,7 @@
 
 use std::time::{Duration, Instant};
 
-use plusv_dsp::{Setting, Settings};
+use plusv_dsp::{Channels, Listen, Setting, Settings, Solo};
 
 /// Longer than any host plays ahead.
 const JUDGED_SECONDS: f64 = 2.0;
@@ -44,11 +44,11 @@ impl BounceWatch {
 }
 
 fn plays_the_input(settings: &Settings) -> bool {
-    let is_off = |setting| settings.get(setting) == 0.0;
-    // Listen's second choice is Original.
-    let is_original = settings.get(Setting::Listen) == 1.0;
-    let others = [Setting::Solo, Setting::Channels, Setting::MatchLoudness];
-    !is_off(Setting::Bypass) || (is_original && others.into_iter().all(is_off))
+    let is_plain_original = settings.choice::<Listen>() == Listen::Original
+        && settings.choice::<Solo>() == Solo::Off
+        && settings.choice::<Channels>() == Channels::Stereo
+        && !settings.is_on(Setting::MatchLoudness);
+    is_plain_original || settings.is_on(Setting::Bypass)
 }
 
 #[test]

@@ -2,32 +2,44 @@
 
 use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 use std::{env, fs};
 
 use anyhow::{Context, Result};
+use toml::de::DeTable;
 
 use crate::programs::run;
 use crate::system::System;
 
-pub const PLUGIN_NAME: &str = "PlusV Preview";
 pub const FORMATS: [&str; 2] = ["clap", "vst3"];
 pub const AUDIO_UNIT: &str = "component";
 /// An Audio Unit's type, subtype and maker. Projects store them, so they must never change.
 pub const AUDIO_UNIT_CODES: [&str; 3] = ["aufx", "PvPr", "PlsV"];
 const IDENTIFIER: &str = "plusv-preview.preview";
 
+static PLUGIN_NAME: LazyLock<String> = LazyLock::new(|| {
+    name_in(include_str!("../../bundler.toml")).expect("bundler.toml must name plusv-plugin")
+});
+
+fn name_in(bundler: &str) -> Option<String> {
+    let table = DeTable::parse(bundler).ok()?;
+    let name = table.get_ref().get("plusv-plugin")?.get_ref().get("name")?;
+    name.get_ref().as_str().map(str::to_owned)
+}
+
 pub fn name(format: &str) -> String {
-    format!("{PLUGIN_NAME}.{format}")
+    format!("{}.{format}", *PLUGIN_NAME)
 }
 
 /// The library's place in a folder of bundles.
 pub fn library_path(system: System, format: &str) -> PathBuf {
     let (bundle, processor) = (PathBuf::from(name(format)), system.processor());
+    let plugin = PLUGIN_NAME.as_str();
     match (system, format) {
-        (System::Macos, _) => bundle.join("Contents/MacOS").join(PLUGIN_NAME),
+        (System::Macos, _) => bundle.join("Contents/MacOS").join(plugin),
         (_, "clap") => bundle,
-        (System::Linux, _) => bundle.join(format!("Contents/{processor}-linux/{PLUGIN_NAME}.so")),
-        (System::Windows, _) => bundle.join(format!("Contents/{processor}-win/{PLUGIN_NAME}.vst3")),
+        (System::Linux, _) => bundle.join(format!("Contents/{processor}-linux/{plugin}.so")),
+        (System::Windows, _) => bundle.join(format!("Contents/{processor}-win/{plugin}.vst3")),
     }
 }
 
@@ -56,11 +68,11 @@ pub fn sign(path: &Path) -> Result<()> {
 }
 
 fn property_list(format: &str) -> String {
-    let version = env!("CARGO_PKG_VERSION");
+    let (plugin, version) = (PLUGIN_NAME.as_str(), env!("CARGO_PKG_VERSION"));
     let mut entries = strings(&[
-        ("CFBundleExecutable", PLUGIN_NAME),
+        ("CFBundleExecutable", plugin),
         ("CFBundleIdentifier", &format!("{IDENTIFIER}.{format}")),
-        ("CFBundleName", PLUGIN_NAME),
+        ("CFBundleName", plugin),
         ("CFBundlePackageType", "BNDL"),
         ("CFBundleShortVersionString", version),
         ("CFBundleVersion", version),
@@ -69,8 +81,8 @@ fn property_list(format: &str) -> String {
     if format == AUDIO_UNIT {
         let [kind, subtype, maker] = AUDIO_UNIT_CODES;
         let component = strings(&[
-            ("name", &format!("PlusV: {PLUGIN_NAME}")),
-            ("description", PLUGIN_NAME),
+            ("name", &format!("PlusV: {plugin}")),
+            ("description", plugin),
             ("factoryFunction", "GetPluginFactoryAUV2"),
             ("type", kind),
             ("subtype", subtype),

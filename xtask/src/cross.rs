@@ -81,8 +81,8 @@ pub fn test_on_arm(filters: &[String]) -> Result<()> {
     packages::require(&[packages::BUILD, packages::ARM, packages::PEERS])?;
     add_target(LINUX_ARM)?;
     fs::metadata(Path::new(LIBRARIES)).context("this needs Debian's cross compiler")?;
-    let mp3_encoder = &["mp3::encoder", "hearing", "maths", "mp3_sound"][..];
-    for (package, usual_filters) in [("plusv-dsp", &[][..]), ("plusv-cores", mp3_encoder)] {
+    let packages = [("plusv-codec", &[][..]), ("plusv-dsp", &[]), ("plusv-cores", &["mp3_sound"])];
+    for (package, usual_filters) in packages {
         let mut test = cargo();
         test.env(variable(LINUX_ARM, "LINKER"), "aarch64-linux-gnu-gcc");
         test.env(variable(LINUX_ARM, "RUNNER"), format!("qemu-aarch64 -L {LIBRARIES}"));
@@ -90,7 +90,8 @@ pub fn test_on_arm(filters: &[String]) -> Result<()> {
             "BINDGEN_EXTRA_CLANG_ARGS_aarch64_unknown_linux_gnu",
             format!("-I{LIBRARIES}/include"),
         );
-        test.args(["test", "--release", "--no-default-features", "--lib", "--target", LINUX_ARM]);
+        test.args(["test", "--release", "--lib", "--target", LINUX_ARM]);
+        test.args((package == "plusv-cores").then_some("--no-default-features"));
         test.args(["--package", package, "--"]);
         run(if filters.is_empty() { test.args(usual_filters) } else { test.args(filters) })?;
     }

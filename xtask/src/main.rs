@@ -119,7 +119,7 @@ enum Task {
     },
     /// Run clippy for macOS, which cannot be linked for from here
     LintMacos,
-    /// Run the tests of the DSP and the MP3 encoder for ARM, under qemu
+    /// Run the tests of the codec and the engine for ARM, under qemu
     Arm {
         /// Run only the tests whose names contain one of these
         filters: Vec<String>,

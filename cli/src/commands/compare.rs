@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
+use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Settings};
 use plusv_files::{AudioReader, WrongCall};
 use plusv_score::{Cutter, DISTANCE_NOTE, Excerpt, Score, Scorer, Tally, setup_name};
@@ -59,16 +60,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 fn default_setups() -> Vec<Setup> {
-    let with = |changes: [(Setting, f32); 2]| {
+    let with = |core, rival, kbps: Setting| {
         let mut settings = Settings::default();
-        changes.into_iter().for_each(|(setting, value)| settings.set(setting, value));
+        settings.set_core(core);
+        settings.set_rival(rival);
+        settings.set(kbps, DEFAULT_KBPS);
         Setup { name: setup_name(&settings), settings }
     };
-    // The first choice of both is the one without a codec, and MP3 is Core's second.
-    let mp3v = with([(Setting::Core, 1.0), (Setting::TotalKbps, DEFAULT_KBPS)]);
-    let choices = 1..=Setting::Codec.range().1 as u8;
-    let rivals = choices
-        .map(|codec| with([(Setting::Codec, codec.into()), (Setting::CodecKbps, DEFAULT_KBPS)]));
+    let mp3v = with(Some(CodecKind::Mp3), None, Setting::TotalKbps);
+    let rivals = CodecKind::RIVALS.into_iter().map(|it| with(None, Some(it), Setting::CodecKbps));
     let is_built = |setup: &Setup| {
         let fault = setup.settings.rival().and_then(plusv_cores::missing);
         fault

@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use clap::Args;
-use plusv_dsp::Settings;
-use plusv_files::{CodedFile, DEFAULT_PV_RATE, Input};
+use plusv_files::{CodedFile, DEFAULT_PV_RATE, Input, WrongCall};
 
-use crate::args::{ForceArgument, NoiseImageArgument, expect_wav};
+use crate::args::{ForceArgument, NoiseImageArgument, PartArguments, expect_wav};
 use crate::progress;
 use crate::wav::{self, Bits};
 
@@ -18,6 +17,8 @@ pub struct Arguments {
     input: PathBuf,
     /// A WAV file, or - for standard output
     output: PathBuf,
+    #[command(flatten)]
+    part: PartArguments,
     #[command(flatten)]
     rate: RateArgument,
     #[command(flatten)]
@@ -49,13 +50,14 @@ impl RateArgument {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { input, output, rate, noise_image, bits, force } = arguments;
+    let Arguments { input, output, part, rate, noise_image, bits, force } = arguments;
     expect_wav(output)?;
-    let mut settings = Settings::default();
-    noise_image.apply_to(&mut settings)?;
+    let seconds = part.seconds()?;
     let name = || input.display().to_string();
     let file = Input::open(input).with_context(name)?;
-    let play = |coded: CodedFile| coded.decode(rate.of_pv(), settings.noise_image());
+    let play = |coded: CodedFile| {
+        coded.decode_part(rate.of_pv(), noise_image.noise_image, seconds.clone())
+    };
     let coded = CodedFile::new(&file, input).with_context(name)?;
     rate.warn_if_idle(input, &coded);
     let mut reader = play(coded).with_context(name)?;
@@ -65,6 +67,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     while reader.read(&mut buffers).with_context(name)? {
         wav.write(&buffers)?;
         bar.show(reader.fraction_read());
+    }
+    if reader.frames_read() == 0 && seconds != PartArguments::WHOLE {
+        let length = reader.seconds_reached();
+        match seconds.start < length {
+            true => bail!(WrongCall("--from and --to have no sample between them".into())),
+            false => bail!("{}: --from is past its end, at {length:.3} s", input.display()),
+        }
     }
     reader.warnings().iter().for_each(|warning| progress::warn(input, warning));
     wav::finish(wav, output)

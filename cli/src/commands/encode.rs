@@ -5,6 +5,7 @@ use std::sync::Once;
 
 use anyhow::Result;
 use clap::Args;
+use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Settings};
 use plusv_files::encode::{Job, TruePeak, encode_replacing, extension_for};
 use plusv_files::{Replace, extension};
@@ -42,7 +43,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { input, output, force, .. } = arguments;
     let (settings, keys) = arguments.settings.load_with_keys()?;
     let is_named = !input.is_dir() && output.extension().is_some();
-    warn_of_idle_keys(&keys, settings, is_named && extension(output, &["mp3"]).is_some())?;
+    warn_of_idle_keys(&keys, settings, is_named && extension(output, &["mp3"]).is_some());
     let true_peak = arguments.true_peak.map_or(TruePeak::Ignore, TruePeak::Ceiling);
     let first_file = Once::new();
     batch::convert(input, output, extension_for(&settings), |from, to| {
@@ -55,15 +56,14 @@ pub fn run(arguments: &Arguments) -> Result<()> {
 }
 
 /// An output that is named `.mp3` has the MP3 core, unless a rival is chosen.
-fn warn_of_idle_keys(keys: &[Setting], mut settings: Settings, is_named_mp3: bool) -> Result<()> {
+fn warn_of_idle_keys(keys: &[Setting], mut settings: Settings, is_named_mp3: bool) {
     if is_named_mp3 && settings.core().or(settings.rival()).is_none() {
         if keys.contains(&Setting::Core) {
             progress::say("warning: --set: core has no effect, since MP3+V always has core=mp3");
         }
-        settings.assign("core", "mp3")?;
+        settings.set_core(Some(CodecKind::Mp3));
     }
     wishes::warn_of_idle_keys("--set", keys, &settings);
-    Ok(())
 }
 
 fn encode_file(

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result, ensure};
 use clap::Args;
 use plusv_dsp::format::{Shape, StreamItem, sine_frequency};
-use plusv_files::{CodedFile, EDITED, Input, Mp3File, OutputKind, Statistics, is_standard_stream};
+use plusv_files::{CodedFile, Input, Mp3File, OutputKind, Statistics, is_standard_stream};
 use serde_json::{Value, json};
 
 use super::decode::RateArgument;
@@ -114,8 +114,8 @@ impl Survey<'_> {
                 self.statistics.core_bits += 8 * frame.core_bytes as u64;
                 frame.items.iter().try_for_each(|item| self.add(start + frame.offset, item))?;
             }
-            if demuxer.condition().is_edited {
-                progress::warn(&self.arguments.file, EDITED);
+            if demuxer.is_edited() {
+                progress::warn(&self.arguments.file, plusv_codec::Condition::EDITED);
             }
         }
         ensure!(!rates.is_empty(), "an ordinary MP3 with no PlusV in it");

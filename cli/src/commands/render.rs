@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use plusv_dsp::{NoiseImage, Setting};
+use plusv_dsp::{Listen, NoiseImage, Setting, Solo};
 use plusv_files::{AudioReader, Input, Player};
 
-use crate::args::{ForceArgument, NoiseImageArgument, SettingsArguments, expect_wav, words};
+use crate::args::{ForceArgument, NoiseImageArgument, SettingsArguments, choice, expect_wav};
 use crate::wav::{self, Bits};
 use crate::{batch, progress, wishes};
 
@@ -18,11 +18,11 @@ pub struct Arguments {
     /// A WAV file, a folder, or - for standard output
     output: PathBuf,
     /// What to write
-    #[arg(long, value_parser = words(Setting::Listen), ignore_case = true, default_value = "plusv")]
-    listen: String,
+    #[arg(long, value_parser = choice::<Listen>(), ignore_case = true, default_value = "plusv")]
+    listen: Listen,
     /// Write one part alone
-    #[arg(long, value_parser = words(Setting::Solo), ignore_case = true, default_value = "off")]
-    solo: String,
+    #[arg(long, value_parser = choice::<Solo>(), ignore_case = true, default_value = "off")]
+    solo: Solo,
     #[command(flatten)]
     noise_image: NoiseImageArgument,
     /// Bits per sample
@@ -36,13 +36,13 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let mut settings = arguments.settings.load()?;
-    settings.set(Setting::Listen, Setting::Listen.parse(&arguments.listen)?);
-    settings.set(Setting::Solo, Setting::Solo.parse(&arguments.solo)?);
-    arguments.noise_image.apply_to(&mut settings)?;
+    settings.choose(arguments.listen);
+    settings.choose(arguments.solo);
+    settings.choose(arguments.noise_image.noise_image);
     if settings.noise_image() != NoiseImage::default() {
         wishes::warn_of_idle_keys("--noise-image", &[Setting::NoiseImage], &settings);
     }
-    if settings.rival().is_some() && arguments.listen.eq_ignore_ascii_case("core-only") {
+    if settings.rival().is_some() && arguments.listen == Listen::CoreOnly {
         progress::say("warning: --listen core-only has no effect: a rival has no core");
     }
     batch::convert(&arguments.input, &arguments.output, "wav", |input, output| {

@@ -1,12 +1,12 @@
 //! Plain MP3 over the full band, by LAME: the rival, and Core Only.
 
+use plusv_codec::mp3v::CODEC_DELAY;
+use plusv_codec::mp3v::frame::{Frame, Header};
 use plusv_dsp::RoundTrip;
 use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
 use super::lame::{Lame, MISREAD_RATE};
 use super::playback::Playback;
-use crate::mp3v::CODEC_DELAY;
-use crate::mp3v::frame::{Frame, Header};
 use crate::resampled::resampled;
 
 /// LAME codes a frame when it has this many samples more.

@@ -7,7 +7,7 @@ use std::ffi::c_int;
 use mp3lame_sys::*;
 use plusv_dsp::codec::Fault;
 
-use crate::mp3v::frame::Header;
+use plusv_codec::mp3v::frame::Header;
 
 /// Far over full scale, and short of what overflows LAME's quantiser.
 const LOUDEST: f32 = 2.0;

@@ -3,11 +3,9 @@
 
 #[cfg(feature = "mp3")]
 mod alone;
-mod encoder;
 #[cfg(feature = "mp3")]
 mod lame;
 mod playback;
-mod reservoir;
 mod under_plusv;
 
 use plusv_dsp::codec::{Codec, Fault, Setup};

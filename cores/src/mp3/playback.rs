@@ -4,8 +4,8 @@ use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
 use plusv_dsp::codec::{Fault, Output, PacketLoss, Setup};
 use plusv_dsp::format::EMPTY_FRAMES;
 
-use crate::mp3v::frame::{Frame, Header};
-use crate::mp3v::{CODEC_DELAY, FRAME_SAMPLES};
+use plusv_codec::mp3v::frame::{Frame, Header};
+use plusv_codec::mp3v::{CODEC_DELAY, FRAME_SAMPLES};
 
 pub struct Playback {
     setup: Setup,

@@ -1,9 +1,9 @@
 //! Musepack's frames through the polyphase filterbank, and back.
 
 use oxideav_musepack::frame_reconstruct::{SubbandMatrix, zero_subband_matrix};
+use plusv_codec::mp3_encoder::polyphase::{self, SUBBANDS, TAPS};
 
 use super::FRAME_SAMPLES;
-use crate::polyphase::{self, SUBBANDS, TAPS};
 
 pub type Frame = [f64; FRAME_SAMPLES];
 

@@ -1,8 +1,9 @@
 //! What noise costs in each of a frame's subbands, by the MP3 encoder's model of hearing.
 
+use plusv_codec::mp3_encoder::hearing::Ear;
+use plusv_codec::mp3_encoder::polyphase::SUBBANDS;
+
 use super::{FRAME_SAMPLES, FULL_SCALE};
-use crate::hearing::Ear;
-use crate::polyphase::SUBBANDS;
 
 pub type SubbandWeights = [f32; SUBBANDS];
 

@@ -2,12 +2,12 @@
 
 use std::io::{self, Seek, SeekFrom, Write};
 
+use plusv_codec::mp3v::CODEC_DELAY;
+use plusv_codec::mp3v::frame::Header;
+use plusv_codec::mp3v::info_frame::{self, CRC, Stream};
 use plusv_dsp::codec::Setup;
 
 use super::bad_stream;
-use crate::mp3v::CODEC_DELAY;
-use crate::mp3v::frame::Header;
-use crate::mp3v::info_frame::{self, CRC, Stream};
 
 /// With fewer, ffmpeg doubts that a file is MP3. The tag could not mark more as padding.
 const LEAST_SAMPLES: u64 = 4608;

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use plusv_codec::mp3v::frame::Header;
+
 use super::files::{decode, encode, stereo};
 use super::*;
-use crate::mp3v::frame::Header;
 use crate::mp3v::{Demuxer, Mp3vDecoder, Probe};
 
 const RELEASED: &[u8] = include_bytes!("../../../tests/fixtures/0.1/full-band.mp3");

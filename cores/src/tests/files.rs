@@ -1,10 +1,10 @@
 //! MP3+V files, made as the command makes them.
 
+use plusv_codec::mp3v::frame::Header;
 use plusv_dsp::format::StreamItem;
 
 use super::outside::{assert_same, decode_with};
 use super::*;
-use crate::mp3v::frame::Header;
 use crate::mp3v::{Demuxer, Mp3vDecoder, Mp3vWriter, Probe, id3_tag};
 
 /// A file, and what the engine played while making it.

@@ -167,7 +167,7 @@ fn mpg123_plays_our_plain_mp3() {
         }
         core.process(&[&[0.0; 5000][..]; 2], PacketLoss::default(), &mut output).unwrap();
         let mut theirs = decode_with("mpg123 -q -w OUT IN", "mp3", &output.packets.concat());
-        theirs.iter_mut().for_each(|channel| drop(channel.drain(..crate::mp3v::CODEC_DELAY)));
+        theirs.iter_mut().for_each(|channel| drop(channel.drain(..plusv_codec::mp3v::CODEC_DELAY)));
         assert_same(&theirs, &output.samples, input.len());
     }
 }

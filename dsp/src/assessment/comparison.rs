@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
+use plusv_codec::analysis::masking::MaskingModel;
+use plusv_codec::analysis::spectrum::{BINS, FFT_SAMPLES};
+use plusv_codec::noise_image::StereoPowers;
 use realfft::num_complex::Complex32;
 
 use super::oversampling;
 use super::periodogram::Periodogram;
-use crate::analysis::masking::MaskingModel;
-use crate::analysis::spectrum::{BINS, FFT_SAMPLES};
 use crate::format::{MAX_BANDS, band_edge};
-use crate::image::StereoPowers;
 
 /// Compares one window at a time. Spectra are mean squares per bin, averaged over the channels.
 pub struct Comparison {

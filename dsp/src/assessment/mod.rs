@@ -8,8 +8,8 @@ mod comparison;
 mod periodogram;
 mod reference;
 
-pub use crate::image::StereoPowers;
 pub use comparison::{BandError, Comparison};
+pub use plusv_codec::noise_image::StereoPowers;
 pub(crate) use reference::{Reference, Verdict};
 
 /// How many times longer a window must be at this rate to keep its resolution in the audible range.

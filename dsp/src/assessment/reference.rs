@@ -6,10 +6,11 @@
 
 use std::ops::AddAssign;
 
+use plusv_codec::analysis::masking::MaskingModel;
+use plusv_codec::analysis::spectrum::{BINS, FFT_SAMPLES};
+
 use super::periodogram::Periodogram;
 use super::{decibels, oversampling};
-use crate::analysis::masking::MaskingModel;
-use crate::analysis::spectrum::{BINS, FFT_SAMPLES};
 use crate::format::{MAX_BANDS, band_edge};
 
 /// Windows overlap by half, so this one moves by a quarter of a long block.

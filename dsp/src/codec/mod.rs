@@ -1,16 +1,24 @@
 //! What an ordinary codec must do to play under PlusV, or by itself. The codecs live elsewhere.
 
+mod catalogue;
 mod fault;
 mod rates;
 mod setup;
 
-pub use crate::settings::CodecKind;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use plusv_codec::band_split::HALF_STEP;
+use plusv_codec::support::random::Random;
+
+pub use catalogue::{CodecKind, Container, Descriptor, FileFormat};
 pub use fault::Fault;
-pub(crate) use rates::{coded_rates, wanted_rate};
+pub(crate) use rates::{coded_rates, longest_delay_alone};
+pub use rates::{mp3v_rate, wanted_rate};
 pub use setup::Setup;
 
-use crate::random::Random;
-
+/// A codec always gets this many samples at a time, since some decide by how many they hold.
+#[doc(hidden)]
+pub const CHUNK_SAMPLES: usize = HALF_STEP;
 /// Codecs take mono or stereo.
 pub const MAX_CHANNELS: usize = 2;
 
@@ -30,6 +38,23 @@ pub trait Codec: Send {
 
     /// Takes the blocks of the next frame, for a codec that carries them or shares bits with them.
     fn carry(&mut self, _blocks: &[u8]) {}
+
+    /// Says that the input has ended, and appends all that is still to come of it. Padding follows.
+    ///
+    /// A preview goes on with silence. So does this, and a file then ends as its preview does.
+    fn finish(&mut self, setup: &Setup, output: &mut Output) -> Result<(), Fault> {
+        // Past the delay, a stream may need whole frames more, and a short file a least length.
+        const SILENT_SAMPLES: usize = 4 * Setup::LONGEST_DELAY;
+        let silence = vec![&[0.0; CHUNK_SAMPLES][..]; setup.channels];
+        (0..SILENT_SAMPLES / CHUNK_SAMPLES)
+            .try_for_each(|_| self.process(&silence, PacketLoss::default(), output))
+    }
+}
+
+/// Calls a codec. One that panics costs only its own part of the sound.
+#[doc(hidden)]
+pub fn guarded<T>(call: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
+    catch_unwind(AssertUnwindSafe(call)).unwrap_or(Err(Fault::CodecCrashed))
 }
 
 /// Makes the codec for a setup. It is called on the thread that will run the codec.

@@ -1,9 +1,11 @@
 //! What a codec is asked to do.
 
-use super::rates::{ROOMY_RATE, rival_rate, wanted_rate};
+use plusv_codec::band_split::REACH;
+
+use super::CodecKind;
+use super::rates::{delay_alone, rival_rate, wanted_rate};
 use crate::format::FRAME_SAMPLES;
-use crate::settings::{CodecKind, Setting, Settings};
-use crate::split::REACH;
+use crate::settings::{Setting, Settings};
 
 /// Everything that is fixed while a codec runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,27 +35,21 @@ impl Setup {
     /// In full-rate samples: what MP3 and Vorbis need at half the rate.
     pub(crate) const MAX_DELAY: usize = 3840;
     /// A core that works alone has no band split to wait for.
-    const MAX_DELAY_ALONE: usize = Self::MAX_DELAY + 2 * REACH + 192;
-    /// HE-AAC's frame, its encoder's look-ahead and its decoder's filters.
-    const HE_AAC_DELAY: usize = 7105;
-    /// LAME with its bit reservoir at a lower rate, and Vorbis with its longest blocks.
+    pub(super) const USUAL_DELAY: usize = Self::MAX_DELAY + 2 * REACH + 192;
+    /// No codec may take more.
     pub(crate) const LONGEST_DELAY: usize = 7680;
-    /// What PlusV always leaves to the core.
-    const FLOOR_KBPS: f32 = 16.0;
 
     /// `None` if the settings choose no core.
     pub fn new(settings: &Settings, full_rate: f64, channels: usize) -> Option<Self> {
         let kind = settings.core()?;
-        let total_kbps = settings.get(Setting::TotalKbps);
-        let spare_kbps = rounded_down(total_kbps) - Self::FLOOR_KBPS;
         Some(Self {
             kind,
             name: kind.label(),
             full_rate,
             channels,
             under_plusv: true,
-            total_kbps,
-            upper_kbps: settings.get(Setting::UpperKbps).min(spare_kbps),
+            total_kbps: settings.get(Setting::TotalKbps),
+            upper_kbps: settings.encoder_options().allowed_upper_kbps(),
             lc3_frame_ms: if kind == CodecKind::Lc3 { settings.lc3_frame_ms() } else { 0.0 },
             is_rival: false,
             is_rate_named: false,
@@ -73,7 +69,7 @@ impl Setup {
             upper_kbps: 0.0,
             lc3_frame_ms: 0.0,
             is_rival: true,
-            is_rate_named: kind == CodecKind::Mp3 && settings.delivery_rate().is_some(),
+            is_rate_named: kind.descriptor().chooses_its_rate && settings.delivery_rate().is_some(),
         })
     }
 
@@ -88,42 +84,11 @@ impl Setup {
     }
 
     pub fn max_delay_samples(&self) -> usize {
-        match self.kind {
-            _ if self.under_plusv => Self::MAX_DELAY / 2,
-            CodecKind::HeAac => Self::HE_AAC_DELAY,
-            CodecKind::Mp3 | CodecKind::Vorbis if self.full_rate >= ROOMY_RATE => {
-                Self::LONGEST_DELAY
-            }
-            _ => Self::MAX_DELAY_ALONE,
-        }
-    }
-
-    /// The longest delay of any codec that works alone at `rate`, for a track at `host_rate`.
-    pub(crate) fn longest_delay_alone(rate: f64, host_rate: u32) -> usize {
-        if rate >= ROOMY_RATE {
-            Self::LONGEST_DELAY
-        } else if rival_rate(CodecKind::HeAac, rate, host_rate) == rate {
-            Self::HE_AAC_DELAY
-        } else {
-            Self::MAX_DELAY_ALONE
-        }
+        if self.under_plusv { Self::MAX_DELAY / 2 } else { delay_alone(self.kind, self.full_rate) }
     }
 
     /// The frame of the line that carries the sample at `position` of a core that runs at `rate`.
     pub fn frame_at(&self, position: i64, rate: f64) -> i64 {
         (position as f64 * (self.full_rate / rate) / FRAME_SAMPLES as f64).floor() as i64
     }
-
-    /// The most that PlusV may put in one frame: an MP3 frame, at the bit rate that `total_kbps`
-    /// may be rounded down to, less its header and side information.
-    pub(crate) fn max_frame_bytes(&self) -> usize {
-        let bytes_per_second = f64::from(rounded_down(self.total_kbps)) * 125.0;
-        let frame_bytes = bytes_per_second * FRAME_SAMPLES as f64 / self.full_rate;
-        ((0.88 * frame_bytes) as usize).saturating_sub(22)
-    }
-}
-
-/// MP3's low bit rates lie 8 kbit/s apart, and a total between two may become the lower one.
-fn rounded_down(total_kbps: f32) -> f32 {
-    (total_kbps / 8.0).floor() * 8.0
 }

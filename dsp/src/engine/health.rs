@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::lineup::Lineup;
+use super::pool::PathPool;
 use super::snapshots::Snapshots;
 use crate::codec::{Fault, Status};
 use crate::monitor::Gain;
@@ -45,31 +45,33 @@ pub struct MatchGains {
 
 impl Health {
     /// `level` is the gain that the original had at `position`.
-    pub(super) fn of(lineup: &Lineup, level: Option<f32>, position: i64) -> Self {
-        let lane = &lineup[lineup.coded()];
-        let alone = lane.run.as_ref().and_then(|run| match run.recipe.coding {
+    pub(super) fn of(pool: &PathPool, level: Option<f32>, position: i64) -> Self {
+        let runner = &pool[pool.coded()];
+        let alone = runner.run.as_ref().and_then(|run| match run.recipe.coding {
             Coding::Plain(setup) => {
-                Some(Alone { rate: setup.rate() as u32, status: lane.signals.core? })
+                Some(Alone { rate: setup.rate() as u32, status: runner.signals.core? })
             }
             Coding::PlusV { .. } => None,
         });
         let match_gains = level.filter(|_| position >= 0).map(|level| {
-            let coded = (level * lane.signals.gain_at(position, Gain::MatchWhole)).min(1.0);
+            let coded = (level * runner.signals.gain_at(position, Gain::MatchWhole)).min(1.0);
             MatchGains { original_db: 20.0 * level.log10(), coded_db: 20.0 * coded.log10() }
         });
-        let waits = || lineup.lanes.iter().map(|lane| lane.worker.waits());
+        let waits = || pool.runners.iter().map(|runner| runner.worker.waits());
         Self {
-            fault: lane.fault().or(alone.and_then(|alone| alone.status.failure).map(Fault::Other)),
+            fault: runner
+                .fault()
+                .or(alone.and_then(|alone| alone.status.failure).map(Fault::Other)),
             alone,
             match_gains,
             waits: waits().map(|waits| waits.count).sum(),
             waited: waits().map(|waits| waits.time).sum(),
-            core_failure: lane
+            core_failure: runner
                 .signals
                 .core
                 .filter(|_| alone.is_none())
                 .and_then(|core| core.failure),
-            late_snapshots: lineup.are_late(),
+            late_snapshots: pool.are_late(),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::level::playable;
-use crate::tape::{MAX_PIECE, Tape};
+use plusv_codec::support::level::playable;
+use plusv_codec::support::tape::{MAX_PIECE, Tape};
 
 pub(super) struct DelayedInput {
     pub untouched: Tape,

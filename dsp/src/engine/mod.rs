@@ -4,10 +4,10 @@
 mod exchange;
 mod health;
 mod input;
-mod lane;
-mod lineup;
 mod observer;
 mod pace;
+mod pool;
+mod runner;
 mod snapshots;
 
 #[cfg(test)]
@@ -20,18 +20,19 @@ pub use health::{Alone, Health, MatchGains};
 pub use observer::Observer;
 pub use snapshots::Snapshots;
 
+use plusv_codec::support::tape::{MAX_PIECE, Tape};
+
 use crate::codec::{Maker, no_codecs};
 use crate::format::MAX_CHANNELS;
-use crate::monitor::{Choice, LaneId, Monitor, Signals, Sources};
+use crate::monitor::{Choice, Monitor, RunnerId, Signals, Sources};
 use crate::path::{Detail, latency_samples};
 use crate::settings::Settings;
-use crate::tape::{MAX_PIECE, Tape};
 use crate::workers::{Inline, Threaded, Worker};
 use exchange::BACKLOG_SECONDS;
 use input::DelayedInput;
-use lane::Lane;
-use lineup::{LANES, Lineup};
 use pace::Pace;
+use pool::{PathPool, RUNNERS};
+use runner::PathRunner;
 
 const RATES: RangeInclusive<u32> = 1_000..=768_000;
 
@@ -45,6 +46,16 @@ pub enum UnsupportedAudio {
     Channels(usize),
 }
 
+impl UnsupportedAudio {
+    #[doc(hidden)]
+    pub fn check(rate: u32, channels: usize) -> Result<(), Self> {
+        if !RATES.contains(&rate) {
+            return Err(Self::Rate(rate));
+        }
+        (1..=MAX_CHANNELS).contains(&channels).then_some(()).ok_or(Self::Channels(channels))
+    }
+}
+
 /// Encodes and decodes PlusV live.
 ///
 /// The output depends on the input and the settings alone, never on buffer sizes or on timing.
@@ -53,7 +64,7 @@ pub struct Engine {
     latency: usize,
     input: DelayedInput,
     snapshots: Snapshots,
-    lineup: Lineup,
+    pool: PathPool,
     monitor: Monitor,
     pace: Pace,
     /// The position after the last audio that the observer got.
@@ -98,16 +109,11 @@ impl Engine {
         channels: usize,
         mut make_worker: impl FnMut(usize) -> W,
     ) -> Result<Self, UnsupportedAudio> {
-        if !RATES.contains(&rate) {
-            return Err(UnsupportedAudio::Rate(rate));
-        }
-        if !(1..=MAX_CHANNELS).contains(&channels) {
-            return Err(UnsupportedAudio::Channels(channels));
-        }
+        UnsupportedAudio::check(rate, channels)?;
         let latency = latency_samples(rate);
-        let lane = |_| {
+        let runner = |_| {
             let worker = make_worker((latency + 4 * MAX_PIECE) * channels);
-            Lane::new(Box::new(worker), Signals::new(rate, channels))
+            PathRunner::new(Box::new(worker), Signals::new(rate, channels))
         };
         Ok(Self {
             rate,
@@ -118,7 +124,7 @@ impl Engine {
                 (BACKLOG_SECONDS * f64::from(rate)) as usize,
             ),
             snapshots: Snapshots::default(),
-            lineup: Lineup::new(rate, (0..LANES).map(lane).collect()),
+            pool: PathPool::new(rate, (0..RUNNERS).map(runner).collect()),
             pace: Pace::new(rate),
             observed: 0,
             monitor: Monitor::new(rate, channels),
@@ -139,7 +145,7 @@ impl Engine {
     /// Forgets all sound. The next buffer's settings apply at once.
     pub fn reset(&mut self) {
         self.input.clear();
-        self.lineup.reset();
+        self.pool.reset();
         self.pace.reset();
         self.observed = 0;
     }
@@ -150,7 +156,7 @@ impl Engine {
     pub fn hold_monitoring(&mut self, settings: &Settings) {
         self.reset();
         self.held_monitoring = Some(*settings);
-        self.lineup.detail =
+        self.pool.detail =
             if Choice::may_need_parts(settings) { Detail::WithParts } else { Detail::WholeOnly };
     }
 
@@ -161,12 +167,12 @@ impl Engine {
 
     /// Runs Core Only from now until the next reset, so that even the first switch to it is instant.
     pub fn keep_core_only_ready(&mut self) {
-        self.lineup.runs_core_only = true;
+        self.pool.runs_core_only = true;
     }
 
     pub fn health(&self) -> Health {
         let last_heard = self.input.playable.end() - self.latency as i64 - 1;
-        Health::of(&self.lineup, self.monitor.level(), last_heard)
+        Health::of(&self.pool, self.monitor.level(), last_heard)
     }
 
     /// Replaces one equally long buffer for each channel with what is heard.
@@ -195,9 +201,9 @@ impl Engine {
             if heard < 0 {
                 buffers.iter_mut().for_each(|buffer| buffer.as_mut()[places.clone()].fill(0.0));
             } else {
-                let sources = Finished { input: &self.input, lineup: &self.lineup };
+                let sources = Finished { input: &self.input, pool: &self.pool };
                 self.monitor.play(&sources, heard, buffers, places.clone());
-                (0..LANES).for_each(|lane| self.report(LaneId(lane), end, observer));
+                (0..RUNNERS).for_each(|runner| self.report(RunnerId(runner), end, observer));
             }
         }
     }
@@ -205,18 +211,18 @@ impl Engine {
     /// Starts and stops whatever paths and fades the settings call for.
     fn follow(&mut self, settings: &Settings, heard: i64) {
         let is_first = self.input.playable.end() == 0;
-        self.lineup.follow(settings, &self.snapshots, &self.input.playable, heard);
-        let choice = self.lineup.choice(settings);
+        self.pool.follow(settings, &self.snapshots, &self.input.playable, heard);
+        let choice = self.pool.choice(settings);
         if is_first {
             self.monitor.cut_to(choice.unwrap_or(Choice::UNTOUCHED));
         }
         self.monitor.follow(choice, heard);
-        self.lineup.stop_unused(|lane| self.monitor.choices().any(|it| it.lane == Some(lane)));
+        self.pool.stop_unused(|runner| self.monitor.choices().any(|it| it.runner == Some(runner)));
     }
 
     /// A piece ends wherever something changes, so that no buffer size can move that change.
     fn piece_samples(&self, heard: i64) -> usize {
-        let changes = [Some(0), self.monitor.fade_end(), self.lineup.next_takeover()];
+        let changes = [Some(0), self.monitor.fade_end(), self.pool.next_takeover()];
         let distances = changes.into_iter().flatten().map(|change| change - heard);
         distances.filter(|&distance| distance > 0).fold(MAX_PIECE as i64, i64::min) as usize
     }
@@ -224,7 +230,7 @@ impl Engine {
 
 struct Finished<'a> {
     input: &'a DelayedInput,
-    lineup: &'a Lineup,
+    pool: &'a PathPool,
 }
 
 impl Sources for Finished<'_> {
@@ -236,11 +242,11 @@ impl Sources for Finished<'_> {
         &self.input.playable
     }
 
-    fn signals(&self, lane: LaneId) -> &Signals {
-        &self.lineup[lane].signals
+    fn signals(&self, runner: RunnerId) -> &Signals {
+        &self.pool[runner].signals
     }
 
     fn quietest_at(&self, position: i64) -> f32 {
-        self.lineup.quietest_at(position)
+        self.pool.quietest_at(position)
     }
 }

@@ -2,14 +2,14 @@
 
 use crate::settings::{Channels, Listen, Setting, Settings, Solo};
 
-/// Which of the engine's lanes a path runs in.
+/// Which of the engine's runners has a path.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct LaneId(pub usize);
+pub(crate) struct RunnerId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Choice {
     /// Where the codec's sound and the solos come from. `None` if neither is heard.
-    pub lane: Option<LaneId>,
+    pub runner: Option<RunnerId>,
     /// The part of the codec's sound that is heard, if any.
     pub(super) coded: Option<Solo>,
     /// The part of the original that is heard, and its sign.
@@ -34,7 +34,7 @@ pub(crate) enum Gain {
 impl Choice {
     /// The input, bit for bit.
     pub const UNTOUCHED: Self = Self {
-        lane: None,
+        runner: None,
         coded: None,
         original: Some((Solo::Off, 1.0)),
         coded_gain: Gain::Unity,
@@ -43,27 +43,27 @@ impl Choice {
         channels: Channels::Stereo,
     };
 
-    /// `lane` has the sound that Listen asks for: Core Only's, or else the chosen codec's.
-    pub fn new(settings: &Settings, lane: LaneId) -> Self {
+    /// `runner` has the sound that Listen asks for: Core Only's, or else the chosen codec's.
+    pub fn new(settings: &Settings, runner: RunnerId) -> Self {
         if settings.is_on(Setting::Bypass) {
             return Self::UNTOUCHED;
         }
-        let (solo, is_matched) = (settings.solo(), settings.is_on(Setting::MatchLoudness));
+        let (solo, is_matched) = (settings.choice(), settings.is_on(Setting::MatchLoudness));
         let original = Self {
-            lane: (solo != Solo::Off).then_some(lane),
+            runner: (solo != Solo::Off).then_some(runner),
             original: Some((solo, 1.0)),
             is_levelled: is_matched,
-            channels: settings.channels(),
+            channels: settings.choice(),
             ..Self::UNTOUCHED
         };
         let coded = Self {
-            lane: Some(lane),
+            runner: Some(runner),
             coded: Some(solo),
             original: None,
             coded_gain: if is_matched { Gain::MatchWhole } else { Gain::Unity },
             ..original
         };
-        match settings.listen() {
+        match settings.choice() {
             Listen::PlusV | Listen::CoreOnly => coded,
             Listen::Original => original,
             // A match has made up for Trim already.
@@ -84,20 +84,21 @@ impl Choice {
 
     /// Whether these settings can call for more than a path's whole sound, with a core or without.
     pub fn may_need_parts(settings: &Settings) -> bool {
-        settings.listen() == Listen::CoreOnly || Self::new(settings, LaneId(0)).needs_parts()
+        settings.choice::<Listen>() == Listen::CoreOnly
+            || Self::new(settings, RunnerId(0)).needs_parts()
     }
 
     pub fn needs_parts(self) -> bool {
         self.has_solo() || self.is_levelled || self.original_gain != Gain::Unity
     }
 
-    /// The lane whose whole sound is played just as it is, if that is all.
-    pub(super) fn plain_lane(self) -> Option<LaneId> {
+    /// The runner whose whole sound is played just as it is, if that is all.
+    pub(super) fn plain_runner(self) -> Option<RunnerId> {
         let is_plain = self.coded == Some(Solo::Off)
             && self.original.is_none()
             && !self.is_levelled
             && self.channels == Channels::Stereo;
-        self.lane.filter(|_| is_plain)
+        self.runner.filter(|_| is_plain)
     }
 
     /// Whether anything is made from parts at the coded rate.

@@ -1,8 +1,9 @@
 //! Match Loudness turns everything down to the quietest of what can be compared. Turning the quieter
 //! side up would undo Trim, and clip a master.
 
-use super::voice::Sources;
-use crate::tape::MAX_PIECE;
+use plusv_codec::support::tape::MAX_PIECE;
+
+use super::mix::Sources;
 
 /// The quietest is looked for at multiples of this, so that no buffer size can move a change.
 const LOOK_SAMPLES: i64 = 64;

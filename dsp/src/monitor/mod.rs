@@ -9,29 +9,29 @@
 
 mod choice;
 mod leveller;
+mod mix;
 mod signals;
 mod solo;
 mod speakers;
-mod voice;
 
 use std::ops::Range;
 
-pub(crate) use choice::{Choice, Gain, LaneId};
+pub(crate) use choice::{Choice, Gain, RunnerId};
+pub(crate) use mix::Sources;
 pub(crate) use signals::Signals;
-pub(crate) use voice::Sources;
 
-use crate::level::flush_subnormals;
-use crate::tape::MAX_PIECE;
 use leveller::Leveller;
-use voice::Voice;
+use mix::Mix;
+use plusv_codec::support::level::flush_subnormals;
+use plusv_codec::support::tape::MAX_PIECE;
 
 const FADE_SECONDS: f64 = 0.01;
 
 pub(crate) struct Monitor {
     fade_samples: i64,
-    current: Voice,
+    current: Mix,
     /// What is fading out, until the fade's end.
-    last: Voice,
+    last: Mix,
     fade: Option<Range<i64>>,
     leveller: Leveller,
 }
@@ -40,8 +40,8 @@ impl Monitor {
     pub fn new(host_rate: u32, channels: usize) -> Self {
         Self {
             fade_samples: (FADE_SECONDS * f64::from(host_rate)) as i64,
-            current: Voice::new(host_rate, channels),
-            last: Voice::new(host_rate, channels),
+            current: Mix::new(host_rate, channels),
+            last: Mix::new(host_rate, channels),
             fade: None,
             leveller: Leveller::new(host_rate),
         }
@@ -102,9 +102,9 @@ impl Monitor {
             }
             return;
         }
-        if let Some(lane) = self.current.choice.plain_lane().filter(|_| self.fade.is_none()) {
+        if let Some(runner) = self.current.choice.plain_runner().filter(|_| self.fade.is_none()) {
             for (channel, out) in outputs.enumerate() {
-                out.copy_from_slice(sources.signals(lane).whole(channel, start, len));
+                out.copy_from_slice(sources.signals(runner).whole(channel, start, len));
             }
             return;
         }

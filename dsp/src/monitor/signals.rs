@@ -5,6 +5,9 @@
 
 use std::collections::VecDeque;
 
+use plusv_codec::band_split::{REACH, SPLIT_REACH, STEP};
+use plusv_codec::support::tape::{MAX_PIECE, Tape};
+
 use super::choice::{Choice, Gain};
 use crate::codec::Status;
 use crate::format::BlockLength;
@@ -14,8 +17,6 @@ use crate::path::{
 };
 use crate::resample::Chunks;
 use crate::settings::Solo;
-use crate::split::{REACH, SPLIT_REACH, STEP};
-use crate::tape::{MAX_PIECE, Tape};
 
 /// The most that a half-band filter reads at once.
 const LONGEST_WINDOW: usize = STEP + 2 * REACH;

@@ -2,13 +2,14 @@
 //!
 //! It runs only while a solo is heard, and can start anywhere. Positions count from the path's start.
 
+use plusv_codec::band_split::{HalfBand, STEP};
+use plusv_codec::support::tape::{MAX_PIECE, Tape};
+
 use super::choice::{Choice, Gain};
 use super::signals::Signals;
 use crate::path::conversions;
 use crate::resample::{Chunks, Resampler};
 use crate::settings::Solo;
-use crate::split::{HalfBand, STEP};
-use crate::tape::{MAX_PIECE, Tape};
 
 pub(super) struct Soloist {
     filter: HalfBand,

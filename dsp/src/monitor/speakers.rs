@@ -1,7 +1,8 @@
 //! Channels: what the left and the right speaker get. Any others keep their own.
 
+use plusv_codec::support::tape::MAX_PIECE;
+
 use crate::settings::Channels;
-use crate::tape::MAX_PIECE;
 
 /// Takes the first `len` samples of each channel. A mono track is its own left and right.
 pub(super) fn route(channels: Channels, pieces: &mut [[f32; MAX_PIECE]], len: usize) {

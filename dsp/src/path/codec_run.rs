@@ -1,14 +1,12 @@
 //! Runs an ordinary codec from one tape to another. Once it fails, the input takes its place.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use plusv_codec::band_split::REACH;
+use plusv_codec::support::tape::Tape;
 
-use crate::codec::{Codec, Fault, MAX_CHANNELS, Maker, Output, PacketLoss, Setup, Status};
-use crate::settings::{Setting, Settings};
-use crate::split::{HALF_STEP, REACH};
-use crate::tape::Tape;
+use crate::codec::{
+    CHUNK_SAMPLES, Codec, Fault, MAX_CHANNELS, Maker, Output, PacketLoss, Setup, Status, guarded,
+};
 
-/// A codec always gets this many samples at a time, since some decide by how many they hold.
-pub(crate) const CODEC_CHUNK_SAMPLES: usize = HALF_STEP;
 /// The time over which the codec's bit rate is averaged.
 const AVERAGE_SECONDS: f64 = 1.0;
 const LONGEST_WINDOW: usize = 2 * REACH;
@@ -69,15 +67,15 @@ impl CodecRun {
     }
 
     /// Codes all of `input` that is new.
-    pub fn catch_up(&mut self, input: &Tape, settings: &Settings) {
-        while self.codec.is_ok() && self.sent + CODEC_CHUNK_SAMPLES as i64 <= input.end() {
-            if let Err(fault) = self.code_chunk(input, packet_loss(settings)) {
+    pub fn catch_up(&mut self, input: &Tape, loss: PacketLoss) {
+        while self.codec.is_ok() && self.sent + CHUNK_SAMPLES as i64 <= input.end() {
+            if let Err(fault) = self.code_chunk(input, loss) {
                 self.codec = Err(fault);
             }
         }
         while self.codec.is_err() && self.decoded.end() < input.end() {
             let start = self.decoded.end();
-            let len = CODEC_CHUNK_SAMPLES.min((input.end() - start) as usize);
+            let len = CHUNK_SAMPLES.min((input.end() - start) as usize);
             self.decoded
                 .append(len, |channel, out| out.copy_from_slice(input.window(channel, start, len)));
         }
@@ -88,10 +86,10 @@ impl CodecRun {
         let mut chunk: [&[f32]; MAX_CHANNELS] = Default::default();
         let chunk = &mut chunk[..self.setup.channels];
         for (channel, samples) in chunk.iter_mut().enumerate() {
-            *samples = input.window(channel, self.sent, CODEC_CHUNK_SAMPLES);
+            *samples = input.window(channel, self.sent, CHUNK_SAMPLES);
         }
         guarded(|| codec.process(chunk, loss, &mut self.output))?;
-        self.sent += CODEC_CHUNK_SAMPLES as i64;
+        self.sent += CHUNK_SAMPLES as i64;
         self.take_output();
 
         let is_late = self.sent - self.decoded.end() > self.setup.max_delay_samples() as i64;
@@ -119,13 +117,4 @@ impl CodecRun {
         self.recent_bits = kept * self.recent_bits + std::mem::take(bits) as f64;
         self.recent_seconds = kept * self.recent_seconds + seconds;
     }
-}
-
-/// A codec that panics costs only its own part of the sound.
-fn guarded<T>(call: impl FnOnce() -> Result<T, Fault>) -> Result<T, Fault> {
-    catch_unwind(AssertUnwindSafe(call)).unwrap_or(Err(Fault::CodecCrashed))
-}
-
-pub(super) fn packet_loss(settings: &Settings) -> PacketLoss {
-    PacketLoss { percent: settings.get(Setting::LossPercent) }
 }

@@ -1,10 +1,11 @@
 //! From the host's rate to the coded one, and back. Together that takes two chunks.
 
-use super::coder::Step;
+use plusv_codec::band_split::STEP;
+use plusv_codec::support::tape::{MAX_PIECE, Tape};
+
 use super::sound::Samples;
+use super::stage::Step;
 use crate::resample::{Chunks, Resampler};
-use crate::split::STEP;
-use crate::tape::{MAX_PIECE, Tape};
 
 pub(super) struct Conversion {
     host_input: Tape,
@@ -39,8 +40,8 @@ impl Conversion {
     }
 
     /// Takes the whole sound of one step, and appends what that completes.
-    pub fn convert_output(&mut self, steps: &[Step], out: &mut Samples) {
-        self.coded_output.append(STEP, |channel, out| out.copy_from_slice(&steps[channel].whole));
+    pub fn convert_output(&mut self, step: &Step, out: &mut Samples) {
+        step.append_to(&mut self.coded_output);
         while self.up.input_needed() <= self.coded_output.end() {
             let start = self.host_output.end().max(0);
             self.up.convert_chunk(&self.coded_output, &mut self.host_output);

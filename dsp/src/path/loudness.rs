@@ -3,10 +3,10 @@
 use std::f64::consts::PI;
 
 use fearless_simd::{Level, dispatch, f32x8, prelude::*};
+use plusv_codec::band_split::STEP;
+use plusv_codec::support::tape::Tape;
 
-use super::coder::Step;
-use crate::split::STEP;
-use crate::tape::Tape;
+use super::stage::Step;
 
 /// The time over which loudness is averaged, as for EBU R 128's short-term loudness.
 const AVERAGE_SECONDS: f64 = 3.0;
@@ -63,21 +63,21 @@ impl LoudnessMeter {
         }
     }
 
-    /// The gains at the end of the step at `start`.
-    pub fn measure(&mut self, original: &Tape, start: i64, steps: &[Step]) -> LoudnessGains {
-        for (pair, steps) in steps.chunks(2).enumerate() {
-            for (side, step) in steps.iter().enumerate() {
-                let original = original.window(2 * pair + side, start, STEP);
+    /// The gains at the end of the step.
+    pub fn measure(&mut self, original: &Tape, step: &Step) -> LoudnessGains {
+        for (pair, sides) in step.channels.chunks(2).enumerate() {
+            for (side, parts) in sides.iter().enumerate() {
+                let original = original.window(2 * pair + side, step.start, STEP);
                 for (index, (frame, &original)) in self.frames.iter_mut().zip(original).enumerate()
                 {
-                    let samples = [original, step.whole[index], step.waveform[index]];
+                    let samples = [original, parts.whole[index], parts.waveform[index]];
                     frame[SIGNALS * side..][..SIGNALS].copy_from_slice(&samples);
                 }
             }
             let (energies, peaks) = dispatch!(self.level, simd => {
                 filter(simd, &self.filters, &mut self.states[pair], &self.frames)
             });
-            for lane in 0..SIGNALS * steps.len() {
+            for lane in 0..SIGNALS * sides.len() {
                 self.energies[lane % SIGNALS] += f64::from(energies[lane]);
                 if peaks[lane] > WILD {
                     self.wild_steps = WILD_STEPS;

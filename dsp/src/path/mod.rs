@@ -1,15 +1,14 @@
-//! A path takes the host's input through one codec, and back to the host's rate:
+//! A path takes the host's input through a short list of stages, and back to the host's rate:
 //!
 //! ```text
-//! conversion ─ trim ─┬─ plusv ─┬─ conversion ─ the whole sound
-//!                    └─ plain ─┴─ its parts, for solos
+//! conversion ─ [ trim ─ plusv or plain ] ─┬─ conversion ─ the whole sound
+//!                                         └─ its parts, for solos
 //! ```
 //!
 //! It is plain, single-threaded code that may allocate. Its output depends on its input and
 //! settings alone, never on how they are cut into calls. Position 0 is its first sample.
 
 mod codec_run;
-mod coder;
 mod conversion;
 mod loudness;
 mod plain;
@@ -17,23 +16,27 @@ mod plusv;
 mod recipe;
 mod report;
 mod sound;
+mod stage;
 mod trim;
 
-pub(crate) use codec_run::CODEC_CHUNK_SAMPLES;
+#[cfg(test)]
+mod tests;
+
 pub(crate) use recipe::{Coding, Recipe, conversions, latency_samples};
 pub use report::BlockReport;
 pub(crate) use sound::{Detail, Gains, MAX_SOUND_SAMPLES, ORIGINAL_LEAD, Samples, Sound};
 
+use plusv_codec::band_split::STEP;
+use plusv_codec::support::level::flush_subnormals;
+use plusv_codec::support::tape::{MAX_PIECE, Tape};
+
 use crate::codec::Maker;
-use crate::level::flush_subnormals;
 use crate::settings::Settings;
-use crate::split::STEP;
-use crate::tape::{MAX_PIECE, Tape};
-use coder::{Coder, Step};
 use conversion::Conversion;
 use loudness::LoudnessMeter;
 use plain::Plain;
 use plusv::PlusV;
+use stage::{Stage, Step};
 use trim::Trim;
 
 /// Of all channels together.
@@ -45,11 +48,12 @@ pub(crate) struct Path {
     conversion: Option<Conversion>,
     /// At the coded rate, as all that follows is.
     original: Tape,
-    trim: Trim,
-    coder: Box<dyn Coder>,
+    stages: Vec<Box<dyn Stage>>,
     loudness: LoudnessMeter,
-    /// One for each channel.
-    steps: Vec<Step>,
+    /// Steps that have been played, to be filled again.
+    spare_steps: Vec<Step>,
+    /// The position after the last step that went into the stages.
+    pushed: i64,
     /// The position after the last step that was pulled.
     pulled: i64,
     /// The host's samples that it can still take, before some have to be pulled.
@@ -61,17 +65,18 @@ impl Path {
         let (channels, capacity) = (recipe.channels, recipe.samples_on_their_way());
         let longest = recipe.chunks().map_or(0, |chunks| chunks.coded).max(2 * MAX_PIECE);
         let mut original = Tape::long(channels, capacity, longest);
+        let codec: Box<dyn Stage> = match recipe.coding {
+            Coding::PlusV { core } => Box::new(PlusV::new(recipe, core, make_codec)),
+            Coding::Plain(setup) => Box::new(Plain::new(setup, capacity, make_codec)),
+        };
         Self {
             detail,
             conversion: recipe.chunks().map(|chunks| Conversion::new(chunks, &mut original)),
             original,
-            trim: Trim::new(channels, capacity),
-            coder: match recipe.coding {
-                Coding::PlusV { core } => Box::new(PlusV::new(recipe, core, make_codec)),
-                Coding::Plain(setup) => Box::new(Plain::new(setup, capacity, make_codec)),
-            },
+            stages: vec![Box::new(Trim::default()), codec],
             loudness: LoudnessMeter::new(recipe.coded_rate, channels),
-            steps: vec![Step::SILENT; channels],
+            spare_steps: Vec::new(),
+            pushed: 0,
             pulled: 0,
             room: (latency_samples(recipe.host_rate) + MAX_PIECE) as i64,
         }
@@ -84,64 +89,85 @@ impl Path {
 
     /// Takes up to [`MAX_INPUT_SAMPLES`], one channel after the other. There must be room.
     pub fn push(&mut self, input: &[f32], settings: &Settings) {
-        self.room -= (input.len() / self.steps.len()) as i64;
+        self.room -= (input.len() / self.original.channels()) as i64;
         match &mut self.conversion {
             Some(conversion) => conversion.convert_input(input, &mut self.original),
             None => self.original.append_planar(input),
         }
-        while self.trim.take_step(&self.original, settings) {
-            self.coder.take_step(&self.trim.output, settings);
+        while self.pushed + STEP as i64 <= self.original.end() {
+            let step = self.next_input(settings);
+            hand_on(step, &mut self.stages);
         }
+    }
+
+    fn next_input(&mut self, settings: &Settings) -> Step {
+        let silent = || Step::silent(self.original.channels());
+        let mut step = self.spare_steps.pop().unwrap_or_else(silent);
+        (step.start, step.settings) = (self.pushed, *settings);
+        for (channel, parts) in step.channels.iter_mut().enumerate() {
+            parts.whole = self.original.step(channel, step.start);
+        }
+        self.pushed = step.end();
+        step
     }
 
     /// Replaces `sound` with the next that is ready. Returns whether there was any.
     pub fn pull(&mut self, sound: &mut Sound) -> bool {
-        sound.clear(self.steps.len());
+        sound.clear(self.original.channels());
         let start = self.pulled;
-        while self.pulled < start + MAX_SOUND_SAMPLES as i64 && self.has_a_step() {
-            self.pull_step(sound);
+        let end = (start + MAX_SOUND_SAMPLES as i64).min(self.original.end() - ORIGINAL_LEAD);
+        while self.pulled + STEP as i64 <= end
+            && let Some(mut step) = self.stages.last_mut().and_then(|last| last.pull())
+        {
+            self.pulled = step.end();
+            self.add_step(&mut step, sound);
+            self.spare_steps.push(step);
         }
         sound.whole.iter_mut().for_each(|samples| flush_subnormals(samples));
         self.room += sound.whole[0].len() as i64;
         self.pulled > start
     }
 
-    fn has_a_step(&self) -> bool {
-        let end = self.pulled + STEP as i64;
-        self.coder.can_play_until(end) && self.original.end() >= end + ORIGINAL_LEAD
-    }
-
-    fn pull_step(&mut self, sound: &mut Sound) {
-        let start = self.pulled;
-        self.pulled += STEP as i64;
-        self.coder.play(start, &mut self.steps, &mut sound.blocks);
-        sound.core = self.coder.core_status();
-        let trim = self.trim.gains.pop_front().expect("a step is taken before it plays");
+    fn add_step(&mut self, step: &mut Step, sound: &mut Sound) {
+        sound.blocks.append(&mut step.blocks);
+        sound.core = step.core;
         if self.detail == Detail::WithParts {
-            self.add_parts(start, trim, sound);
+            self.add_parts(step, sound);
         }
         match &mut self.conversion {
-            Some(conversion) => conversion.convert_output(&self.steps, &mut sound.whole),
+            Some(conversion) => conversion.convert_output(step, &mut sound.whole),
             None => {
-                for (whole, step) in sound.whole.iter_mut().zip(&self.steps) {
-                    whole.extend(&step.whole);
+                for (whole, parts) in sound.whole.iter_mut().zip(&step.channels) {
+                    whole.extend(&parts.whole);
                 }
             }
         }
     }
 
-    /// What solos and the loudness match need of the step at `start`.
-    fn add_parts(&mut self, start: i64, trim: f32, sound: &mut Sound) {
-        let loudness = self.loudness.measure(&self.original, start, &self.steps);
-        sound.gains.push(Gains { loudness, trim });
-        let first_original = if start == 0 { -ORIGINAL_LEAD } else { start + ORIGINAL_LEAD };
-        for (channel, step) in self.steps.iter().enumerate() {
-            for position in (first_original..self.pulled + ORIGINAL_LEAD).step_by(STEP) {
+    /// What solos and the loudness match need of a step.
+    fn add_parts(&mut self, step: &Step, sound: &mut Sound) {
+        let loudness = self.loudness.measure(&self.original, step);
+        sound.gains.push(Gains { loudness, trim: step.trim });
+        let first_original =
+            if step.start == 0 { -ORIGINAL_LEAD } else { step.start + ORIGINAL_LEAD };
+        for (channel, parts) in step.channels.iter().enumerate() {
+            for position in (first_original..step.end() + ORIGINAL_LEAD).step_by(STEP) {
                 sound.original[channel].extend(self.original.window(channel, position, STEP));
             }
-            sound.waveform[channel].extend(&step.waveform);
-            sound.sines[channel].extend(&step.sines);
-            sound.noise[channel].extend(&step.noise);
+            sound.waveform[channel].extend(&parts.waveform);
+            sound.sines[channel].extend(&parts.sines);
+            sound.noise[channel].extend(&parts.noise);
         }
+    }
+}
+
+/// Gives a step to the first stage, and whatever each has ready to the next. The last keeps its own.
+fn hand_on(step: Step, stages: &mut [Box<dyn Stage>]) {
+    let Some((stage, later)) = stages.split_first_mut() else { return };
+    stage.push(step);
+    while !later.is_empty()
+        && let Some(step) = stage.pull()
+    {
+        hand_on(step, later);
     }
 }

@@ -1,37 +1,44 @@
 //! An ordinary codec over the full band. Its delay is the codec's.
 
-use super::codec_run::CodecRun;
-use super::coder::{Coder, Step};
-use super::report::BlockReport;
-use crate::codec::{Maker, Setup, Status};
-use crate::settings::Settings;
-use crate::tape::Tape;
+use std::collections::VecDeque;
 
-pub(super) struct Plain(CodecRun);
+use plusv_codec::band_split::STEP;
+use plusv_codec::support::tape::Tape;
+
+use super::codec_run::CodecRun;
+use super::stage::{Stage, Step};
+use crate::codec::{Maker, Setup};
+
+pub(super) struct Plain {
+    input: Tape,
+    codec: CodecRun,
+    steps: VecDeque<Step>,
+}
 
 impl Plain {
     pub fn new(setup: Setup, capacity: usize, make_codec: &mut dyn Maker) -> Self {
-        Self(CodecRun::new(setup, capacity, make_codec))
+        Self {
+            input: Tape::long(setup.channels, capacity, STEP),
+            codec: CodecRun::new(setup, capacity, make_codec),
+            steps: VecDeque::new(),
+        }
     }
 }
 
-impl Coder for Plain {
-    fn take_step(&mut self, input: &Tape, settings: &Settings) {
-        self.0.catch_up(input, settings);
+impl Stage for Plain {
+    fn push(&mut self, step: Step) {
+        step.append_to(&mut self.input);
+        self.codec.catch_up(&self.input, step.settings.packet_loss());
+        self.steps.push_back(step);
     }
 
-    fn can_play_until(&self, end: i64) -> bool {
-        self.0.decoded.end() >= end
-    }
-
-    fn play(&mut self, start: i64, steps: &mut [Step], _: &mut Vec<BlockReport>) {
-        for (channel, step) in steps.iter_mut().enumerate() {
-            step.waveform = self.0.decoded.step(channel, start);
-            step.whole = step.waveform;
+    fn pull(&mut self) -> Option<Step> {
+        let mut step = self.steps.pop_front_if(|step| self.codec.decoded.end() >= step.end())?;
+        for (channel, parts) in step.channels.iter_mut().enumerate() {
+            parts.waveform = self.codec.decoded.step(channel, step.start);
+            parts.whole = parts.waveform;
         }
-    }
-
-    fn core_status(&self) -> Option<Status> {
-        Some(self.0.status())
+        step.core = Some(self.codec.status());
+        Some(step)
     }
 }

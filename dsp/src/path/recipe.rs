@@ -1,18 +1,19 @@
 //! What is fixed while a path runs, and the latency that every path fits into.
 
-use crate::analysis::HOP;
-use crate::codec::{Setup, coded_rates, wanted_rate};
-use crate::encoder;
+use plusv_codec::analysis::HOP;
+use plusv_codec::band_split::{REACH, STEP};
+use plusv_codec::block_encoder;
+use plusv_codec::support::tape::MAX_PIECE;
+
+use crate::codec::{Setup, coded_rates, longest_delay_alone, wanted_rate};
 use crate::resample::Chunks;
 use crate::settings::{Setting, Settings};
-use crate::split::{REACH, STEP};
-use crate::tape::MAX_PIECE;
 
 /// Each half-band filter reads this far ahead, in whole steps.
 const SPLIT_DELAY: usize = REACH.next_multiple_of(STEP) + STEP;
 /// PlusV can play a step once its input is this many coded samples past the step's start.
 const DELAY: usize = 2 * SPLIT_DELAY + Setup::MAX_DELAY;
-const _: () = assert!(encoder::DELAY + HOP + SPLIT_DELAY <= DELAY);
+const _: () = assert!(block_encoder::DELAY + HOP + SPLIT_DELAY <= DELAY);
 /// What working in whole steps adds to the delay of a codec by itself.
 const PLAIN_DELAY: usize = 64;
 /// What the slowest path leaves to its thread: 25 ms at 32 kHz.
@@ -64,7 +65,7 @@ impl Recipe {
 
     /// How the rate is converted. `None` if it is not. This searches, so it is not for a callback.
     pub fn chunks(self) -> Option<Chunks> {
-        chunks(self.host_rate, self.coded_rate)
+        Chunks::where_needed(self.host_rate, self.coded_rate)
     }
 
     /// The most coded samples that lie between the input and the oldest that is still read.
@@ -86,20 +87,17 @@ impl Recipe {
     }
 }
 
-fn chunks(host_rate: u32, coded_rate: f64) -> Option<Chunks> {
-    (coded_rate != f64::from(host_rate)).then(|| Chunks::between(host_rate, coded_rate))
-}
-
 /// Every rate but the host's own that a path may code, with its conversion.
 pub(crate) fn conversions(host_rate: u32) -> impl Iterator<Item = (f64, Chunks)> {
-    coded_rates(host_rate).filter_map(move |rate| Some((rate, chunks(host_rate, rate)?)))
+    coded_rates(host_rate)
+        .filter_map(move |rate| Some((rate, Chunks::where_needed(host_rate, rate)?)))
 }
 
 /// The delay of the slowest path with its slack, in host samples.
 pub(crate) fn latency_samples(host_rate: u32) -> usize {
     let delay_at = |rate| {
-        let slowest = DELAY.max(Setup::longest_delay_alone(rate, host_rate) + PLAIN_DELAY);
-        in_host_samples(slowest + LEAST_SLACK, chunks(host_rate, rate))
+        let slowest = DELAY.max(longest_delay_alone(rate, host_rate) + PLAIN_DELAY);
+        in_host_samples(slowest + LEAST_SLACK, Chunks::where_needed(host_rate, rate))
     };
     coded_rates(host_rate).map(delay_at).fold(0, usize::max)
 }

@@ -1,7 +1,9 @@
 //! What a path tells of each block that it plays.
 
+use plusv_codec::Warnings;
+use plusv_codec::encoder::Written;
+
 use crate::codec::Status;
-use crate::encoder::Warnings;
 use crate::format::{BitCost, Block, MAX_BLOCK_BYTES};
 
 /// One block of the stream.
@@ -22,17 +24,11 @@ pub struct BlockReport {
 }
 
 impl BlockReport {
-    pub(super) fn new(
-        rate: u32,
-        start: i64,
-        block: Block,
-        cost: BitCost,
-        warnings: Warnings,
-        written: &[u8],
-    ) -> Self {
+    pub(super) fn new(rate: u32, written: &Written, lost: bool) -> Self {
+        let Written { start, block, cost, warnings, .. } = *written;
         let mut bytes = [0; _];
-        bytes[..written.len()].copy_from_slice(written);
-        Self { rate, start, block, cost, warnings, core: None, lost: false, bytes }
+        bytes[..written.bytes.len()].copy_from_slice(written.bytes);
+        Self { rate, start, block: *block, cost, warnings, core: None, lost, bytes }
     }
 
     /// The block as a file holds it.

@@ -1,9 +1,10 @@
 //! What a path puts out.
 
+use plusv_codec::band_split::{SPLIT_REACH, STEP};
+
 use super::loudness::LoudnessGains;
 use super::report::BlockReport;
 use crate::codec::Status;
-use crate::split::{SPLIT_REACH, STEP};
 
 /// The most coded samples that one sound adds.
 pub(crate) const MAX_SOUND_SAMPLES: usize = 4 * STEP;

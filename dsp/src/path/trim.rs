@@ -1,47 +1,37 @@
-//! Trim: turns the original down ahead of the codec, a step at a time and with no delay.
+//! Trim: turns the original down ahead of the codec, with no delay.
 
 use std::collections::VecDeque;
 
-use crate::analysis::spectrum::FFT_SAMPLES;
-use crate::settings::{Setting, Settings};
-use crate::split::STEP;
-use crate::tape::Tape;
+use plusv_codec::band_split::STEP;
+
+use super::stage::{Stage, Step};
 
 /// The gain crosses its whole range in about 15 ms.
 const SLEW_PER_STEP: f32 = 0.1;
 
+#[derive(Default)]
 pub(super) struct Trim {
     /// `None` before the first step, which starts at its setting.
     gain: Option<f32>,
-    pub output: Tape,
-    /// At the end of each step that has not been played yet.
-    pub gains: VecDeque<f32>,
+    steps: VecDeque<Step>,
 }
 
-impl Trim {
-    pub fn new(channels: usize, capacity: usize) -> Self {
-        let output = Tape::long(channels, capacity, FFT_SAMPLES);
-        Self { gain: None, output, gains: VecDeque::new() }
+impl Stage for Trim {
+    fn push(&mut self, mut step: Step) {
+        let wanted = step.settings.trim_gain();
+        let from = self.gain.unwrap_or(wanted);
+        step.trim = wanted.clamp(from - SLEW_PER_STEP, from + SLEW_PER_STEP);
+        let slope = (step.trim - from) / STEP as f32;
+        for parts in &mut step.channels {
+            for (sample, count) in parts.whole.iter_mut().zip(1..STEP as i32 + 1) {
+                *sample *= from + slope * count as f32;
+            }
+        }
+        self.gain = Some(step.trim);
+        self.steps.push_back(step);
     }
 
-    /// Returns whether `input` had another step.
-    pub fn take_step(&mut self, input: &Tape, settings: &Settings) -> bool {
-        let start = self.output.end();
-        if start + STEP as i64 > input.end() {
-            return false;
-        }
-        let wanted = settings.power_ratio(Setting::Trim).sqrt();
-        let from = self.gain.unwrap_or(wanted);
-        let to = wanted.clamp(from - SLEW_PER_STEP, from + SLEW_PER_STEP);
-        let slope = (to - from) / STEP as f32;
-        self.output.append(STEP, |channel, out| {
-            let samples = input.window(channel, start, STEP);
-            for ((out, sample), count) in out.iter_mut().zip(samples).zip(1..STEP as i32 + 1) {
-                *out = sample * (from + slope * count as f32);
-            }
-        });
-        self.gain = Some(to);
-        self.gains.push_back(to);
-        true
+    fn pull(&mut self) -> Option<Step> {
+        self.steps.pop_front()
     }
 }

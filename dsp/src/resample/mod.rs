@@ -2,8 +2,8 @@
 
 mod filter;
 
-use crate::tape::Tape;
 use filter::Filter;
+use plusv_codec::support::tape::Tape;
 
 /// The shortest filter, in samples at the lower rate. It is flat to 94 % of that rate's range.
 const MIN_CHUNK: usize = 256;
@@ -20,6 +20,11 @@ pub(crate) struct Chunks {
 impl Chunks {
     /// For arithmetic where the host's rate is coded.
     pub const UNCONVERTED: Self = Self { host: 1, coded: 1 };
+
+    /// `None` if the host's rate is coded.
+    pub fn where_needed(host_rate: u32, coded_rate: f64) -> Option<Self> {
+        (coded_rate != f64::from(host_rate)).then(|| Self::between(host_rate, coded_rate))
+    }
 
     /// The shortest exact pair, or for an unusual rate the nearest one that is not too long.
     pub fn between(host_rate: u32, coded_rate: f64) -> Self {
@@ -175,6 +180,19 @@ impl Converter {
         let Chunks { host, coded } = Chunks::between(from_rate, to_rate.into());
         let is_exact = host as u64 * u64::from(to_rate) == coded as u64 * u64::from(from_rate);
         (!is_exact).then(|| Self::exact(channels, from_rate, to_rate))
+    }
+
+    /// Gives the very samples that the preview codes. `None` if it converts nothing.
+    #[doc(hidden)]
+    pub fn as_previewed(channels: usize, host_rate: u32, coded_rate: f64) -> Option<Self> {
+        let Chunks { host, coded } = Chunks::where_needed(host_rate, coded_rate)?;
+        Some(Self::new(channels, host, coded))
+    }
+
+    /// So much silence brings out all that the filter holds.
+    #[doc(hidden)]
+    pub fn ringing_samples(&self) -> usize {
+        2 * self.resampler.from_chunk
     }
 
     /// Neither rate may be zero.

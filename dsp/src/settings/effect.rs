@@ -1,6 +1,7 @@
 //! Which settings have no effect, because of the others.
 
-use super::{CodecKind, Setting, Settings};
+use super::{Setting, Settings};
+use crate::codec::CodecKind;
 
 /// Why a setting changes nothing.
 #[doc(hidden)]
@@ -19,7 +20,7 @@ impl Settings {
         use Setting::*;
         let band = Setting::BAND_GAINS.iter().position(|&gain| gain == setting);
         let (because_of, instead) = match (self.rival(), setting) {
-            (Some(CodecKind::Opus), SampleRate) => (Codec, None),
+            (Some(rival), SampleRate) if !rival.has_several_rates() => (Codec, None),
             (Some(_), Codec | CodecKbps | SampleRate | Trim) => return None,
             (Some(_), TotalKbps | UpperKbps) => (Codec, Some(CodecKbps)),
             (Some(_), NoiseImage) => (Codec, None),

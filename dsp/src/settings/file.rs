@@ -122,8 +122,8 @@ fn exported(key: &str) -> Result<Setting, SettingsError> {
 
 fn check_format(value: &str) -> Result<(), SettingsError> {
     let problem = match value.trim().parse::<f64>() {
-        Ok(format) if format == FORMAT.into() => return Ok(()),
-        Ok(format) if format > FORMAT.into() => "needs a newer version of PlusV Preview",
+        Ok(format) if format == f64::from(FORMAT) => return Ok(()),
+        Ok(format) if format > f64::from(FORMAT) => "needs a newer version of PlusV Preview",
         _ => "is not a known format",
     };
     Err(SettingsError::new(format!(

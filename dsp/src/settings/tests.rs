@@ -1,4 +1,5 @@
 use super::*;
+use crate::codec::CodecKind;
 use crate::test_signals::settings;
 
 fn error(text: &str) -> String {

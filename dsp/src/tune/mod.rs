@@ -4,7 +4,7 @@
 //! keeps a change only if [`crate::assessment`] finds the upper band clearly nearer the original.
 //! It never buys that with a new fault, such as pure tones with a dull top.
 
-mod bench;
+mod evaluator;
 mod material;
 mod moves;
 mod parallel;
@@ -19,7 +19,7 @@ pub use parallel::in_parallel;
 
 use crate::engine::UnsupportedAudio;
 use crate::settings::{Setting, Settings};
-use bench::Bench;
+use evaluator::Evaluator;
 use moves::{Move, PLAN};
 
 /// A smaller gain than this share of the error may be the luck of the noise.
@@ -70,8 +70,8 @@ pub fn tune(
     if start.rival().is_some() {
         return Err(TuneError::Rival);
     }
-    let bench = Bench::new(material, start, threads)?;
-    let first = bench.try_out(&[*start], |_| carry_on(0.0))?[0];
+    let evaluator = Evaluator::new(material, start, threads)?;
+    let first = evaluator.try_out(&[*start], |_| carry_on(0.0))?[0];
     if first.breaks_ceiling {
         return Err(TuneError::CeilingTooLow);
     }
@@ -91,7 +91,8 @@ pub fn tune(
         });
         let progress = |share| carry_on((index as f32 + share) / PLAN.len() as f32);
         let mut to_beat = (1.0 - CLEAR_GAIN) * best.verdict.error_db();
-        for (trial, candidate) in bench.try_out(&candidates, progress)?.into_iter().zip(candidates)
+        for (trial, candidate) in
+            evaluator.try_out(&candidates, progress)?.into_iter().zip(candidates)
         {
             let is_allowed = !trial.breaks_ceiling && !trial.verdict.has_new_fault(&first.verdict);
             if is_allowed && trial.verdict.error_db() < to_beat {

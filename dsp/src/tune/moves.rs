@@ -1,7 +1,7 @@
 //! The changes that the search tries, from those that matter most to the finest.
 
 use crate::assessment::Verdict;
-use crate::format::{BlockLength, Layout};
+use crate::format::{BlockLength, Layout, RMult};
 use crate::settings::{Setting, Settings};
 
 #[derive(Clone, Copy)]
@@ -10,6 +10,7 @@ pub(super) enum Move {
     To(Setting, &'static [f32]),
     /// Tries each of these distances from the best value so far.
     By(Setting, &'static [f32]),
+    EveryRMult,
     OtherBlockLength,
     /// Tries sending more bands, or spending their bits on fewer.
     OtherBands,
@@ -21,7 +22,7 @@ pub(super) enum Move {
 /// knows nothing about.
 pub(super) const PLAN: &[Move] = &[
     Move::OtherBlockLength,
-    Move::To(Setting::RMult, &[0.0, 1.0, 2.0]),
+    Move::EveryRMult,
     Move::OtherBands,
     Move::To(Setting::MaxSines, &[0.0, 2.0, 4.0]),
     Move::To(Setting::SineSensitivity, &[20.0, 50.0, 75.0, 100.0]),
@@ -32,7 +33,7 @@ pub(super) const PLAN: &[Move] = &[
     Move::LevelBands,
     // What is best for each depends on the others.
     Move::OtherBlockLength,
-    Move::To(Setting::RMult, &[0.0, 1.0, 2.0]),
+    Move::EveryRMult,
     Move::By(Setting::MaxSines, &[-1.0, 1.0]),
     Move::By(Setting::SineSensitivity, &[-12.0, 12.0]),
     Move::By(Setting::TransientSensitivity, &[-15.0, 15.0]),
@@ -44,27 +45,31 @@ pub(super) const PLAN: &[Move] = &[
 impl Move {
     /// `layout` and `verdict` are what `best` gave.
     pub fn candidates(self, best: &Settings, layout: Layout, verdict: &Verdict) -> Vec<Settings> {
-        let with = |setting, value| {
+        let changed = |change: &dyn Fn(&mut Settings)| {
             let mut settings = *best;
-            settings.set(setting, value);
+            change(&mut settings);
             settings
         };
+        let with = |setting, value| changed(&|it| it.set(setting, value));
         match self {
             Self::To(setting, values) => values.iter().map(|&value| with(setting, value)).collect(),
             Self::By(setting, steps) => {
                 steps.iter().map(|step| with(setting, best.get(setting) + step)).collect()
             }
+            Self::EveryRMult => RMult::ALL.map(|rmult| changed(&|it| it.choose(rmult))).into(),
             Self::OtherBlockLength => {
-                let choice = if layout.length == BlockLength::Long { 2.0 } else { 1.0 };
-                vec![with(Setting::BlockLength, choice)]
+                let other = match layout.length {
+                    BlockLength::Long => BlockLength::Short,
+                    BlockLength::Short => BlockLength::Long,
+                };
+                vec![changed(&|it| it.set_block_length(Some(other)))]
             }
             Self::OtherBands => {
                 let counts =
                     [layout.bands.saturating_sub(1), (layout.bands + 1).min(verdict.bands)];
                 let others = counts.into_iter().filter(|&bands| bands != layout.bands);
-                // Choice 0 is Auto, and the numbers follow it.
-                let choices = [0].into_iter().chain(others.map(|bands| bands + 1));
-                choices.map(|choice| with(Setting::Bands, choice as f32)).collect()
+                let choices = [None].into_iter().chain(others.map(Some));
+                choices.map(|bands| changed(&|it| it.set_bands(bands))).collect()
             }
             Self::LevelBands => {
                 let levelled = |share: f32| {

@@ -1,9 +1,9 @@
 //! Encodes one audio file: what `plusv encode` and the editor's button both run.
 
 mod ceiling;
+mod feed;
 mod format;
-mod mp3v;
-mod pv;
+mod plusv;
 mod rival;
 
 use std::path::Path;
@@ -11,9 +11,10 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::{Setting, Settings};
 
-use crate::{
-    AudioReader, Destination, Input, OutputFile, Played, Player, Replace, TruePeakMeter, Unfinished,
-};
+use crate::notices::Notices;
+use crate::player::peak_of;
+use crate::{AudioReader, Destination, Input, OutputFile, Replace, TruePeakMeter, Unfinished};
+use feed::Feed;
 use format::Format;
 pub use format::extension_for;
 
@@ -31,7 +32,7 @@ pub struct Job<'a> {
 /// What to do about the true peak of the decoded file.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TruePeak {
-    /// Saves the time that decoding takes.
+    /// Saves the time that the meter takes.
     Ignore,
     Measure,
     /// Lowers Trim until the peak is under so many dBTP.
@@ -124,13 +125,19 @@ struct Pass<'a> {
     progress: &'a mut dyn FnMut(Progress) -> bool,
 }
 
+struct Peaks {
+    sample_peak: f32,
+    /// `None` unless the job asks for it.
+    true_peak_dbtp: Option<f32>,
+}
+
 impl Pass<'_> {
     fn run(&mut self, input: &Input, format: Format) -> Result<Attempt> {
         let Job { input: input_name, output, true_peak, unfinished, .. } = *self.job;
-        let mut player = Player::new(input, input_name)?;
+        let reader = AudioReader::new(input).with_context(|| input_name.display().to_string())?;
         // The other formats state their length at their start.
         let is_final = format == Format::Pv && !matches!(true_peak, TruePeak::Ceiling(_));
-        let (kind, replace) = (Some(format.kind(&self.settings)), self.replace);
+        let (kind, replace) = (Some(format.kind()), self.replace);
         let destination = Destination {
             path: output,
             inputs: vec![input_name.into()],
@@ -140,27 +147,32 @@ impl Pass<'_> {
         };
         let mut file = if is_final { destination.stream()? } else { destination.create()? };
         let mut encoded = match format {
-            Format::Pv => pv::write(self, &mut player, &mut file)?,
-            Format::Mp3v => mp3v::write(self, &mut player, &mut file)?,
-            Format::Rival => rival::write(self, &mut player, &mut file)?,
+            Format::Pv => plusv::write_pv(self, reader, &mut file)?,
+            Format::Mp3v => plusv::write_mp3v(self, reader, &mut file)?,
+            Format::Rival(container) => rival::write(self, reader, container, &mut file)?,
         };
         encoded.trim_db = self.settings.get(Setting::Trim);
         encoded.bytes = file.bytes_written();
         Ok(Attempt { file, encoded })
     }
 
-    /// Plays the whole input, and returns the warnings about it.
-    fn play(
-        &mut self,
-        player: &mut Player,
-        mut take: impl FnMut(Played) -> Result<()>,
-    ) -> Result<Vec<String>> {
-        let settings = self.settings;
-        let warnings = player.play(&settings, |played| {
-            self.report(played.fraction)?;
-            take(played)
-        })?;
-        Ok(warnings.iter().map(|text| format!("{}: {text}", self.job.input.display())).collect())
+    fn feed(&self, reader: AudioReader, coded_rate: f64) -> Result<Feed> {
+        Feed::new(reader, coded_rate, &self.settings)
+            .with_context(|| self.job.input.display().to_string())
+    }
+
+    /// As [`Feed::read`], with progress.
+    fn read(&mut self, feed: &mut Feed, buffers: &mut Vec<Vec<f32>>) -> Result<bool> {
+        let more = feed.read(buffers).with_context(|| self.job.input.display().to_string())?;
+        self.report(feed.reader.fraction_read())?;
+        Ok(more)
+    }
+
+    /// The warnings about an input that has been read to its end.
+    fn about_input(&self, feed: &Feed, mut notices: Notices) -> Vec<String> {
+        (notices.coded_rate, notices.input_peak) = (Some(feed.rate()), feed.input_peak);
+        let warnings = notices.messages(&feed.reader, &self.settings);
+        warnings.iter().map(|text| format!("{}: {text}", self.job.input.display())).collect()
     }
 
     fn report(&mut self, fraction: Option<f32>) -> Result<()> {
@@ -168,23 +180,16 @@ impl Pass<'_> {
         Ok(())
     }
 
-    /// Decodes the whole of `file`, if the job asks for its true peak.
-    fn true_peak(
-        &mut self,
-        file: &mut OutputFile,
-        decode: impl FnOnce(&Input) -> Result<AudioReader>,
-    ) -> Result<Option<f32>> {
-        if !self.measures_true_peak() {
-            return Ok(None);
-        }
-        let mut reader = decode(&file.read_back()?)?;
-        let mut meter = TruePeakMeter::new(reader.rate(), reader.channels())?;
-        let mut buffers = Vec::new();
-        while reader.read(&mut buffers)? {
+    fn measure(&mut self, mut decoded: AudioReader) -> Result<Peaks> {
+        let new_meter = || TruePeakMeter::new(decoded.rate(), decoded.channels());
+        let mut meter = self.measures_true_peak().then(new_meter).transpose()?;
+        let (mut buffers, mut sample_peak) = (Vec::new(), 0.0f32);
+        while decoded.read(&mut buffers)? {
             self.report(Some(1.0))?;
-            meter.add(&buffers)?;
+            sample_peak = sample_peak.max(peak_of(&buffers));
+            meter.iter_mut().try_for_each(|meter| meter.add(&buffers))?;
         }
-        meter.finish().map(Some)
+        Ok(Peaks { sample_peak, true_peak_dbtp: meter.map(TruePeakMeter::finish).transpose()? })
     }
 
     fn measures_true_peak(&self) -> bool {
@@ -204,8 +209,4 @@ impl Pass<'_> {
     fn about_output(&self, warning: &str) -> String {
         format!("{}: {warning}", self.job.output.display())
     }
-}
-
-fn named_rate(settings: &Settings) -> Option<u32> {
-    Setting::SampleRate.word(settings.get(Setting::SampleRate)).parse().ok()
 }

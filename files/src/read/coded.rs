@@ -1,27 +1,23 @@
 //! The files that PlusV is stored in: `.pv`, and MP3+V beside ordinary MP3.
 
 use std::io::{Chain, Cursor, Read};
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use plusv_cores::mp3v::{Demuxer, Mp3vDecoder, Probe};
-use plusv_dsp::format::{Block, BlockReader, MAX_BLOCK_BYTES, StreamItem, StreamReader};
-use plusv_dsp::{NoiseImage, Synthesizer};
+use plusv_codec::NoiseImage;
+use plusv_codec::bitstream::{BlockReader, MAX_BLOCK_BYTES, StreamItem, StreamReader};
+use plusv_codec::mp3v::{Demuxer, Probe};
 
-use super::container::mpeg::{JoinedFile, JoinedFiles, MpegFile};
+use super::coded_sound::CodedSound;
+use super::container::mpeg::{JoinedFile, JoinedFiles};
 use super::mp3v_watch::{TAKE_IT_OUT, WATCHED_SAMPLES};
-use super::source::{Audio, Findings, Source};
 use super::window::Window;
-use super::{AudioReader, Input, Kind, Speakers};
-use crate::{Statistics, extension};
+use super::{AudioReader, Input, Kind};
+use crate::extension;
 
 /// More than the frames that tell MP3+V from MP3.
 const PROBE_BYTES: u64 = 1 << 17;
-
-/// What to say of a file whose [`Demuxer::condition`] is that it was edited.
-#[doc(hidden)]
-pub const EDITED: &str = "its checksums fail throughout, so a program such as MP3Gain has changed \
-    its frames; it is played unchecked, and a change of gain reaches only its lower band";
 
 pub enum CodedFile {
     Pv(Box<PvFile>),
@@ -52,29 +48,31 @@ impl CodedFile {
 
     /// Plays it. A `.pv` file stores no rate, so it is given one.
     pub fn decode(self, pv_rate: u32, noise_image: NoiseImage) -> Result<AudioReader> {
-        match self {
-            Self::Pv(file) => AudioReader::start(&file.input.clone(), None, |_| {
-                Ok(Box::new(PvSound {
-                    file,
-                    statistics: Statistics::new(pv_rate),
-                    synthesizer: None,
-                }))
-            }),
-            Self::Mp3(files) => AudioReader::start(
-                &files.input.clone(),
+        self.decode_part(pv_rate, noise_image, 0.0..f64::INFINITY)
+    }
+
+    /// Plays so many seconds of it, just as they are in the whole.
+    #[doc(hidden)]
+    pub fn decode_part(
+        self,
+        pv_rate: u32,
+        noise_image: NoiseImage,
+        seconds: Range<f64>,
+    ) -> Result<AudioReader> {
+        let (input, kind, sound) = match self {
+            Self::Pv(file) => {
+                let sound = CodedSound::of_pv(file.input.at(0), pv_rate, seconds.clone());
+                (file.input, None, sound)
+            }
+            Self::Mp3(files) => (
+                files.input.clone(),
                 Some((Kind::Mpeg, files.tag_bytes)),
-                |_| {
-                    let statistics = Statistics::default();
-                    Ok(Box::new(Mp3Sound {
-                        files,
-                        noise_image,
-                        playing: None,
-                        statistics,
-                        frames: (0, 0),
-                    }))
-                },
+                CodedSound::of_mp3(files, noise_image, seconds.clone()),
             ),
-        }
+        };
+        let mut reader = AudioReader::start(&input, kind, |_| Ok(Box::new(sound)))?;
+        reader.keep_only(seconds);
+        Ok(reader)
     }
 }
 
@@ -129,42 +127,6 @@ impl PvFile {
     }
 }
 
-struct PvSound {
-    file: Box<PvFile>,
-    statistics: Statistics,
-    /// The first block tells the channel count.
-    synthesizer: Option<Synthesizer>,
-}
-
-impl Source for PvSound {
-    fn read(&mut self, audio: &mut Audio, findings: &mut Findings) -> Result<bool> {
-        let Some((_, item)) = self.file.next_item()? else {
-            if self.synthesizer.is_none() {
-                findings.note("the file is empty");
-                audio.reshape(self.statistics.rate, 1, Speakers::UNKNOWN);
-            }
-            self.statistics.expect_sound()?;
-            self.statistics.damage_text().into_iter().for_each(|damage| findings.note(damage));
-            return Ok(false);
-        };
-        self.statistics.add_item(&item);
-        let (block, repeats) = match item {
-            StreamItem::Block(block, _) => (block, 1),
-            StreamItem::Gap { blocks, layout, .. } => (Block::silent(layout), blocks),
-        };
-        let channels = block.layout.channels;
-        let synthesizer = self.synthesizer.get_or_insert_with(|| Synthesizer::new(channels));
-        audio.reshape(self.statistics.rate, channels, Speakers::UNKNOWN);
-        for _ in 0..repeats {
-            synthesizer.play(&block);
-            for (channel, samples) in audio.channels.iter_mut().enumerate() {
-                samples.extend(synthesizer.upper_band(channel));
-            }
-        }
-        Ok(true)
-    }
-}
-
 /// An MP3 file, or several that were joined end to end.
 pub struct Mp3Files {
     input: Input,
@@ -173,7 +135,7 @@ pub struct Mp3Files {
 }
 
 /// A file with the bytes that were taken to probe it put back.
-type Probed = Chain<Cursor<Vec<u8>>, JoinedFile>;
+pub(super) type Probed = Chain<Cursor<Vec<u8>>, JoinedFile>;
 
 pub enum Mp3File {
     /// With the offset of its first frame.
@@ -181,89 +143,36 @@ pub enum Mp3File {
     Ordinary(Probed),
 }
 
+/// What the start of an MP3+V file tells.
+pub(super) struct Mp3vStart {
+    pub rate: u32,
+    pub announced_samples: Option<u64>,
+}
+
 impl Mp3Files {
     pub fn next_file(&mut self) -> Result<Option<Mp3File>> {
+        Ok(match self.probe_next_file()? {
+            None => None,
+            Some((file, _, None)) => Some(Mp3File::Ordinary(file)),
+            Some((file, offset, Some(_))) => match Demuxer::open(file)? {
+                Probe::PlusV(demuxer) => Some(Mp3File::PlusV(demuxer, offset)),
+                Probe::OrdinaryMp3 | Probe::NoMp3 => bail!("its first frames are damaged"),
+            },
+        })
+    }
+
+    /// With its offset, and its start unless it is an ordinary MP3.
+    pub(super) fn probe_next_file(&mut self) -> Result<Option<(Probed, u64, Option<Mp3vStart>)>> {
         let Some((mut file, offset)) = self.files.next_file()? else { return Ok(None) };
-        let mut start = Vec::new();
-        file.by_ref().take(PROBE_BYTES).read_to_end(&mut start)?;
-        let has_plusv = matches!(Demuxer::open(&start[..])?, Probe::PlusV(_));
-        let file = Cursor::new(start).chain(file);
-        if !has_plusv {
-            return Ok(Some(Mp3File::Ordinary(file)));
-        }
-        match Demuxer::open(file)? {
-            Probe::PlusV(demuxer) => Ok(Some(Mp3File::PlusV(demuxer, offset))),
-            Probe::OrdinaryMp3 | Probe::NoMp3 => bail!("its first frames are damaged"),
-        }
-    }
-}
-
-struct Mp3Sound {
-    files: Mp3Files,
-    noise_image: NoiseImage,
-    playing: Option<Playing>,
-    /// The frames with sound that were played, and those that were silenced.
-    frames: (u64, u64),
-    statistics: Statistics,
-}
-
-enum Playing {
-    PlusV(Box<Demuxer<Probed>>, Box<Mp3vDecoder>),
-    Ordinary(Box<MpegFile<Probed>>),
-}
-
-impl Mp3Sound {
-    fn start(&mut self, file: Mp3File, findings: &mut Findings) -> Playing {
-        match file {
-            Mp3File::PlusV(demuxer, _) => {
-                findings.announce_file(demuxer.announced_samples());
-                self.statistics.start_file(demuxer.rate(), demuxer.announced_samples());
-                let mut decoder = Box::new(Mp3vDecoder::new(&demuxer));
-                decoder.set_noise_image(self.noise_image);
-                Playing::PlusV(demuxer, decoder)
-            }
-            Mp3File::Ordinary(file) => {
-                findings.note("an ordinary MP3 with no PlusV in it, decoded as it is");
-                Playing::Ordinary(Box::new(MpegFile::new(file)))
-            }
-        }
-    }
-}
-
-impl Source for Mp3Sound {
-    fn read(&mut self, audio: &mut Audio, findings: &mut Findings) -> Result<bool> {
-        match &mut self.playing {
-            Some(Playing::PlusV(demuxer, decoder)) => {
-                audio.reshape(demuxer.rate(), demuxer.channels(), Speakers::UNKNOWN);
-                if let Some(frame) = demuxer.next_frame()? {
-                    frame.items.iter().for_each(|item| self.statistics.add_item(item));
-                    decoder.decode(&frame, &mut audio.channels);
-                } else {
-                    decoder.finish(&mut audio.channels);
-                    let condition = demuxer.condition();
-                    self.frames.0 += condition.played_frames;
-                    self.frames.1 += condition.silenced_frames;
-                    if condition.is_edited {
-                        findings.note(EDITED);
-                    }
-                    self.playing = None;
-                }
-            }
-            Some(Playing::Ordinary(file)) => {
-                self.frames.0 += 1;
-                if !file.read(audio, findings)? {
-                    self.playing = None;
-                }
-            }
-            None => {
-                let Some(file) = self.files.next_file()? else {
-                    self.statistics.expect_sound_among(self.frames.0, self.frames.1)?;
-                    self.statistics.damage_text().into_iter().for_each(|text| findings.note(text));
-                    return Ok(false);
-                };
-                self.playing = Some(self.start(file, findings));
-            }
-        }
-        Ok(true)
+        let mut bytes = Vec::new();
+        file.by_ref().take(PROBE_BYTES).read_to_end(&mut bytes)?;
+        let start = match Demuxer::open(&bytes[..])? {
+            Probe::PlusV(demuxer) => Some(Mp3vStart {
+                rate: demuxer.rate(),
+                announced_samples: demuxer.announced_samples(),
+            }),
+            Probe::OrdinaryMp3 | Probe::NoMp3 => None,
+        };
+        Ok(Some((Cursor::new(bytes).chain(file), offset, start)))
     }
 }

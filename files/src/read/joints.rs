@@ -20,6 +20,11 @@ impl Joints {
         Self { rate: first.rate, channels: first.channels.len(), resampling: None }
     }
 
+    /// Whether audio at `rate` would pass through with no resampler in its way.
+    pub fn is_plain(&self, rate: u32) -> bool {
+        rate == self.rate && self.resampling.is_none()
+    }
+
     /// Appends `buffers`, which are at `rate`, to `out`.
     pub fn add(
         &mut self,

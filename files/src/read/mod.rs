@@ -5,6 +5,7 @@
 
 mod codec;
 mod coded;
+mod coded_sound;
 mod container;
 mod converted;
 mod ffmpeg;
@@ -19,7 +20,7 @@ mod source;
 mod speakers;
 mod window;
 
-pub use coded::{CodedFile, EDITED, Mp3File, PvFile};
+pub use coded::{CodedFile, Mp3File, PvFile};
 pub use container::id3v2_bytes;
 pub use converted::Converted;
 pub use guard::quieten_decoder_panics;

@@ -1,5 +1,6 @@
 //! Reads any audio file, by its content and not its name.
 
+use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
@@ -9,7 +10,7 @@ use super::ffmpeg::{self, Ffmpeg};
 use super::guard::guarded;
 use super::joints::Joints;
 use super::mp3v_watch::TAKE_IT_OUT;
-use super::source::{Audio, Findings, Source, Unsupported};
+use super::source::{Audio, Cut, Findings, Source, Unsupported};
 use super::{Input, Kind, Speakers};
 use crate::Tags;
 use crate::tags::read_tags_around;
@@ -31,6 +32,8 @@ pub struct AudioReader {
     has_sound: bool,
     speakers: Speakers,
     joints: Joints,
+    /// What is handed out of all that.
+    part: Cut,
     /// The frames that the source gave, and those that we made of them.
     frames_found: u64,
     frames_read: u64,
@@ -105,10 +108,22 @@ impl AudioReader {
             has_sound: false,
             speakers: audio.speakers,
             joints: Joints::new(&audio),
+            part: Cut::new(0..u64::MAX),
             audio,
             frames_found: 0,
             frames_read: 0,
         })
+    }
+
+    pub(super) fn keep_only(&mut self, seconds: Range<f64>) {
+        let frame = |seconds: f64| (seconds * f64::from(self.rate())).round() as u64;
+        self.part = Cut::new(frame(seconds.start)..frame(seconds.end));
+    }
+
+    /// How far into the file it has come, with what was passed over.
+    #[doc(hidden)]
+    pub fn seconds_reached(&self) -> f64 {
+        self.part.position as f64 / f64::from(self.rate())
     }
 
     pub fn rate(&self) -> u32 {
@@ -130,7 +145,8 @@ impl AudioReader {
 
     /// The length that the header claims, which may be wrong.
     pub fn announced_frames(&self) -> Option<u64> {
-        self.findings.announced_frames
+        let Range { start, end } = self.part.music;
+        self.findings.announced_frames.map(|frames| frames.min(end).saturating_sub(start))
     }
 
     /// The announced length, where the file cannot turn out longer.
@@ -144,7 +160,7 @@ impl AudioReader {
 
     /// From 0 to 1, unless it is a pipe that states no length.
     pub fn fraction_read(&self) -> Option<f32> {
-        match self.announced_frames() {
+        match self.findings.announced_frames {
             Some(frames) => Some((self.frames_found as f32 / frames.max(1) as f32).min(1.0)),
             None if self.uses_ffmpeg => None,
             None => self.input.fraction_read(),
@@ -179,9 +195,14 @@ impl AudioReader {
     pub fn read(&mut self, buffers: &mut Vec<Vec<f32>>) -> Result<bool> {
         buffers.resize(self.channels(), Vec::new());
         buffers.iter_mut().for_each(Vec::clear);
-        let Self { audio, findings, joints, source, .. } = self;
+        let Self { audio, findings, joints, part, source, .. } = self;
         while buffers[0].is_empty() {
-            if audio.silence > 0 {
+            let unwanted = part.music.start.saturating_sub(part.position).min(audio.silence);
+            if unwanted > 0 && joints.is_plain(audio.rate) {
+                audio.silence -= unwanted;
+                self.frames_found += unwanted;
+                part.position += unwanted;
+            } else if audio.silence > 0 {
                 let frames = audio.silence.min(SILENCE_FRAMES);
                 audio.silence -= frames;
                 self.frames_found += frames;
@@ -200,10 +221,12 @@ impl AudioReader {
                     findings.warnings(self.frames_found).join("; ")
                 );
                 joints.finish(buffers);
+                part.apply_to(buffers);
                 break;
             } else {
                 self.has_ended = !guarded(|| source.read(audio, findings))?;
             }
+            part.apply_to(buffers);
         }
         self.frames_read += buffers[0].len() as u64;
         Ok(!buffers[0].is_empty())

@@ -76,8 +76,12 @@ impl Cut {
     pub fn apply(&mut self, audio: &mut Audio) {
         let silence = self.pass(audio.silence);
         audio.silence = silence.end - silence.start;
-        let samples = self.pass(audio.frames() as u64);
-        for channel in &mut audio.channels {
+        self.apply_to(&mut audio.channels);
+    }
+
+    pub fn apply_to(&mut self, channels: &mut [Vec<f32>]) {
+        let samples = self.pass(channels.first().map_or(0, Vec::len) as u64);
+        for channel in channels {
             channel.truncate(samples.end as usize);
             channel.drain(..samples.start as usize);
         }
@@ -101,6 +105,8 @@ pub struct Findings {
     /// The file will give no more than it announces.
     pub is_length_a_limit: bool,
     pub is_cut_short: bool,
+    /// Its end was not wanted, so its length cannot be checked.
+    pub is_left_early: bool,
     pub damaged_packets: u64,
     /// The tags that lie within the stream.
     pub tags: Tags,
@@ -156,7 +162,8 @@ impl Findings {
 
     pub fn warnings(&self, frames: u64) -> Vec<String> {
         let cut_short = "the file is cut short or damaged: it holds";
-        let missed = |announced: &u64| announced.abs_diff(frames) > self.slack_frames;
+        let missed =
+            |announced: &u64| !self.is_left_early && announced.abs_diff(frames) > self.slack_frames;
         let length = match self.announced_frames.filter(missed) {
             Some(announced) if announced > frames => {
                 Some(format!("{cut_short} {frames} of {announced} samples"))

@@ -95,7 +95,7 @@ impl Abx {
 
     /// Why answers would mean nothing now.
     fn obstacle(&self, controls: &Controls, scope: &Scope) -> Option<String> {
-        if controls.get(Setting::Bypass) != 0.0 {
+        if controls.settings().is_on(Setting::Bypass) {
             return Some("The plugin is bypassed, so A, B and X all play the input.".to_owned());
         }
         let fault =
@@ -252,7 +252,10 @@ fn conditions(settings: &Settings) -> Option<String> {
     };
     let all =
         [Setting::Solo, Setting::Channels, Setting::NoiseImage, Setting::LossPercent].into_iter();
-    let on: Vec<_> = all.filter(|&setting| settings.get(setting) != 0.0).map(describe).collect();
+    let on: Vec<_> = all
+        .filter(|&setting| settings.get(setting) != setting.declaration().default)
+        .map(describe)
+        .collect();
     (!on.is_empty()).then(|| format!("Tested with {}", on.join(", ")))
 }
 

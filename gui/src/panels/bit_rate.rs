@@ -133,7 +133,7 @@ fn bar(ui: &Ui, rect: Rect, track: Option<&Track>, ceiling: f32) {
 fn other_tables(ui: &Ui, line: Rect, controls: &Controls, track: Option<&Track>) {
     let mut next = line.left_center();
     for (table, rmult) in RMult::ALL.into_iter().enumerate() {
-        if table as f32 == controls.get(Setting::RMult) {
+        if rmult == controls.settings().choice() {
             continue;
         }
         let kbps = figure(track.and_then(|track| track.other_tables.now_kbps(table)));

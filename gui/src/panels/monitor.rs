@@ -2,7 +2,7 @@
 
 use egui::{Rect, Response, Ui, vec2};
 use plusv_dsp::codec::CodecKind;
-use plusv_dsp::{Setting, Settings};
+use plusv_dsp::{Channels, Listen, Setting, Settings, Solo, TypedChoice};
 
 use crate::controls::Controls;
 use crate::scope::Scope;
@@ -14,7 +14,6 @@ use crate::widgets::{
 
 pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
     let settings = *controls.settings();
-    let obstacle = |label: &str| obstacle(label, &settings, scope.channels());
     ui.painter().rect_filled(rect, 0, PANEL);
     let mut rest = rect.shrink2(vec2(16.0, 9.0));
     let spare = rest.width() - 968.0;
@@ -22,15 +21,12 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
     cut_left(&mut rest, 6.0);
 
     let mut others = cut_left(&mut rest, 84.0);
-    for (label, place) in
-        [("Difference", cut_top(&mut others, ROW)), ("Core Only", cut_bottom(&mut others, ROW))]
-    {
-        let segment = Segment {
-            colour: Some(TEXT),
-            obstacle: obstacle(label),
-            ..listen_segment(label, controls)
-        };
-        listen_on_click(segment.show(ui, place), label, controls);
+    for (listen, place, obstacle) in [
+        (Listen::Difference, cut_top(&mut others, ROW), None),
+        (Listen::CoreOnly, cut_bottom(&mut others, ROW), core_only_obstacle(&settings)),
+    ] {
+        let segment = Segment { colour: Some(TEXT), obstacle, ..listen_segment(listen, controls) };
+        listen_on_click(segment.show(ui, place), listen, controls);
     }
 
     let mut switches = cut_right(&mut rest, 114.0);
@@ -39,39 +35,49 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
 
     let (solo_width, channels_width) = (324.0, 162.0);
     let gap = ((rest.width() - solo_width - channels_width) / 3.0).floor();
-    for (setting, width) in [(Setting::Solo, solo_width), (Setting::Channels, channels_width)] {
+    let mut next_group = |width| {
         cut_left(&mut rest, gap);
-        let mut group = cut_left(&mut rest, width);
-        let place = cut_bottom(&mut group, ROW + 4.0);
-        choice_within_reason(ui, place, controls, setting, true, obstacle);
-        let name = caption(ui, group.left_center(), setting.declaration().name);
-        name_plate(ui, name, controls, setting);
-    }
+        cut_left(&mut rest, width)
+    };
+    group(ui, next_group(solo_width), controls, |solo| {
+        (matches!(solo, Solo::Sines | Solo::Noise) && settings.rival().is_some())
+            .then_some("Only PlusV is made of sines and noise. Use Upper.")
+    });
+    group(ui, next_group(channels_width), controls, |channels: Channels| {
+        (channels == Channels::Side && scope.channels() == 1)
+            .then_some("A mono track has no side: it would be silent.")
+    });
 }
 
-/// Why the choice with this label would not play what it says.
-fn obstacle(label: &str, settings: &Settings, channels: usize) -> Option<&'static str> {
-    let (is_rival, core) = (settings.rival().is_some(), settings.core());
-    Some(match label {
-        "Core Only" if is_rival => {
-            "Core Only is PlusV's core by itself, and another Codec is chosen."
-        }
-        "Core Only" if core.is_none() => "There is no core to play by itself. First choose a Core.",
-        "Core Only"
-            if core == Some(CodecKind::Mp3) && plusv_cores::missing(CodecKind::Mp3).is_some() =>
-        {
-            "Core Only for MP3 is played by LAME, which this build leaves out."
-        }
-        "Sines" | "Noise" if is_rival => "Only PlusV is made of sines and noise. Use Upper.",
-        "Side" if channels == 1 => "A mono track has no side: it would be silent.",
-        _ => return None,
+/// `obstacle` says why a choice would not play what it says.
+fn group<T: TypedChoice>(
+    ui: &Ui,
+    mut rect: Rect,
+    controls: &mut Controls,
+    obstacle: impl Fn(T) -> Option<&'static str>,
+) {
+    let place = cut_bottom(&mut rect, ROW + 4.0);
+    choice_within_reason(ui, place, controls, T::SETTING, true, |index| obstacle(T::ALL[index]));
+    let name = caption(ui, rect.left_center(), T::SETTING.declaration().name);
+    name_plate(ui, name, controls, T::SETTING);
+}
+
+fn core_only_obstacle(settings: &Settings) -> Option<&'static str> {
+    Some(if settings.rival().is_some() {
+        "Core Only is PlusV's core by itself, and another Codec is chosen."
+    } else if settings.core().is_none() {
+        "There is no core to play by itself. First choose a Core."
+    } else if settings.is_mp3v() && plusv_cores::missing(CodecKind::Mp3).is_some() {
+        "Core Only for MP3 is played by LAME, which this build leaves out."
+    } else {
+        return None;
     })
 }
 
 fn main_switch(ui: &Ui, rect: Rect, controls: &mut Controls) {
     // The host knows the second side as PlusV, whichever codec it is.
     let codec = controls.settings().rival().map_or("PlusV", |rival| rival.label());
-    let sides = [("Original", "Original", ORIGINAL), ("PlusV", codec, PLUSV)];
+    let sides = [(Listen::Original, "Original", ORIGINAL), (Listen::PlusV, codec, PLUSV)];
     let segment = |(choice, label, colour)| Segment {
         label,
         colour: Some(colour),
@@ -84,21 +90,18 @@ fn main_switch(ui: &Ui, rect: Rect, controls: &mut Controls) {
     }
 }
 
-fn listen_segment(label: &'static str, controls: &Controls) -> Segment<'static> {
-    Segment::new("Listen", label, Setting::Listen.label(controls.get(Setting::Listen)) == label)
+fn listen_segment(listen: Listen, controls: &Controls) -> Segment<'static> {
+    Segment::new("Listen", listen.label(), listen == controls.settings().choice())
 }
 
-fn listen_on_click(response: Response, label: &str, controls: &mut Controls) {
-    let help = Setting::Listen.declaration().help;
-    if response.on_hover_text(help).clicked()
-        && let Ok(value) = Setting::Listen.parse(label)
-    {
-        controls.set(Setting::Listen, value);
+fn listen_on_click(response: Response, listen: Listen, controls: &mut Controls) {
+    if response.on_hover_text(Setting::Listen.declaration().help).clicked() {
+        controls.set(Setting::Listen, listen.index());
     }
 }
 
 fn switch(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting) {
-    let (declaration, is_on) = (setting.declaration(), controls.get(setting) != 0.0);
+    let (declaration, is_on) = (setting.declaration(), controls.settings().is_on(setting));
     let segment = Segment { colour: Some(TEXT), ..Segment::new("", declaration.name, is_on) };
     if segment.show(ui, rect).on_hover_text(declaration.help).clicked() {
         controls.set(setting, f32::from(!is_on));

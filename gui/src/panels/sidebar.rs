@@ -1,7 +1,6 @@
 //! The settings, in groups. The band gains are under the plot, and monitoring is in its own bar.
 
 use egui::{Align, Align2, Button, ComboBox, Rect, ScrollArea, TextWrapMode, Ui, UiBuilder, vec2};
-use plusv_dsp::codec::CodecKind;
 use plusv_dsp::{Setting, Values, ordinary_players_get};
 
 use crate::controls::Controls;
@@ -91,14 +90,17 @@ fn show_setting(
 }
 
 fn menu(ui: &mut Ui, controls: &mut Controls, scope: &Scope, setting: Setting, labels: &[&str]) {
-    let current = controls.get(setting) as usize;
-    let meaning = scope.last_block().and_then(|report| match (setting, labels[current]) {
-        (Setting::Bands, "Auto") => Some(format!("Auto ({})", report.block.layout.bands)),
-        (Setting::SampleRate, "Auto") => Some(format!("Auto ({})", report.rate)),
+    let (current, settings) = (controls.get(setting) as usize, controls.settings());
+    let meaning = scope.last_block().and_then(|report| match setting {
+        Setting::Bands if settings.bands().is_none() => {
+            Some(format!("Auto ({})", report.block.layout.bands))
+        }
+        Setting::SampleRate if settings.delivery_rate().is_none() => {
+            Some(format!("Auto ({})", report.rate))
+        }
         _ => None,
     });
-    let offers_mp3v_rates =
-        setting == Setting::SampleRate && controls.settings().core() == Some(CodecKind::Mp3);
+    let offers_mp3v_rates = setting == Setting::SampleRate && settings.is_mp3v();
     let menu = ComboBox::from_id_salt(setting).width(ui.available_width());
     let shown =
         menu.selected_text(meaning.as_deref().unwrap_or(labels[current])).show_ui(ui, |ui| {

@@ -60,7 +60,9 @@ fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
         true => (format!("⚠ {}", notice.text), WARNING),
         false => (notice.text.clone(), TEXT),
     });
-    let bypass = (controls.get(Setting::Bypass) != 0.0)
+    let bypass = controls
+        .settings()
+        .is_on(Setting::Bypass)
         .then(|| ("Bypassed: you hear the input, whatever is chosen here.".to_owned(), TEXT));
     let warnings = worker_trouble(scope)
         .into_iter()
@@ -103,7 +105,7 @@ fn rival_warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
     let moved = status.misses(controls.get(Setting::CodecKbps)).then(|| {
         format!("{name} plays at {:.0} kbit/s: the nearest that it has.", status.total_kbps)
     });
-    let named = Setting::SampleRate.word(controls.get(Setting::SampleRate)).parse::<u32>().ok();
+    let named = controls.settings().delivery_rate();
     let resampled = named.filter(|&named| named != rate).map(|named| {
         format!("{name} is coded at {rate} Hz: it cannot be played at {named} Hz here.")
     });

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use plusv_dsp::format::{BitCost, RMult};
-use plusv_dsp::{BlockReport, Engine, Observer, Setting, Settings, UnsupportedAudio};
+use plusv_dsp::{BlockReport, Engine, Observer, Settings, UnsupportedAudio};
 
 #[derive(Default)]
 pub struct BitRate {
@@ -86,8 +86,8 @@ impl OtherTables {
     }
 
     pub fn audio(&mut self, original: &[&[f32]], settings: &Settings) {
-        for (table, (engine, bit_rate)) in self.encoders.iter_mut().enumerate() {
-            if table as f32 == settings.get(Setting::RMult) || settings.rival().is_some() {
+        for (rmult, (engine, bit_rate)) in RMult::ALL.into_iter().zip(&mut self.encoders) {
+            if rmult == settings.choice() || settings.rival().is_some() {
                 if !bit_rate.last_second.is_empty() {
                     engine.reset();
                     *bit_rate = BitRate::default();
@@ -95,8 +95,8 @@ impl OtherTables {
                 continue;
             }
             let mut settings = *settings;
-            settings.set(Setting::RMult, table as f32);
-            settings.set(Setting::Core, 0.0);
+            settings.choose(rmult);
+            settings.set_core(None);
             for (buffer, &samples) in self.buffers.iter_mut().zip(original) {
                 samples.clone_into(buffer);
             }

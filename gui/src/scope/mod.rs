@@ -12,7 +12,7 @@ mod transport;
 use std::time::{Duration, Instant};
 
 use plusv_dsp::tune::Material;
-use plusv_dsp::{BlockReport, Setting, Settings, Snapshots};
+use plusv_dsp::{BlockReport, Listen, Setting, Settings, Snapshots};
 
 pub(crate) use bit_rate::{BitRate, OtherTables};
 pub use condition::Condition;
@@ -77,8 +77,8 @@ pub(crate) struct Track {
 
 impl Scope {
     pub fn follow(&mut self, settings: &Settings) {
-        let listen = Setting::Listen.word(settings.get(Setting::Listen));
-        let hears_core_only = listen == "core-only" && settings.core().is_some();
+        let hears_core_only =
+            settings.choice::<Listen>() == Listen::CoreOnly && settings.core().is_some();
         let new =
             (exported(settings).in_effect(), settings.get(Setting::LossPercent), hears_core_only);
         if (self.settings, self.loss_percent, self.hears_core_only) != new {

@@ -81,21 +81,21 @@ pub fn choice(ui: &Ui, rect: Rect, controls: &mut Controls, setting: Setting, st
     choice_within_reason(ui, rect, controls, setting, stands_out, |_| None);
 }
 
-/// With `stands_out`, any but the default is lit brightly. `obstacle` says why a label cannot be chosen.
+/// With `stands_out`, any but the default is lit brightly. `obstacle` says why the choice at an index cannot be made.
 pub fn choice_within_reason(
     ui: &Ui,
     rect: Rect,
     controls: &mut Controls,
     setting: Setting,
     stands_out: bool,
-    obstacle: impl Fn(&str) -> Option<&'static str>,
+    obstacle: impl Fn(usize) -> Option<&'static str>,
 ) {
     let (declaration, value) = (setting.declaration(), controls.get(setting));
     let Values::Choice(labels) = declaration.values else { return };
     let colour = (stands_out && value != declaration.default).then_some(TEXT);
     let segment = |(index, label): (usize, &&'static str)| Segment {
         colour,
-        obstacle: obstacle(label),
+        obstacle: obstacle(index),
         ..Segment::new(declaration.name, label, index as f32 == value)
     };
     let responses = segments(ui, rect, labels.iter().enumerate().map(segment));

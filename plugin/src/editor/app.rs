@@ -16,7 +16,8 @@ use super::edits::Edits;
 use super::grip::Grip;
 #[cfg(target_os = "linux")]
 use super::host_keys::HostKeys;
-use super::link::{Errands, Link};
+use super::link::{HostRequests, Link};
+use super::own_keys::OwnKeys;
 use super::sizing::{self, Sizing, Wish};
 use super::{controls_file, system};
 use crate::lock;
@@ -39,16 +40,6 @@ pub struct App {
     keys: OwnKeys,
     #[cfg(target_os = "linux")]
     host_keys: Option<HostKeys>,
-}
-
-/// The keys that the editor keeps from the host.
-#[derive(Clone, Copy, PartialEq)]
-pub enum OwnKeys {
-    None,
-    /// It closes a dialog or a menu.
-    Escape,
-    /// A text field is in use.
-    All,
 }
 
 impl App {
@@ -178,7 +169,7 @@ impl nice_plug_egui::App for App {
         if let Some(host) = &mut self.edits {
             host.send(edits.drain(..));
         }
-        self.link.post(Errands { edits, size, has_changed });
+        self.link.post(HostRequests { edits, size, has_changed });
         self.link.meters.set_blind(outcome.blind);
         self.claim_keys(ui, frame, outcome.is_typing);
     }

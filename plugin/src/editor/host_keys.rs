@@ -12,7 +12,7 @@ use x11rb::protocol::xproto::{
 };
 use x11rb::rust_connection::RustConnection;
 
-use super::app::OwnKeys;
+use super::own_keys::OwnKeys;
 
 /// X11's code for the key itself, by which the framework knows it too.
 const ESCAPE: Keycode = 9;

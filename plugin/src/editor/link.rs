@@ -8,7 +8,7 @@ use egui::Vec2;
 use nice_plug_egui::baseview::{PlatformHandle, WindowWaker};
 use plusv_gui::Edit;
 
-use super::courier::Bell;
+use super::host_caller::CallerWaker;
 use crate::lock;
 use crate::meters::Meters;
 
@@ -19,15 +19,15 @@ pub struct Link {
     /// Set by the first frame. On X11 a window that is asked for one earlier stays black.
     pub waker: OnceLock<WindowWaker>,
     /// Calls the host's thread. The standalone program has none.
-    pub bell: OnceLock<Bell>,
-    errands: Mutex<Errands>,
+    pub caller_waker: OnceLock<CallerWaker>,
+    requests: Mutex<HostRequests>,
     size: Mutex<Vec2>,
     is_visible: AtomicBool,
 }
 
 /// What only the host's own thread may tell it.
 #[derive(Default, PartialEq)]
-pub struct Errands {
+pub struct HostRequests {
     pub edits: Vec<Edit>,
     pub size: Option<Vec2>,
     /// Something that is saved, and is no parameter, has changed.
@@ -40,31 +40,31 @@ impl Link {
             meters,
             system_window: OnceLock::new(),
             waker: OnceLock::new(),
-            bell: OnceLock::new(),
-            errands: Mutex::default(),
+            caller_waker: OnceLock::new(),
+            requests: Mutex::default(),
             size: Mutex::new(size),
             is_visible: AtomicBool::new(false),
         }
     }
 
-    pub fn post(&self, new: Errands) {
-        if new == Errands::default() {
+    pub fn post(&self, new: HostRequests) {
+        if new == HostRequests::default() {
             return;
         }
-        let mut errands = lock(&self.errands);
-        errands.edits.extend(new.edits);
-        errands.size = new.size.or(errands.size);
-        errands.has_changed |= new.has_changed;
-        drop(errands);
+        let mut requests = lock(&self.requests);
+        requests.edits.extend(new.edits);
+        requests.size = new.size.or(requests.size);
+        requests.has_changed |= new.has_changed;
+        drop(requests);
         self.call_host();
     }
 
     pub fn call_host(&self) {
-        self.bell.get().into_iter().for_each(Bell::ring);
+        self.caller_waker.get().into_iter().for_each(CallerWaker::wake);
     }
 
-    pub fn take_errands(&self) -> Errands {
-        std::mem::take(&mut lock(&self.errands))
+    pub fn take_requests(&self) -> HostRequests {
+        std::mem::take(&mut lock(&self.requests))
     }
 
     pub fn size(&self) -> Vec2 {

@@ -3,7 +3,7 @@
 //! ```text
 //! the window's thread   App ───── edits, sizes, changes ─ Link ─┐
 //! the host's thread     Window ─ whether it can be seen ────────┘
-//! threads of our own    Courier calls the host's thread; Analyst measures, and asks for frames
+//! threads of our own    HostCaller calls the host's thread; Analyst measures, and asks for frames
 //! ```
 //!
 //! The first two are one thread except on X11. The framework's own egui editor keeps its app for the
@@ -12,12 +12,13 @@
 mod analyst;
 mod app;
 mod controls_file;
-mod courier;
 mod edits;
 mod grip;
+mod host_caller;
 #[cfg(target_os = "linux")]
 mod host_keys;
 mod link;
+mod own_keys;
 mod sizing;
 mod system;
 mod window;

@@ -11,8 +11,8 @@ use nice_plug::editor::{EditorHandle, HostCallbacks, HostMethods, ParentWindowHa
 use nice_plug_egui::baseview::{self, Error};
 use raw_window_handle::HasWindowHandle;
 
-use super::courier::Courier;
 use super::edits::Edits;
+use super::host_caller::HostCaller;
 use super::link::Link;
 use super::sizing;
 use super::system::Lookout;
@@ -28,7 +28,7 @@ pub struct Window {
 }
 
 struct Host {
-    courier: Courier,
+    caller: HostCaller,
     callbacks: Box<dyn HostCallbacks>,
     edits: Edits,
     change_notice: Option<ChangeNotice>,
@@ -45,10 +45,10 @@ impl Window {
     ) -> io::Result<Self> {
         let mut host = None;
         if let Some(HostMethods { callbacks, main_thread_caller }) = methods {
-            let courier = Courier::start(main_thread_caller)?;
-            link.bell.get_or_init(|| courier.bell());
+            let caller = HostCaller::start(main_thread_caller)?;
+            link.caller_waker.get_or_init(|| caller.waker());
             let knows_window_has_gone = false;
-            host = Some(Host { courier, callbacks, edits, change_notice, knows_window_has_gone });
+            host = Some(Host { caller, callbacks, edits, change_notice, knows_window_has_gone });
         }
         link.set_visible(host.is_none());
         Ok(Self {
@@ -72,14 +72,14 @@ impl Window {
         }
     }
 
-    fn run_errands(&self, host: &mut Host) {
-        host.courier.answer();
-        let errands = self.link.take_errands();
-        host.edits.send(errands.edits);
-        if errands.has_changed {
+    fn serve_requests(&self, host: &mut Host) {
+        host.caller.answer();
+        let requests = self.link.take_requests();
+        host.edits.send(requests.edits);
+        if requests.has_changed {
             host.change_notice.iter().for_each(ChangeNotice::give);
         }
-        if let Some(size) = errands.size {
+        if let Some(size) = requests.size {
             self.ask_for_size(host, size);
         }
         if !self.inner.is_open() && !std::mem::replace(&mut host.knows_window_has_gone, true) {
@@ -145,9 +145,9 @@ impl EditorHandle for Handle {
 
     fn host_main_thread_callback(&self, window: &Window) {
         window.look();
-        // A host may call again while it deals with an errand.
+        // A host may call again while it deals with a request.
         if let Some(Ok(mut host)) = window.host.as_ref().map(RefCell::try_borrow_mut) {
-            window.run_errands(&mut host);
+            window.serve_requests(&mut host);
         }
     }
 

@@ -4,7 +4,6 @@ mod whole_codec;
 
 use std::num::NonZeroUsize;
 
-use plusv_dsp::codec::CodecKind;
 use plusv_dsp::tune::Material;
 use plusv_dsp::{Setting, Settings, ordinary_players_get};
 
@@ -63,7 +62,9 @@ impl Offer {
         if let Some(rate) = new_rate.filter(|_| new_rate != self.start.delivery_rate()) {
             let lost_top = (rate == 32_000)
                 .then(|| "At 32 kHz nothing above 16 kHz is kept, so listen for that.".to_owned());
-            let lower_band = (self.settings.core() == Some(CodecKind::Mp3))
+            let lower_band = self
+                .settings
+                .is_mp3v()
                 .then(|| format!("Of an MP3+V file at this rate, {}.", ordinary_players_get(rate)));
             remarks
                 .extend(lost_top.into_iter().chain(lower_band).reduce(|one, two| one + " " + &two));

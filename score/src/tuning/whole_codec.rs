@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
+use plusv_dsp::format::{BlockLength, RMult};
 use plusv_dsp::tune::{Material, TuneError, in_parallel};
 use plusv_dsp::{Setting, Settings};
 
@@ -18,20 +19,25 @@ const MIN_SECONDS: f32 = 0.1;
 const UPPER_BAND_SHARE: f32 = 0.25;
 
 /// Each move tries every value of its first setting with every value of its second.
-type Move = (Values, Values);
-type Values = (Setting, &'static [&'static str]);
+type Move = (Values, Option<Values>);
 
-const RATES: Values = (Setting::SampleRate, &["32000", "44100", "48000"]);
-/// Tries the value that is best so far.
-const NOTHING_ELSE: Values = (Setting::Codec, &[]);
+#[derive(Clone, Copy)]
+enum Values {
+    Rates,
+    UpperKbps(&'static [f32]),
+    RMults(&'static [RMult]),
+    BlockLengths,
+    Bands(&'static [usize]),
+}
+
 const PLAN: &[Move] = &[
-    (RATES, NOTHING_ELSE),
+    (Values::Rates, None),
     // Coarser steps are what lets the upper band live on fewer bits.
-    ((Setting::UpperKbps, &["4.5", "6", "8", "11"]), (Setting::RMult, &["4", "2"])),
-    ((Setting::BlockLength, &["576", "384"]), NOTHING_ELSE),
-    ((Setting::Bands, &["4", "5", "6", "7"]), NOTHING_ELSE),
-    ((Setting::UpperKbps, &["3.5", "5.2", "7", "9.5", "14"]), NOTHING_ELSE),
-    (RATES, NOTHING_ELSE),
+    (Values::UpperKbps(&[4.5, 6.0, 8.0, 11.0]), Some(Values::RMults(&[RMult::Four, RMult::Two]))),
+    (Values::BlockLengths, None),
+    (Values::Bands(&[4, 5, 6, 7]), None),
+    (Values::UpperKbps(&[3.5, 5.2, 7.0, 9.5, 14.0]), None),
+    (Values::Rates, None),
 ];
 
 struct Search<'a> {
@@ -88,17 +94,42 @@ fn cut(rate: u32, channels: &[Vec<f32>]) -> Vec<Arc<Excerpt>> {
 }
 
 fn candidates((first, second): Move, best: &Settings, fixed: &[Setting]) -> Vec<Settings> {
-    let varied = |from: Settings, (setting, words): Values| -> Vec<Settings> {
-        if words.is_empty() || fixed.contains(&setting) {
-            return vec![from];
-        }
-        let with = |word: &&str| {
-            let mut settings = from;
-            settings.assign(setting.key(), word).ok().map(|_| settings)
-        };
-        words.iter().filter_map(with).collect()
+    let varied = |from: Settings, values: Option<Values>| {
+        let tried = values.map(|values| values.applied_to(from));
+        let free = tried.filter(|(setting, _)| !fixed.contains(setting));
+        free.map_or(vec![from], |(_, candidates)| candidates)
     };
-    varied(*best, first).into_iter().flat_map(|settings| varied(settings, second)).collect()
+    varied(*best, Some(first)).into_iter().flat_map(|settings| varied(settings, second)).collect()
+}
+
+impl Values {
+    /// Also returns the setting that they are values of.
+    fn applied_to(self, from: Settings) -> (Setting, Vec<Settings>) {
+        match self {
+            Self::Rates => {
+                let rates = Settings::DELIVERY_RATES.map(Some);
+                (Setting::SampleRate, each(from, &rates, Settings::set_delivery_rate))
+            }
+            Self::UpperKbps(all) => {
+                (Setting::UpperKbps, each(from, all, |it, kbps| it.set(Setting::UpperKbps, kbps)))
+            }
+            Self::RMults(all) => (Setting::RMult, each(from, all, Settings::choose)),
+            Self::BlockLengths => {
+                let lengths = [BlockLength::Long, BlockLength::Short].map(Some);
+                (Setting::BlockLength, each(from, &lengths, Settings::set_block_length))
+            }
+            Self::Bands(all) => (Setting::Bands, each(from, all, |it, n| it.set_bands(Some(n)))),
+        }
+    }
+}
+
+fn each<T: Copy>(from: Settings, values: &[T], set: impl Fn(&mut Settings, T)) -> Vec<Settings> {
+    let with = |&value: &T| {
+        let mut settings = from;
+        set(&mut settings, value);
+        settings
+    };
+    values.iter().map(with).collect()
 }
 
 impl Search<'_> {

@@ -7,7 +7,6 @@ use anyhow::{Context, Result, ensure};
 
 use super::Setup;
 use super::daw::Daw;
-use super::flows::with_editor;
 use super::home::{RATE, printed, read_wav, write_wav};
 use super::screen::pause;
 
@@ -29,7 +28,7 @@ fn bounced_db(daw: &Daw) -> Result<f32> {
 }
 
 pub fn levels(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     daw.lua("set('Trim', -4)")?;
     daw.click_all(&["Presets", MP3V])?;
     daw.expect_parameter("Trim", -4.0)?;
@@ -59,7 +58,7 @@ pub fn levels(setup: &Setup) -> Result<()> {
 }
 
 pub fn meters(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     ensure!(!daw.wait_for("Listen Core Only")?.is_enabled, "Core Only is offered with no core");
     daw.click_all(&["Presets", MP3V])?;
     play_for(&daw, 8.0)?;
@@ -87,7 +86,7 @@ pub fn meters(setup: &Setup) -> Result<()> {
 pub fn four_codecs(setup: &Setup) -> Result<()> {
     const SNAPSHOTS: [(&str, &str); 4] =
         [("A", MP3V), ("B", "MP3 128"), ("C", "Opus 96"), ("D", "Vorbis 160")];
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     for (letter, preset) in SNAPSHOTS {
         daw.click_all(&[&format!("Snapshot {letter}"), "Presets", preset])?;
     }
@@ -142,7 +141,7 @@ fn encode(daw: &Daw) -> Result<()> {
 }
 
 pub fn auto_tune(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     daw.lua("set('Noise Gain', -6)")?;
     daw.click("Auto-tune")?;
     play_for(&daw, 6.0)?;

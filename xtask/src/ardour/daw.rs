@@ -14,6 +14,7 @@ use super::screen::{Area, Running, Screen, eventually, pause};
 
 const MAIN_WINDOW: &str = "project - Ardour$";
 /// Ardour's window for the plugin, and the plugin's own within it.
+pub const DESKTOP: [i32; 2] = [1600, 1000];
 const FRAME: &str = "^coded: PlusV Preview";
 const EDITOR: &str = "^PlusV Preview$";
 /// The plugin's entry in the mixer, from the main window's corner.
@@ -38,6 +39,12 @@ pub struct Control {
 }
 
 impl Daw {
+    pub fn with_editor(setup: &Setup) -> Result<Self> {
+        let daw = Self::start(setup, DESKTOP, 96)?;
+        daw.open_editor()?;
+        Ok(daw)
+    }
+
     /// The project has the plugin on its one track. The editor is not open yet.
     pub fn start(setup: &Setup, size: [i32; 2], dpi: u32) -> Result<Self> {
         let home = Home::new(&setup.library)?;

@@ -4,7 +4,7 @@ use std::{fs, thread};
 
 use anyhow::{Result, ensure};
 
-use super::daw::Daw;
+use super::daw::{DESKTOP, Daw};
 use super::home::{RATE, read_wav};
 use super::screen::{eventually, pause};
 use super::{Setup, comparing, no_window, sizes};
@@ -29,14 +29,7 @@ pub const ALL: &[(&str, Flow)] = &[
     ("auto-tune", comparing::auto_tune),
 ];
 
-const DESKTOP: [i32; 2] = [1600, 1000];
 pub const BOUNCE_SECONDS: u32 = 3;
-
-pub fn with_editor(setup: &Setup) -> Result<Daw> {
-    let daw = Daw::start(setup, DESKTOP, 96)?;
-    daw.open_editor()?;
-    Ok(daw)
-}
 
 /// The largest difference between a bounce and the track's audio, past the fade at its start.
 fn bounce_error(daw: &Daw) -> Result<f32> {
@@ -49,7 +42,7 @@ fn bounce_error(daw: &Daw) -> Result<f32> {
 }
 
 fn out_of_sight(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     daw.click("Listen Original")?;
     daw.expect_parameter("Listen", 1.0)?;
     ensure!(bounce_error(&daw)? == 0.0, "Original is not the original");
@@ -114,7 +107,7 @@ fn processor(setup: &Setup) -> Result<()> {
 
 /// VST3 wants edits on the host's own thread. So none may arrive while that thread sleeps.
 fn host_thread(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     let (woken, clicked) = thread::scope(|scope| {
         let click = scope.spawn(|| {
             pause(1.0);
@@ -130,7 +123,7 @@ fn host_thread(setup: &Setup) -> Result<()> {
 }
 
 fn keeping_work(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     daw.save()?;
     daw.lua("play()")?;
     daw.click("About")?;
@@ -161,7 +154,7 @@ fn keeping_work(setup: &Setup) -> Result<()> {
 }
 
 fn export(setup: &Setup) -> Result<()> {
-    let daw = with_editor(setup)?;
+    let daw = Daw::with_editor(setup)?;
     fs::create_dir_all(daw.home.path().join("masters/母带 ミックス 설정"))?;
     for name in ["Export", "Settings File…", "Folder"] {
         daw.click(name)?;

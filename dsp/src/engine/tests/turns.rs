@@ -70,7 +70,7 @@ fn four_snapshots_take_turns_to_be_copied_and_sound_no_different() {
             let (output, most_pulls) = play(engine, rate, monitoring, &pulls);
             let offline = Engine::offline(rate, 1, no_codecs).unwrap();
             assert!(output == play(offline, rate, monitoring, &pulls).0, "{rate} {monitoring}");
-            // A solo reads ahead, which is its own lane's affair.
+            // A solo reads ahead, which is its own runner's affair.
             assert!(most_pulls == 1 || !monitoring.is_empty(), "{most_pulls} at {rate} Hz");
         }
     }

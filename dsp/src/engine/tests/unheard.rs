@@ -164,7 +164,7 @@ fn a_worker_that_is_slow_is_not_given_up_and_one_that_comes_back_plays_again() {
     play(&mut engine, &input, settings(SLOW), &mut Metered::default());
     assert_eq!(engine.health().fault, Some(Fault::WorkerSilent));
     brake.is_on.store(false, Relaxed);
-    while engine.lineup[engine.lineup.front].worker.is_stuck() {
+    while engine.pool[engine.pool.front].worker.is_stuck() {
         std::thread::sleep(Duration::from_millis(1));
     }
     let again = play(&mut engine, &input, settings(SLOW), &mut Metered::default());

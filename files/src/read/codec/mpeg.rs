@@ -1,10 +1,10 @@
 //! MPEG audio, layers I to III.
 
 use nanomp3::{DecodeError, MAX_SAMPLES_PER_FRAME};
+use plusv_codec::mpeg::Header;
 
 use super::Decoder;
 use crate::read::Speakers;
-use crate::read::container::mpeg::Header;
 use crate::read::source::Audio;
 
 pub struct Mpeg {

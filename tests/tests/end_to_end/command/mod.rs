@@ -3,12 +3,14 @@
 mod audio_files;
 mod bad_input;
 mod compare;
+mod examples;
 mod folders;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(not(windows))]
 mod matrix;
 mod mp3v;
+mod parts;
 mod pipes;
 mod pv;
 mod reading;

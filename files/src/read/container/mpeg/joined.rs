@@ -3,7 +3,9 @@
 use std::io::{self, Read};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::frames::{Frames, Piece};
+use plusv_codec::mpeg::Piece;
+
+use super::frames::Frames;
 use crate::read::Input;
 
 pub struct JoinedFiles(Arc<Mutex<Splitter>>);

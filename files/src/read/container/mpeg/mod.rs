@@ -1,19 +1,18 @@
 //! A bare run of frames with tags around it: MP3 and its two forerunners, or AAC in ADTS.
 
 mod frames;
-mod header;
 mod joined;
 
 use std::io::Read;
 
 use anyhow::Result;
+use nanomp3::VbrTag;
+use plusv_codec::mpeg::{Header, Piece};
 
 use crate::read::codec::{Aac, Decoding, Mpeg};
 use crate::read::source::{Audio, Cut, Findings, Source};
+use frames::Frames;
 pub use frames::first_header;
-use frames::{Frames, Piece};
-pub use header::Header;
-use header::Info;
 pub use joined::{JoinedFile, JoinedFiles};
 
 /// Samples by which every decoder lags.
@@ -35,6 +34,28 @@ struct Playing {
     held: Vec<Vec<f32>>,
 }
 
+/// What a frame without sound says about those that follow.
+#[derive(Clone, Copy, Default)]
+struct Info {
+    frames: Option<u64>,
+    delay_and_padding: Option<(u64, u64)>,
+}
+
+impl Info {
+    /// Fraunhofer's table counts for nothing: encoders disagree on whether it includes its own frame.
+    fn read(frame: &[u8]) -> Self {
+        // Encoders ignore a checksum when they place Xing's table.
+        let mut unchecked = frame.to_vec();
+        unchecked[1] |= 1;
+        let tag = VbrTag::parse(&unchecked).filter(|_| frame.get(36..40) != Some(b"VBRI"));
+        tag.map_or_else(Self::default, |tag| Self {
+            // A program that writes to a pipe cannot come back to count them.
+            frames: tag.frames.filter(|&frames| frames > 0).map(u64::from),
+            delay_and_padding: tag.encoder_delay_padding.map(|(a, b)| (a.into(), b.into())),
+        })
+    }
+}
+
 impl<R: Read> MpegFile<R> {
     pub fn new(source: R) -> Self {
         Self { frames: Frames::new(source), playing: None }
@@ -45,12 +66,14 @@ impl<R: Read + Send> Source for MpegFile<R> {
     fn read(&mut self, audio: &mut Audio, findings: &mut Findings) -> Result<bool> {
         let mut junk_bytes = 0;
         while let Some(piece) = self.frames.next()? {
-            let Piece::Frame { header, info, starts_file } = piece else {
+            let Piece::Frame { header, starts_file } = piece else {
                 junk_bytes += if matches!(piece, Piece::Tag(_)) { 0 } else { piece.bytes() };
                 findings.is_cut_short |= matches!(piece, Piece::CutFrame(_));
                 self.frames.window.skip(piece.bytes())?;
                 continue;
             };
+            let frame = self.frames.window.take(header.bytes)?;
+            let info = header.is_info_frame(frame).then(|| Info::read(frame));
             let playing = match &mut self.playing {
                 Some(playing) if !starts_file => {
                     if junk_bytes > 0 {
@@ -60,7 +83,6 @@ impl<R: Read + Send> Source for MpegFile<R> {
                 }
                 earlier => earlier.insert(Playing::new(&header, info, findings)),
             };
-            let frame = self.frames.window.take(header.bytes)?;
             if info.is_none() {
                 playing.decoding.decode(frame, audio, findings)?;
                 playing.trim(audio);

@@ -1,0 +1,232 @@
+//! The noise bands [4.1.1, 6.3].
+//!
+//! Each band has a long loop of noise with exactly its spectrum and unit power. Every block
+//! crossfades, at constant power, to a new place in that loop, so the result never repeats.
+
+use std::f32::consts::{FRAC_PI_2, TAU};
+use std::sync::OnceLock;
+
+use fearless_simd::prelude::*;
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex;
+
+use super::ramp::Ramp;
+use super::{Chunks, Random};
+use crate::bitstream::{BlockLength, Layout, MAX_BANDS, band_edge};
+use crate::support::simd::Vector;
+
+const LOOP_SAMPLES: usize = 1 << 16;
+/// A place is read for two blocks: while it fades in, and while it fades out.
+const OVERHANG_SAMPLES: usize = 2 * BlockLength::MAX_SAMPLES;
+/// The crossfades widen a band a little, so its loop stops this short of either edge.
+const GUARD_BINS: usize = 24;
+
+type Loops = [Vec<f32>; MAX_BANDS];
+
+/// One channel's noise in the current block.
+#[derive(Clone)]
+pub(super) struct NoiseChannel {
+    loops: &'static Loops,
+    bands: [Band; MAX_BANDS],
+}
+
+#[derive(Clone, Copy, Default)]
+struct Band {
+    from_amplitude: f32,
+    to_amplitude: f32,
+    /// The place that fades in, and where the next block goes on from it.
+    new_place: usize,
+    next_place: usize,
+    /// The place that fades out.
+    old_place: usize,
+    /// Stands in for that after silence, where it would depend on blocks that a damaged stream lacks.
+    fresh_place: usize,
+}
+
+/// How a block of one length moves from the old places to the new.
+#[repr(C, align(64))]
+pub(super) struct Crossfade {
+    fade_in: Chunks,
+    /// The fade out over the fade in, which leaves one multiplication for each band.
+    old_to_new: Chunks,
+}
+
+impl Crossfade {
+    pub fn new(length: BlockLength) -> Self {
+        let samples = length.samples();
+        let mut fade = Self { fade_in: [[0.0; _]; _], old_to_new: [[0.0; _]; _] };
+        let gains =
+            fade.fade_in.as_flattened_mut().iter_mut().zip(fade.old_to_new.as_flattened_mut());
+        for ((fade_in, old_to_new), time) in gains.zip(1..=samples) {
+            let (sin, cos) = (FRAC_PI_2 * time as f32 / samples as f32).sin_cos();
+            (*fade_in, *old_to_new) = (sin, cos / sin);
+        }
+        fade
+    }
+}
+
+/// A band's noise in this block, with its level in each of `N` outputs.
+#[derive(Clone, Copy)]
+struct BandNoise<const N: usize> {
+    old: &'static Chunks,
+    new: &'static Chunks,
+    amplitudes: [f32; N],
+    rises: [f32; N],
+}
+
+impl<const N: usize> BandNoise<N> {
+    const SILENT: Self =
+        Self { old: &[[0.0; _]; _], new: &[[0.0; _]; _], amplitudes: [0.0; _], rises: [0.0; _] };
+}
+
+/// A band has two if it rises from silence in one output and goes on in another.
+type BandNoises<const N: usize> = [BandNoise<N>; 2 * MAX_BANDS];
+
+impl NoiseChannel {
+    pub fn new() -> Self {
+        static LOOPS: OnceLock<Loops> = OnceLock::new();
+        Self { loops: LOOPS.get_or_init(make_loops), bands: Default::default() }
+    }
+
+    pub fn silence(&mut self) {
+        self.bands = Default::default();
+    }
+
+    /// Moves on to the next block.
+    pub fn advance(&mut self, layout: Layout, codes: &[u8; MAX_BANDS], random: &mut Random) {
+        for (band, &code) in self.bands.iter_mut().zip(codes) {
+            let fresh_place = random.next() as usize % LOOP_SAMPLES;
+            let new_place = random.next() as usize % LOOP_SAMPLES;
+            *band = Band {
+                from_amplitude: band.to_amplitude,
+                to_amplitude: layout.rmult.mean_square(code).sqrt(),
+                new_place,
+                next_place: new_place + layout.length.samples(),
+                old_place: band.next_place,
+                fresh_place,
+            };
+        }
+    }
+
+    /// Plays this channel's noise once for each of `levels`, which may include its own.
+    #[inline(always)]
+    pub fn play<S: Simd, const N: usize>(
+        &self,
+        simd: S,
+        levels: [&Self; N],
+        ramp: &Ramp,
+        fade: &Crossfade,
+        outs: [&mut [f32]; N],
+    ) {
+        let mut noises = [BandNoise::SILENT; _];
+        let count = self.list_noises(levels, &mut noises);
+        let mut outs = outs.map(|out| out.as_chunks_mut().0);
+        // All bands go side by side: their loops are too long for the cache, and so arrive together.
+        for index in 0..outs[0].len().min(fade.fade_in.len()) {
+            let at = |chunks: &Chunks| Vector::load_array(simd, chunks[index]);
+            let (progress, old_to_new) = (at(&ramp.progress), at(&fade.old_to_new));
+            let mut sums = [Vector::splat(simd, 0.0); N];
+            for band in &noises[..count] {
+                let noise = at(band.old).mul_add(old_to_new, at(band.new));
+                for (output, sum) in sums.iter_mut().enumerate() {
+                    let amplitude = progress.mul_add(band.rises[output], band.amplitudes[output]);
+                    *sum = noise.mul_add(amplitude, *sum);
+                }
+            }
+            for (out, sum) in outs.iter_mut().zip(sums) {
+                out[index] = (sum * at(&fade.fade_in)).to_array();
+            }
+        }
+    }
+
+    /// Returns how many there are.
+    fn list_noises<const N: usize>(&self, levels: [&Self; N], noises: &mut BandNoises<N>) -> usize {
+        let mut count = 0;
+        for (band, (places, noise)) in self.bands.iter().zip(self.loops).enumerate() {
+            let from = levels.map(|channel| channel.bands[band].from_amplitude);
+            let to = levels.map(|channel| channel.bands[band].to_amplitude);
+            let rises_if = |was_silent| {
+                std::array::from_fn(|output| match (from[output] == 0.0) == was_silent {
+                    true => to[output] - from[output],
+                    false => 0.0,
+                })
+            };
+            let going_on = (places.old_place, from, rises_if(false));
+            let starting = (places.fresh_place, [0.0; N], rises_if(true));
+            for (old_place, amplitudes, rises) in [going_on, starting] {
+                if amplitudes != [0.0; N] || rises != [0.0; N] {
+                    let [old, new] = [old_place, places.new_place].map(|at| chunks_at(noise, at));
+                    noises[count] = BandNoise { old, new, amplitudes, rises };
+                    count += 1;
+                }
+            }
+        }
+        count
+    }
+}
+
+fn chunks_at(noise: &[f32], place: usize) -> &Chunks {
+    noise[place..].as_chunks().0.first_chunk().expect("a loop overhangs every place")
+}
+
+/// Each loop is the sum of 2,000 equal sines with random phases, which is as good as Gaussian.
+fn make_loops() -> Loops {
+    let fft = RealFftPlanner::<f32>::new().plan_fft_inverse(LOOP_SAMPLES);
+    let mut random = Random::new(0);
+    std::array::from_fn(|band| {
+        let bin = |band| (band_edge(band) * LOOP_SAMPLES as f32) as usize;
+        let mut spectrum = fft.make_input_vec();
+        let bins = &mut spectrum[bin(band) + GUARD_BINS..bin(band + 1) - GUARD_BINS];
+        let magnitude = (0.5 / bins.len() as f32).sqrt();
+        bins.fill_with(|| Complex::from_polar(magnitude, TAU * random.fraction()));
+
+        let mut noise = vec![0.0; LOOP_SAMPLES + OVERHANG_SAMPLES];
+        fft.process(&mut spectrum, &mut noise[..LOOP_SAMPLES]).expect("the plan made the buffers");
+        noise.copy_within(..OVERHANG_SAMPLES, LOOP_SAMPLES);
+        noise
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use fearless_simd::dispatch;
+
+    use super::*;
+    use crate::bitstream::{Block, RMult};
+
+    #[test]
+    fn a_block_equals_its_formula_with_every_instruction_set() {
+        let layout =
+            Layout { channels: 1, bands: 7, rmult: RMult::Two, length: BlockLength::Short };
+        let mut random = Random::new(1);
+        let [mut first, mut second] = [NoiseChannel::new(), NoiseChannel::new()];
+        first.advance(layout, &[80, 0, 0, 70, 75, 60, 85], &mut random);
+        first.advance(layout, &[70, 0, 82, 0, 75, 66, 80], &mut random);
+        second.advance(layout, &[0, 72, 77, 70, 0, 0, 81], &mut random);
+        second.advance(layout, &[74, 73, 0, 71, 0, 68, 84], &mut random);
+        let plain = |levels: &NoiseChannel, sample: usize| -> f32 {
+            let progress = (sample + 1) as f32 / 384.0;
+            let (fade_in, fade_out) = (progress * TAU / 4.0).sin_cos();
+            let play = |((levels, band), noise): ((&Band, &Band), &Vec<f32>)| {
+                let (from, to) = (levels.from_amplitude, levels.to_amplitude);
+                let old_place = if from == 0.0 { band.fresh_place } else { band.old_place };
+                let (old, new) = (noise[old_place + sample], noise[band.new_place + sample]);
+                (from + (to - from) * progress) * (old * fade_out + new * fade_in)
+            };
+            levels.bands.iter().zip(&first.bands).zip(first.loops).map(play).sum()
+        };
+        for level in crate::support::simd::levels() {
+            let (mut ramp, fade) = (Ramp::new(), Crossfade::new(layout.length));
+            let [mut alone, mut own, mut shared] = [[0.0; 384]; 3];
+            dispatch!(level, simd => {
+                ramp.follow(simd, &Block::silent(layout));
+                first.play(simd, [&first], &ramp, &fade, [&mut alone]);
+                first.play(simd, [&first, &second], &ramp, &fade, [&mut own, &mut shared]);
+            });
+            assert_eq!(alone, own);
+            for (fast, levels) in [(own, &first), (shared, &second)] {
+                assert!((0..384).all(|sample| (fast[sample] - plain(levels, sample)).abs() < 1e-6));
+            }
+        }
+    }
+}
