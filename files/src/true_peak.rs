@@ -1,7 +1,7 @@
 //! The highest level between the samples, after ITU-R BS.1770.
 
 use anyhow::Result;
-use ebur128::{EbuR128, Mode};
+use ebur128::{EbuR128, Error, Mode};
 
 /// Silence that brings the last samples through the meter's filter.
 const FLUSH_FRAMES: usize = 64;
@@ -19,14 +19,20 @@ impl TruePeakMeter {
         Ok(self.0.add_frames_planar_f32(&buffers)?)
     }
 
+    /// Of the buffers that were added last, in dBTP.
+    #[doc(hidden)]
+    pub fn latest_peak_db(&self) -> f32 {
+        self.highest_db(EbuR128::prev_true_peak)
+    }
+
     /// In dBTP, which for silence is minus infinity.
     pub fn finish(mut self) -> Result<f32> {
-        let channels = self.0.channels();
-        self.add(&vec![[0.0; FLUSH_FRAMES]; channels as usize])?;
-        let mut peak = 0.0f64;
-        for channel in 0..channels {
-            peak = peak.max(self.0.true_peak(channel)?);
-        }
-        Ok(20.0 * peak.log10() as f32)
+        self.add(&vec![[0.0; FLUSH_FRAMES]; self.0.channels() as usize])?;
+        Ok(self.highest_db(EbuR128::true_peak))
+    }
+
+    fn highest_db(&self, peak_of: fn(&EbuR128, u32) -> Result<f64, Error>) -> f32 {
+        let peaks = (0..self.0.channels()).flat_map(|channel| peak_of(&self.0, channel));
+        20.0 * peaks.fold(0.0, f64::max).log10() as f32
     }
 }

@@ -1,6 +1,7 @@
-//! True peak and overs, after ITU-R BS.1770.
+//! The true peak so far, and where it goes over full scale.
 
-use ebur128::{EbuR128, Error, Mode};
+use ebur128::Error;
+use plusv_files::TruePeakMeter;
 
 /// Peaks are read this often.
 const PIECE_SAMPLES: u64 = 64;
@@ -16,7 +17,8 @@ pub struct Over {
 }
 
 pub struct PeakMeter {
-    meter: EbuR128,
+    meter: TruePeakMeter,
+    rate: u32,
     samples: u64,
     /// Peaks before this position do not count.
     deaf_until: u64,
@@ -28,8 +30,17 @@ pub struct PeakMeter {
 
 impl PeakMeter {
     pub fn new(rate: u32, channels: usize) -> Result<Self, Error> {
-        let meter = EbuR128::new(channels as u32, rate, Mode::TRUE_PEAK)?;
-        Ok(Self { meter, samples: 0, deaf_until: 0, last_over: None, true_peak_db: None, overs: 0 })
+        // It is ebur128's one error for any rate or channel count that it lacks.
+        let meter = TruePeakMeter::new(rate, channels).map_err(|_| Error::NoMem)?;
+        Ok(Self {
+            meter,
+            rate,
+            samples: 0,
+            deaf_until: 0,
+            last_over: None,
+            true_peak_db: None,
+            overs: 0,
+        })
     }
 
     /// Passes over the next `samples`.
@@ -52,8 +63,7 @@ impl PeakMeter {
         while start < len {
             let end = len.min(start + (PIECE_SAMPLES - self.samples % PIECE_SAMPLES) as usize);
             let piece: Vec<_> = buffers.iter().map(|samples| &samples[start..end]).collect();
-            let counts =
-                self.meter.add_frames_planar_f32(&piece).is_ok() && self.samples >= self.deaf_until;
+            let counts = self.meter.add(&piece).is_ok() && self.samples >= self.deaf_until;
             if let Some(over) = counts.then(|| self.read_peak()).flatten() {
                 found(start, over);
             }
@@ -63,9 +73,7 @@ impl PeakMeter {
     }
 
     fn read_peak(&mut self) -> Option<Over> {
-        let peaks =
-            (0..self.meter.channels()).flat_map(|channel| self.meter.prev_true_peak(channel));
-        let peak_db = 20.0 * peaks.fold(0.0, f64::max).log10() as f32;
+        let peak_db = self.meter.latest_peak_db();
         if peak_db > self.true_peak_db.unwrap_or(f32::MIN) {
             self.true_peak_db = Some(peak_db);
         }
@@ -73,7 +81,7 @@ impl PeakMeter {
             return None;
         }
         let piece_start = self.samples - self.samples % PIECE_SAMPLES;
-        let apart = (OVER_SECONDS * f64::from(self.meter.rate())) as u64;
+        let apart = (OVER_SECONDS * f64::from(self.rate)) as u64;
         let is_new =
             self.last_over.replace(piece_start).is_none_or(|last| piece_start > last + apart);
         self.overs += u32::from(is_new);
