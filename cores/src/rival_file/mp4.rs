@@ -1,4 +1,6 @@
 //! AAC in an MP4 file (ISO 14496-12 and -14). An edit list says where the sound starts and ends.
+//!
+//! mp4-atom writes only the 64-bit headers, which would change our files, and few kinds of tag.
 
 use std::collections::VecDeque;
 use std::io::{self, Seek, SeekFrom, Write};

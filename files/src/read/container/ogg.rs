@@ -1,4 +1,6 @@
 //! An Ogg file [RFC 3533] with Vorbis, Opus or FLAC in it, or a chain of them.
+//!
+//! The ogg crate's reader hides the pages' sequence numbers, so lost pages would go unnoticed.
 
 use std::collections::VecDeque;
 

@@ -1,4 +1,6 @@
 //! Matroska and WebM [RFC 9559].
+//!
+//! matroska-demuxer cannot read a pipe, drops discard padding, and takes a cut for the end.
 
 mod elements;
 mod tags;

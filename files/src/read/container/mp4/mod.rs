@@ -1,4 +1,6 @@
 //! MP4 and QuickTime, whole or in fragments.
+//!
+//! mp4-atom has no ALAC, and drops most tags and the rate of QuickTime's version 2 descriptions.
 
 mod boxes;
 mod description;
