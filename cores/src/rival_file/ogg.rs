@@ -63,7 +63,7 @@ impl<W: Write> OggFile<W> {
             return Ok(false);
         }
         // The first second is held back, for the serial number.
-        if samples >= self.rate.into() {
+        if samples.min(self.position) >= self.rate.into() {
             self.write_until(self.end_of(samples)?)?;
         }
         Ok(self.position >= self.end_of(samples)?.max(1))
