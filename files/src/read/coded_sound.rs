@@ -154,6 +154,7 @@ impl PlusVFile {
         }
         audio.reshape(self.rate, channels.max(1), Speakers::UNKNOWN);
         audio.silence = length - self.samples;
+        findings.has_passed_sound |= audio.silence > 0 && self.decoder.condition().played > 0;
         Ok(false)
     }
 }

@@ -214,7 +214,8 @@ impl AudioReader {
                 joints.add(audio.rate, &mut audio.channels, buffers, findings)?;
                 audio.clear();
             } else if self.has_ended {
-                let is_lost = !self.has_sound && findings.misses_audio();
+                let has_sound = self.has_sound || findings.has_passed_sound;
+                let is_lost = !has_sound && findings.misses_audio();
                 ensure!(
                     !is_lost,
                     "nothing of it can be played: {}",

@@ -107,6 +107,8 @@ pub struct Findings {
     pub is_cut_short: bool,
     /// Its end was not wanted, so its length cannot be checked.
     pub is_left_early: bool,
+    /// Sound that was not wanted has been handed on as silence.
+    pub has_passed_sound: bool,
     pub damaged_packets: u64,
     /// The tags that lie within the stream.
     pub tags: Tags,

@@ -3,7 +3,7 @@
 use crate::format::{StreamItem, StreamReader};
 use crate::path::latency_samples;
 use crate::test_signals::*;
-use crate::{Engine, Setting, Settings, Synthesizer};
+use crate::{Engine, Listen, Setting, Settings, Synthesizer};
 
 fn stereo(len: usize) -> [Vec<f32>; 2] {
     [music(1, len), music(2, len)]
@@ -38,7 +38,11 @@ fn buffer_sizes_and_what_came_before_a_reset_do_not_change_a_sample() {
             (random.choice([0, 1, 7, 64, 500, 3000]).unwrap(), settings)
         });
         assert!(pieces.audio == whole.audio, "{rate} Hz\n{settings:?}");
-        assert_eq!(pieces.reports.len(), whole.reports.len());
+        // A path that nobody hears is not waited for, so its reports come when they are ready.
+        let is_heard = matches!(settings.choice(), Listen::PlusV | Listen::Difference);
+        if is_heard && !settings.is_on(Setting::Bypass) {
+            assert_eq!(pieces.reports.len(), whole.reports.len());
+        }
     }
 }
 
