@@ -8,7 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use plusv_dsp::{NoiseImage, Setting, Settings, TypedChoice};
+use plusv_codec::decoder::Choices;
+use plusv_dsp::{GapFill, NoiseImage, Setting, Settings, TypedChoice};
 use plusv_files::{
     Destination, Input, OutputKind, Replace, WrongCall, extension, is_standard_stream,
 };
@@ -85,10 +86,19 @@ impl SettingsArguments {
 }
 
 #[derive(Args)]
-pub struct NoiseImageArgument {
+pub struct DecoderArguments {
     /// Whether the noise follows the stereo image of the lower band, where there is one
     #[arg(long, value_parser = choice::<NoiseImage>(), ignore_case = true, default_value = "follow")]
-    pub noise_image: NoiseImage,
+    noise_image: NoiseImage,
+    /// Whether noise fills the gap that a core leaves under the crossover
+    #[arg(long, value_parser = choice::<GapFill>(), ignore_case = true, default_value = "on")]
+    gap_fill: GapFill,
+}
+
+impl DecoderArguments {
+    pub fn choices(&self) -> Choices {
+        Choices { noise_image: self.noise_image, gap_fill: self.gap_fill }
+    }
 }
 
 /// The choices of a setting, as a flag's values.

@@ -51,7 +51,7 @@
 //! | `band_split/` | the lower band to half the rate and back \[6.1, 6.4\] |
 //! | `mp3v/` | the MP3+V file \[7\] |
 //! | `analysis/`, `block_encoder/` | how we measure the upper band and choose its blocks |
-//! | `noise_image/` | how we place the noise between the speakers |
+//! | `noise_image/`, `gap_fill/` | how we place the noise between the speakers, and close the gap under the crossover |
 //! | `mp3_encoder/`, `mpeg/` | our MP3 encoder, and how frames are found in a file |
 
 #![forbid(unsafe_code)]
@@ -74,6 +74,8 @@ pub mod decoder;
 #[doc(hidden)]
 pub mod encoder;
 mod error;
+#[doc(hidden)]
+pub mod gap_fill;
 #[cfg(feature = "encoder")]
 #[doc(hidden)]
 pub mod mp3_encoder;
@@ -94,6 +96,8 @@ mod tests;
 #[doc(inline)]
 pub use decoder::{Audio, Condition, Decoder};
 pub use error::Error;
+#[doc(inline)]
+pub use gap_fill::GapFill;
 #[doc(inline)]
 pub use noise_image::NoiseImage;
 #[cfg(feature = "encoder")]

@@ -30,7 +30,7 @@ pub use engine::{Alone, Engine, Health, MatchGains, Observer, Snapshots, Unsuppo
 pub use path::BlockReport;
 #[doc(inline)]
 pub use plusv_codec::{
-    LICENCE_NOTICE, NoiseImage, Warnings, decoder::Combiner, synthesis::Synthesizer,
+    GapFill, LICENCE_NOTICE, NoiseImage, Warnings, decoder::Combiner, synthesis::Synthesizer,
 };
 pub use resample::{Converter, RoundTrip};
 pub use settings::{Declaration, Setting, Settings, SettingsError, Values};

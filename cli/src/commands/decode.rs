@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 use clap::Args;
 use plusv_files::{CodedFile, DEFAULT_PV_RATE, Input, WrongCall};
 
-use crate::args::{ForceArgument, NoiseImageArgument, PartArguments, expect_wav};
+use crate::args::{DecoderArguments, ForceArgument, PartArguments, expect_wav};
 use crate::progress;
 use crate::wav::{self, Bits};
 
@@ -22,7 +22,7 @@ pub struct Arguments {
     #[command(flatten)]
     rate: RateArgument,
     #[command(flatten)]
-    noise_image: NoiseImageArgument,
+    decoder: DecoderArguments,
     /// Bits per sample
     #[arg(long, value_enum, default_value_t)]
     bits: Bits,
@@ -50,14 +50,13 @@ impl RateArgument {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { input, output, part, rate, noise_image, bits, force } = arguments;
+    let Arguments { input, output, part, rate, decoder, bits, force } = arguments;
     expect_wav(output)?;
     let seconds = part.seconds()?;
     let name = || input.display().to_string();
     let file = Input::open(input).with_context(name)?;
-    let play = |coded: CodedFile| {
-        coded.decode_part(rate.of_pv(), noise_image.noise_image, seconds.clone())
-    };
+    let play =
+        |coded: CodedFile| coded.decode_part(rate.of_pv(), decoder.choices(), seconds.clone());
     let coded = CodedFile::new(&file, input).with_context(name)?;
     rate.warn_if_idle(input, &coded);
     let mut reader = play(coded).with_context(name)?;

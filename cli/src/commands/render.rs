@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use clap::Args;
-use plusv_dsp::{Listen, NoiseImage, Setting, Solo};
+use plusv_dsp::{Listen, Setting, Solo};
 use plusv_files::{AudioReader, Input, Player};
 
-use crate::args::{ForceArgument, NoiseImageArgument, SettingsArguments, choice, expect_wav};
+use crate::args::{DecoderArguments, ForceArgument, SettingsArguments, choice, expect_wav};
 use crate::wav::{self, Bits};
 use crate::{batch, progress, wishes};
 
@@ -24,7 +24,7 @@ pub struct Arguments {
     #[arg(long, value_parser = choice::<Solo>(), ignore_case = true, default_value = "off")]
     solo: Solo,
     #[command(flatten)]
-    noise_image: NoiseImageArgument,
+    decoder: DecoderArguments,
     /// Bits per sample
     #[arg(long, value_enum, default_value_t)]
     bits: Bits,
@@ -38,9 +38,15 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut settings = arguments.settings.load()?;
     settings.choose(arguments.listen);
     settings.choose(arguments.solo);
-    settings.choose(arguments.noise_image.noise_image);
-    if settings.noise_image() != NoiseImage::default() {
-        wishes::warn_of_idle_keys("--noise-image", &[Setting::NoiseImage], &settings);
+    let choices = arguments.decoder.choices();
+    settings.choose(choices.noise_image);
+    settings.choose(choices.gap_fill);
+    for (flag, setting) in
+        [("--noise-image", Setting::NoiseImage), ("--gap-fill", Setting::GapFill)]
+    {
+        if settings.get(setting) != setting.declaration().default {
+            wishes::warn_of_idle_keys(flag, &[setting], &settings);
+        }
     }
     if settings.rival().is_some() && arguments.listen == Listen::CoreOnly {
         progress::say("warning: --listen core-only has no effect: a rival has no core");

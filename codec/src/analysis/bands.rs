@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::spectrum::{BAND_BINS, Power};
+use super::spectrum::{BAND_BINS, CROSSOVER_BIN, Power};
 
 /// The median of `power` over the noise band that holds `bin`.
 pub(super) fn band_median(power: &Power, bin: usize) -> f32 {
@@ -19,9 +19,9 @@ pub(super) fn median_is(power: &Power, bin: usize, is_low: impl Fn(f32) -> bool)
     low as usize > BAND_BINS / 2
 }
 
-/// The bins of the noise band that holds `bin`.
+/// The bins of the noise band that holds `bin`, or for one under the crossover, of the first.
 pub(super) fn band_of(bin: usize) -> Range<usize> {
-    let first = bin - bin % BAND_BINS;
+    let first = (bin - bin % BAND_BINS).max(CROSSOVER_BIN);
     first..first + BAND_BINS
 }
 

@@ -1,7 +1,7 @@
 //! The upper band's mean spectrum over the last second or so, in which beats have evened out.
 
 use super::bands::median_is;
-use super::spectrum::{CROSSOVER_BIN, Power};
+use super::spectrum::{LOWEST_TONE_BIN, Power};
 
 /// How much of the mean each hop makes up.
 const SHARE: f32 = 0.02;
@@ -18,7 +18,7 @@ impl LastingSpectrum {
     }
 
     pub fn add(&mut self, power: &Power) {
-        const FIRST: usize = CROSSOVER_BIN - 1;
+        const FIRST: usize = LOWEST_TONE_BIN - 1;
         for (mean, power) in self.power[FIRST..].iter_mut().zip(&power[FIRST..]) {
             *mean += SHARE * (power - *mean);
         }

@@ -56,6 +56,8 @@ pub(crate) struct Hop {
     pub thresholds: Lanes,
     /// Tones that would be heard have gone without a generator.
     pub tones_left_over: bool,
+    /// How far above the crossover, in cycles per sample, lies a sine that the lower band has too.
+    pub tone_at_crossover: Option<f32>,
 }
 
 pub(crate) struct Analyser {
@@ -87,6 +89,7 @@ impl Analyser {
                 frequencies: [None; _],
                 thresholds: [1.0; _],
                 tones_left_over: false,
+                tone_at_crossover: None,
             },
         }
     }
@@ -104,12 +107,18 @@ impl Analyser {
         self.masking.listen_to(self.spectra.mean_power());
     }
 
+    /// That of the latest hop.
+    pub fn tone_at_crossover(&self) -> Option<f32> {
+        self.hop.tone_at_crossover
+    }
+
     /// Measures the next hop, which starts at `start`.
     pub fn measure(&mut self, input: &Tape, start: i64, rules: ToneRules) -> &Hop {
         self.transform(input, start);
         let scene = Scene::new(&self.spectra, &self.lasting, &self.masking, rules);
         self.tracker.follow(&self.spectra, &scene, rules);
         self.hop.tones_left_over = self.tracker.loses_tones();
+        self.hop.tone_at_crossover = self.tracker.tone_at_crossover(&scene);
         self.hop.frequencies = self.tracker.frequency_codes();
 
         for band in 0..MAX_BANDS {

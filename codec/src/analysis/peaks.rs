@@ -4,9 +4,11 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 
-use super::spectrum::{BINS, CROSSOVER_BIN, FIRST_CHANNEL_BIN, MAIN_LOBE_BINS, Power, Spectra};
+use super::spectrum::{BINS, FIRST_CHANNEL_BIN, LOWEST_TONE_BIN, MAIN_LOBE_BINS, Power, Spectra};
 use crate::support::simd::{NARROW, Narrow, load, log2, set_lanes, store};
 
+/// The first that is measured, so that whole vectors are.
+const FIRST_BIN: usize = LOWEST_TONE_BIN / NARROW * NARROW;
 /// The noise beside a peak is the mean fourth root of the power in this many bins. Other tones
 /// would lift a mean power, and the holes that an earlier codec has left would sink a mean level.
 const SIDE_BINS: usize = 32;
@@ -78,7 +80,7 @@ impl Prominence {
     #[inline(always)]
     fn find_best<S: Simd>(&mut self, simd: S, high_db: f32) {
         self.high_bins.clear();
-        for bin in (CROSSOVER_BIN..BINS).step_by(NARROW) {
+        for bin in (FIRST_BIN..BINS).step_by(NARROW) {
             let mut best = Narrow::splat(simd, f32::MIN);
             for channel in &self.channels_db {
                 best = best.max(load(simd, channel, bin));
@@ -126,8 +128,8 @@ fn prominence_db<S: Simd>(
     add_up(simd, roots, RUN_BINS, 1, runs);
     add_up(simd, runs, SIDE_BINS / RUN_BINS, RUN_BINS, sides);
 
-    for vector in 0..(BINS - CROSSOVER_BIN) / NARROW {
-        let bin = CROSSOVER_BIN + vector * NARROW;
+    for vector in 0..(BINS - FIRST_BIN) / NARROW {
+        let bin = FIRST_BIN + vector * NARROW;
         let place = bin - FIRST_CHANNEL_BIN;
         let below = load(simd, sides, place - MAIN_LOBE_BINS - SIDE_BINS);
         let above = load(simd, sides, place + MAIN_LOBE_BINS + 1);
@@ -192,7 +194,7 @@ mod tests {
         for level in crate::support::simd::levels() {
             let (mut fast, mut scratch) = ([0.0; _], Scratch::EMPTY);
             dispatch!(level, simd => prominence_db(simd, &power, &mut [0.0; _], &mut fast, &mut scratch));
-            for bin in CROSSOVER_BIN..BINS - 37 {
+            for bin in FIRST_BIN..BINS - 37 {
                 let noise =
                     mean_db(&power[bin - 36..bin - 4]).max(mean_db(&power[bin + 5..bin + 37]));
                 assert!((fast[bin] - (10.0 * power[bin].log10() - noise - 1.71)).abs() < 0.06);

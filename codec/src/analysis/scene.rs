@@ -7,7 +7,7 @@ use super::lasting::LastingSpectrum;
 use super::masking::MaskingModel;
 use super::peaks::{exact_bin, is_peak};
 use super::spectrum::{
-    BAND_BINS, BINS, CROSSOVER_BIN, FFT_SAMPLES, MAIN_LOBE_BINS, Power, Spectra,
+    BAND_BINS, BINS, CROSSOVER_BIN, FFT_SAMPLES, LOWEST_TONE_BIN, MAIN_LOBE_BINS, Power, Spectra,
 };
 use crate::support::simd::{greatest, sum};
 
@@ -52,7 +52,7 @@ impl<'a> Scene<'a> {
         // A tone's peak bin holds about half of it, and it may be in one channel only.
         let quietest = rules.min_mean_square / (2 * spectra.channel_power().len()) as f32;
         let top = (rules.max_frequency * FFT_SAMPLES as f32) as usize;
-        let bins = CROSSOVER_BIN..top.min(BINS - MAIN_LOBE_BINS);
+        let bins = LOWEST_TONE_BIN..top.min(BINS - MAIN_LOBE_BINS);
         Self { power, bins, min_power: quietest.max(strongest * DYNAMIC_RANGE), lasting, masking }
     }
 
@@ -83,7 +83,7 @@ impl<'a> Scene<'a> {
     pub fn whole_audibility(&self) -> f32 {
         let band =
             |first: usize| self.weighted(&self.power[first..][..BAND_BINS], first + BAND_BINS / 2);
-        self.bins.clone().step_by(BAND_BINS).map(band).sum()
+        (CROSSOVER_BIN..self.bins.end).step_by(BAND_BINS).map(band).sum()
     }
 
     /// So far above its band that noise is no substitute for it.
@@ -94,6 +94,11 @@ impl<'a> Scene<'a> {
     /// The median power of the noise band that holds `bin`.
     pub fn band_floor(&self, bin: usize) -> f32 {
         band_median(self.power, bin)
+    }
+
+    /// How far a peak lies above the crossover, in cycles per sample.
+    pub fn over_crossover(&self, bin: usize) -> f32 {
+        (exact_bin(self.power, bin) - CROSSOVER_BIN as f32) / FFT_SAMPLES as f32
     }
 
     /// A peak's frequency code, not rounded.

@@ -9,6 +9,11 @@ use crate::support::tape::Tape;
 
 /// The bin at a quarter of the sample rate.
 pub(super) const CROSSOVER_BIN: usize = BINS / 2;
+/// From here up to the crossover, the band split gives a tone a mirror image within 30 dB of it, and
+/// then ever less of its level. So such a tone takes the lowest code, and leaves the lower band.
+pub(super) const FIRST_TONE_BIN: usize = CROSSOVER_BIN - 6;
+/// A tone that has a generator keeps it down to here, so that one between two bins stays put.
+pub(super) const LOWEST_TONE_BIN: usize = FIRST_TONE_BIN - 1;
 pub(super) const BAND_BINS: usize = FFT_SAMPLES / 32;
 /// Below this, only the mean of the channels is of use.
 pub(super) const FIRST_CHANNEL_BIN: usize = CROSSOVER_BIN - BAND_BINS;

@@ -7,7 +7,7 @@ use super::lost_tones::LostTones;
 use super::merged_tones::MergedTones;
 use super::peaks::Prominence;
 use super::scene::{Scene, ToneRules};
-use super::spectrum::Spectra;
+use super::spectrum::{CROSSOVER_BIN, FIRST_TONE_BIN, LOWEST_TONE_BIN, Spectra};
 use super::track::Track;
 use crate::bitstream::GENERATORS;
 
@@ -70,6 +70,12 @@ impl ToneTracker {
         self.tracks.each_ref().map(|track| Some(track.as_ref()?.code))
     }
 
+    /// How far the lowest tone lies above the crossover, if it is so near that the lower band has it too.
+    pub fn tone_at_crossover(&self, scene: &Scene) -> Option<f32> {
+        let lowest = self.tracks().map(|track| track.bin).min()?;
+        (lowest <= 2 * CROSSOVER_BIN - LOWEST_TONE_BIN).then(|| scene.over_crossover(lowest))
+    }
+
     /// Tones that would be heard have lately gone without a generator.
     pub fn loses_tones(&self) -> bool {
         self.lost.are_heard
@@ -123,6 +129,12 @@ impl ToneTracker {
         let is_anchored = is_in_cluster && track.is_settled();
         match self.next_peak(&track, scene).filter(|_| !is_anchored) {
             Some(bin) => track.move_to(scene, bin),
+            // The lower band has it from here on.
+            None if track.bin < CROSSOVER_BIN
+                && scene.power[LOWEST_TONE_BIN - 1] > scene.power[track.bin] =>
+            {
+                return None;
+            }
             None => track.stay(),
         }
         track.listen(scene, &self.prominence, self.sustain_db).then_some(track)
@@ -190,7 +202,7 @@ impl ToneTracker {
 
     /// Whether a bin of high prominence holds a tone that no generator stands for.
     fn is_newcomer(&self, scene: &Scene, bin: usize) -> bool {
-        if !scene.has_peak(bin) {
+        if bin < FIRST_TONE_BIN || !scene.has_peak(bin) {
             return false;
         }
         let code = scene.exact_code(bin).round() as u8;

@@ -121,6 +121,11 @@ impl BlockEncoder {
         }
     }
 
+    /// How far above the crossover, in cycles per sample, lies a sine that the lower band has too.
+    pub fn tone_at_crossover(&self) -> Option<f32> {
+        self.analyser.tone_at_crossover()
+    }
+
     fn search(&mut self, options: &Options) {
         self.targets.rotate_left(1);
         let [.., current, next] = &mut self.targets;

@@ -2,7 +2,9 @@
 
 use crate::band_split::{REACH, RunningFilter, STEP};
 use crate::bitstream::{Block, FRAME_SAMPLES};
+use crate::decoder::Choices;
 use crate::decoder::upper_band::UpperBand;
+use crate::gap_fill::{Gap, GapFill};
 use crate::noise_image::{HOP, NoiseImage};
 use crate::support::tape::Tape;
 
@@ -11,7 +13,7 @@ pub struct Combiner {
     filter: RunningFilter,
     lower: Tape,
     upper: UpperBand,
-    noise_image: NoiseImage,
+    choices: Choices,
     position: i64,
 }
 
@@ -19,17 +21,30 @@ impl Combiner {
     /// The first block starts at `first_block`, which is before position 0 if the stream opens
     /// with empty blocks. The lower band starts at 0.
     pub fn new(channels: usize, first_block: i64) -> Self {
+        Self::at_rate(44_100, channels, first_block)
+    }
+
+    pub(crate) fn at_rate(rate: u32, channels: usize, first_block: i64) -> Self {
         Self {
             filter: RunningFilter::new(channels),
             lower: Tape::new(channels, 3 * FRAME_SAMPLES / 2),
-            upper: UpperBand::new(channels, 3 * FRAME_SAMPLES, first_block),
-            noise_image: NoiseImage::default(),
+            upper: UpperBand::new(
+                channels,
+                3 * FRAME_SAMPLES,
+                first_block,
+                Some(Gap::at_rate(rate)),
+            ),
+            choices: Choices::default(),
             position: 0,
         }
     }
 
     pub fn set_noise_image(&mut self, noise_image: NoiseImage) {
-        self.noise_image = noise_image;
+        self.choices.noise_image = noise_image;
+    }
+
+    pub fn set_gap_fill(&mut self, gap_fill: GapFill) {
+        self.choices.gap_fill = gap_fill;
     }
 
     /// Adds half-rate samples to every channel.
@@ -66,9 +81,10 @@ impl Combiner {
         while self.position + STEP as i64
             <= self.upper.end().min(2 * self.lower.end() - REACH as i64)
         {
-            self.upper.prepare_step(self.position, &self.lower, self.noise_image);
+            self.upper.prepare_step(self.position, &self.lower, self.choices);
             for (channel, out) in out.iter_mut().enumerate().take(self.lower.channels()) {
                 self.filter.interpolate(&self.lower, channel, self.position, &mut step);
+                self.upper.fill_gap(&mut step, channel, self.position);
                 self.upper.add_to(&mut step, channel, self.position, &mut scratch);
                 out.extend_from_slice(&step);
             }

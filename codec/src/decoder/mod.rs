@@ -1,7 +1,7 @@
 //! A file in, samples out [3].
 //!
 //! ```text
-//! mp3v ─┬─ MP3 decoder ─ band_split ───────────────┬─ combiner
+//! mp3v ─┬─ MP3 decoder ─ band_split ─ gap_fill ────┬─ combiner
 //!       └─ bitstream ─ synthesis ─ noise_image ────┘
 //! ```
 
@@ -15,7 +15,7 @@ pub use combiner::Combiner;
 pub use condition::{Condition, damage_text, expect_sound};
 
 use crate::support::inflow::Inflow;
-use crate::{Error, NoiseImage};
+use crate::{Error, GapFill, NoiseImage};
 use mp3v_stream::Mp3vStream;
 use pv_stream::PvStream;
 
@@ -48,10 +48,17 @@ enum Stream {
     Pv(Box<PvStream>),
 }
 
+/// What the specification leaves to a decoder. No file stores it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Choices {
+    pub noise_image: NoiseImage,
+    pub gap_fill: GapFill,
+}
+
 /// What a stream is asked for, and what it gives.
 #[derive(Default)]
 struct Output {
-    noise_image: NoiseImage,
+    choices: Choices,
     /// The position of the next sample that is wanted.
     wanted: u64,
     audio: Audio,
@@ -82,7 +89,12 @@ impl Decoder {
 
     /// It applies from the next audio on. The upper band alone is always [`NoiseImage::Wide`].
     pub fn set_noise_image(&mut self, noise_image: NoiseImage) {
-        self.output.noise_image = noise_image;
+        self.output.choices.noise_image = noise_image;
+    }
+
+    /// It applies from the next audio on. The upper band alone has no gap to fill.
+    pub fn set_gap_fill(&mut self, gap_fill: GapFill) {
+        self.output.choices.gap_fill = gap_fill;
     }
 
     /// Takes from the start of `bytes` until it has audio to return, and moves them on. Call it
@@ -132,12 +144,12 @@ impl Decoder {
     /// ```
     pub fn seek(&mut self, position: u64) -> u64 {
         if position < self.output.wanted {
-            let noise_image = self.output.noise_image;
+            let choices = self.output.choices;
             *self = match &self.stream {
                 Stream::Mp3v(_) => Self::new(),
                 Stream::Pv(stream) => Self::upper_band(stream.rate),
             };
-            self.set_noise_image(noise_image);
+            self.output.choices = choices;
         }
         self.output.wanted = position;
         self.inflow.received()

@@ -70,7 +70,8 @@ impl Mp3vStream {
         let (rate, wanted) =
             (2 * reader.header.rate(), output.wanted.saturating_sub(self.file_start));
         output.reshape(rate, reader.header.channels());
-        decoder.set_noise_image(output.noise_image);
+        decoder.set_noise_image(output.choices.noise_image);
+        decoder.set_gap_fill(output.choices.gap_fill);
         let has_ended = loop {
             let Some(frame) = reader.next_frame() else {
                 if !reader.has_ended {

@@ -5,9 +5,11 @@
 
 use fearless_simd::{Level, dispatch};
 
+use super::Choices;
 use crate::band_split::STEP;
 use crate::bitstream::{Block, BlockLength};
-use crate::noise_image::{HOP, NoiseImage, PairImage, Scatter, SentNoise};
+use crate::gap_fill::{Gap, GapFill, GapFiller};
+use crate::noise_image::{Blend, HOP, NoiseImage, PairImage, Scatter, SentNoise, TopOfLowerBand};
 use crate::support::tape::Tape;
 use crate::synthesis::Synthesizer;
 
@@ -17,6 +19,10 @@ pub struct UpperBand {
     sines: Tape,
     own_noise: Tape,
     pairs: Vec<Pair>,
+    /// One for each pair, and for a last channel that is alone.
+    tops: Vec<TopOfLowerBand>,
+    /// For the first two channels, since no core takes more.
+    filler: Option<GapFiller>,
 }
 
 struct Pair {
@@ -31,18 +37,18 @@ struct Pair {
 
 impl UpperBand {
     /// `capacity` is the furthest that the blocks get ahead of what is read. The first block starts
-    /// at `first_block`.
-    pub fn new(channels: usize, capacity: usize, first_block: i64) -> Self {
+    /// at `first_block`. With no core there is no `gap`.
+    pub fn new(channels: usize, capacity: usize, first_block: i64, gap: Option<Gap>) -> Self {
         let tape = |channels| {
             let mut tape = Tape::long(channels, capacity, BlockLength::MAX_SAMPLES);
             tape.restart_at(first_block);
             tape
         };
-        let pair = |pair| Pair {
+        let pair = |_| Pair {
             shared_noise: tape(1),
             scatter_db: tape(1),
             scatter: Scatter::default(),
-            image: PairImage::new(2 * pair),
+            image: PairImage::default(),
         };
         let mut synthesizer = Synthesizer::new(channels);
         synthesizer.restart_at(first_block);
@@ -52,6 +58,8 @@ impl UpperBand {
             sines: tape(channels),
             own_noise: tape(channels),
             pairs: (0..channels / 2).map(pair).collect(),
+            tops: (0..channels).step_by(2).map(TopOfLowerBand::new).collect(),
+            filler: gap.map(|gap| GapFiller::new(gap, || tape(channels.min(2)))),
         }
     }
 
@@ -76,6 +84,9 @@ impl UpperBand {
             scatter.add(block, 2 * index);
             scatter_db.append(len, |_, out| out.fill(scatter.db()));
         }
+        if let Some(filler) = &mut self.filler {
+            filler.add_block(synthesizer, len);
+        }
     }
 
     pub(crate) fn skip_block(&mut self, block: &Block) {
@@ -98,16 +109,27 @@ impl UpperBand {
     fn tapes(&mut self) -> impl Iterator<Item = &mut Tape> {
         let of_pairs =
             self.pairs.iter_mut().flat_map(|pair| [&mut pair.shared_noise, &mut pair.scatter_db]);
-        of_pairs.chain([&mut self.sines, &mut self.own_noise])
+        let of_filler = self.filler.iter_mut().flat_map(GapFiller::tapes);
+        of_pairs.chain(of_filler).chain([&mut self.sines, &mut self.own_noise])
     }
 
     /// Call this for every step in turn, before reading it. `lower` is the decoded lower band.
-    pub fn prepare_step(&mut self, start: i64, lower: &Tape, noise_image: NoiseImage) {
+    pub fn prepare_step(&mut self, start: i64, lower: &Tape, choices: Choices) {
         if start % HOP as i64 != 0 {
             return;
         }
+        let fills = self.filler.is_some() && choices.gap_fill == GapFill::On;
+        let follows = !self.pairs.is_empty() && choices.noise_image == NoiseImage::Follow;
+        if fills || follows {
+            self.tops.iter_mut().for_each(|top| top.transform(lower, start));
+        }
+        match &mut self.filler {
+            Some(filler) if fills => filler.follow(&self.tops[0], start),
+            Some(filler) => filler.rest(),
+            None => {}
+        }
         for (index, pair) in self.pairs.iter_mut().enumerate() {
-            if noise_image == NoiseImage::Wide {
+            if !follows {
                 pair.image.widen();
                 continue;
             }
@@ -118,7 +140,15 @@ impl UpperBand {
                 amplitude: (left * right).sqrt(),
                 scatter_db: pair.scatter_db.window(0, start, 1)[0],
             };
-            pair.image.follow(lower, start, noise);
+            pair.image.follow(&self.tops[index], noise);
+        }
+    }
+
+    /// Adds one step of Gap Fill to one of the lower band.
+    pub fn fill_gap(&self, lower: &mut [f32; STEP], channel: usize, start: i64) {
+        if let Some(filler) = &self.filler {
+            let blend = self.pairs.first().map_or(Blend::default(), |pair| pair.image.blend);
+            filler.add_to(lower, channel, start, blend);
         }
     }
 

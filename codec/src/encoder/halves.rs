@@ -3,6 +3,7 @@
 //! The preview and the [`Encoder`](super::Encoder) both run this, a step at a time.
 
 use super::Options;
+use super::notch::Notch;
 use crate::analysis::spectrum::FFT_SAMPLES;
 use crate::band_split::{HALF_STEP, REACH, RunningFilter, STEP};
 use crate::bitstream::{BitCost, Block, BlockWriter, FRAME_SAMPLES};
@@ -14,6 +15,7 @@ pub struct Halves {
     pub input: Tape,
     pub lower: Tape,
     down: RunningFilter,
+    notches: Vec<Notch>,
     encoder: BlockEncoder,
     writer: BlockWriter,
     /// The blocks of the current frame so far.
@@ -39,6 +41,7 @@ impl Halves {
             input: Tape::long(channels, 2 * FFT_SAMPLES, FFT_SAMPLES),
             lower: Tape::long(channels, lower_capacity, 2 * REACH),
             down: RunningFilter::new(channels),
+            notches: vec![Notch::default(); channels],
             encoder: BlockEncoder::new(channels, rate),
             writer: BlockWriter::default(),
             frame: Vec::new(),
@@ -71,8 +74,11 @@ impl Halves {
         let start = 2 * self.lower.end();
         let has_input = start + (STEP + REACH) as i64 <= self.input.end();
         if has_input {
-            let Self { down, input, .. } = self;
-            self.lower.append(HALF_STEP, |channel, out| down.decimate(input, channel, start, out));
+            let Self { down, input, notches, encoder, .. } = self;
+            self.lower.append(HALF_STEP, |channel, out| {
+                down.decimate(input, channel, start, out);
+                notches[channel].apply(encoder.tone_at_crossover(), out);
+            });
         }
         has_input
     }

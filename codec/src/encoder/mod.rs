@@ -7,6 +7,7 @@
 
 mod halves;
 mod mp3v_file;
+mod notch;
 mod options;
 
 pub use halves::{Halves, Written};

@@ -39,6 +39,14 @@ impl Input {
         self.0.extend(samples.iter().map(|sample| sample.clamp(-LOUDEST, LOUDEST)));
     }
 
+    /// Puts one more frame ahead of the first, which must be there, and leads up to its sound.
+    pub fn add_lead_in(&mut self) {
+        let (history, start) = self.0[..KNOWN].split_at_mut(HISTORY);
+        super::lead_in::extrapolate(start, history);
+        history.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST, LOUDEST));
+        self.0.splice(..0, [0.0; LINES]);
+    }
+
     pub fn has_a_frame(&self) -> bool {
         self.0.len() >= KNOWN
     }

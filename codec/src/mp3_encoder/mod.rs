@@ -19,6 +19,7 @@ mod filterbank;
 pub mod hearing;
 mod huffman;
 mod input;
+mod lead_in;
 mod masking;
 mod maths;
 pub mod polyphase;
@@ -86,13 +87,22 @@ struct Channel {
     masking: Masking,
 }
 
+impl Channel {
+    fn advance(&mut self) {
+        let view = self.input.advance();
+        self.filterbank.advance(&view);
+        self.masking.advance(&view);
+    }
+}
+
 pub struct Mp3Encoder {
     header: Header,
     bands: BandTables,
     channels: Vec<Channel>,
-    /// What the current granule may be. The first follows silence, so it may be anything.
+    /// What the current granule may be. The first follows no other, so it may be anything.
     allowed_block_types: &'static [BlockType],
     rate_control: RateControl,
+    has_begun: bool,
 }
 
 impl Mp3Encoder {
@@ -109,6 +119,7 @@ impl Mp3Encoder {
             channels: (0..header.channels()).map(channel).collect(),
             allowed_block_types: &BlockType::ALL,
             rate_control: RateControl::new(),
+            has_begun: false,
         }
     }
 
@@ -125,11 +136,11 @@ impl Mp3Encoder {
 
     /// The next frame, whose main data fits `room`.
     pub fn encode(&mut self, room: Room) -> Frame {
-        for channel in &mut self.channels {
-            let view = channel.input.advance();
-            channel.filterbank.advance(&view);
-            channel.masking.advance(&view);
+        if !std::mem::replace(&mut self.has_begun, true) {
+            self.channels.iter_mut().for_each(|channel| channel.input.add_lead_in());
+            self.channels.iter_mut().for_each(Channel::advance);
         }
+        self.channels.iter_mut().for_each(Channel::advance);
         let coming = self.transformed(Granule::Next, BlockType::Normal);
         let coming = coming.as_mid_side().unwrap_or(coming);
         let choice = switching::choose(

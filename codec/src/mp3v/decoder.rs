@@ -5,9 +5,9 @@ use std::io::Read;
 use nanomp3::{Decoder, MAX_SAMPLES_PER_FRAME};
 
 use super::{DECODER_DELAY, Demuxer, FRAME_SAMPLES, FileReader, MAX_PADDING, Mp3vFrame};
-use crate::NoiseImage;
 use crate::decoder::Combiner;
 use crate::support::level::flush_subnormals;
+use crate::{GapFill, NoiseImage};
 
 /// After frames were skipped, so many are decoded before the sound is what it would have been. They
 /// cover the reservoir at the lowest bit rate, the filters, and the longest gap that damage makes.
@@ -43,7 +43,7 @@ impl Mp3vDecoder {
         Self {
             channels,
             mp3: Box::default(),
-            combiner: Combiner::new(channels, first_block),
+            combiner: Combiner::at_rate(2 * file.header.rate(), channels, first_block),
             early,
             covered: first_block,
             samples: file.info.and_then(|info| info.samples),
@@ -55,6 +55,10 @@ impl Mp3vDecoder {
 
     pub fn set_noise_image(&mut self, noise_image: NoiseImage) {
         self.combiner.set_noise_image(noise_image);
+    }
+
+    pub fn set_gap_fill(&mut self, gap_fill: GapFill) {
+        self.combiner.set_gap_fill(gap_fill);
     }
 
     /// Replaces each channel of `out` with what `frame` completes. Channels that `out` lacks are dropped.

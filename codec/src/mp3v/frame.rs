@@ -11,6 +11,7 @@ const MONO: u8 = 0xc0;
 const JOINT_STEREO: u8 = 0x40;
 const MID_SIDE: u8 = 0x20;
 const PRIVATE_BIT: u8 = 0x01;
+const BUFFER_BYTES: usize = 960;
 
 impl Header {
     pub const HALF_RATES: [u32; 3] = [16_000, 22_050, 24_000];
@@ -95,6 +96,11 @@ impl Header {
 
     pub fn max_reservoir(self) -> usize {
         (1 << self.reservoir_bits()) - 1
+    }
+
+    /// What we save at most. With the frame that uses it, it must fit the standard's buffer.
+    pub fn usable_reservoir(self) -> usize {
+        self.max_reservoir().min(BUFFER_BYTES.saturating_sub(self.frame_bytes()))
     }
 
     /// Padded or not, as frame `index` must be for the bit rate to be exact.

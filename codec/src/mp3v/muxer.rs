@@ -72,7 +72,7 @@ impl Muxer {
         let frame = self.encoder.encode(Room {
             own_bytes,
             saved_bytes,
-            reservoir_bytes: self.header.max_reservoir(),
+            reservoir_bytes: self.header.usable_reservoir(),
             // The preview decodes each frame by itself, so none may outgrow the largest that there is.
             max_bytes: self.header.largest().slot_bytes(),
         });

@@ -44,8 +44,7 @@ impl Reservoir {
         self.open.push_back(OpenFrame { head, slot_bytes: header.slot_bytes() });
         self.frames += 1;
 
-        // The next frame cannot point further back than this.
-        let stuffing = self.saved_bytes().saturating_sub(header.max_reservoir());
+        let stuffing = self.saved_bytes().saturating_sub(header.usable_reservoir());
         self.data.resize(self.data.len() + stuffing, 0);
 
         while let Some(full) = self.open.pop_front_if(|frame| frame.slot_bytes <= self.data.len()) {

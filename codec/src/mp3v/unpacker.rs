@@ -142,7 +142,10 @@ impl Unpacker {
         let Some(unused_bytes) = self.unused_bytes else { return false };
         // Another program may have changed the bit that says whether a checksum came between.
         let begins_after = |bytes| {
-            main_data_begin == unused_bytes.saturating_sub(bytes).min(self.header.max_reservoir())
+            // Releases 0.1 and 0.2 saved more than the standard's buffer holds.
+            [self.header.usable_reservoir(), self.header.max_reservoir()]
+                .map(|limit| unused_bytes.saturating_sub(bytes).min(limit))
+                .contains(&main_data_begin)
         };
         !has_blocks || (self.is_ours && !begins_after(0) && !begins_after(checksum::BYTES))
     }

@@ -1,4 +1,4 @@
-//! What two channels have in common in the top quarter of the lower band.
+//! The spectrum of the top quarter of the lower band, and what two channels have in common there.
 
 use std::f32::consts::PI;
 use std::sync::Arc;
@@ -16,24 +16,30 @@ use crate::support::tape::Tape;
 const WINDOW: usize = REACH / 2;
 /// The range is measured in this many equal parts.
 pub(super) const STRIPS: usize = 4;
-const STRIP_BINS: usize = WINDOW / 2 / 4 / STRIPS;
-const FIRST_BIN: usize = WINDOW / 2 - STRIPS * STRIP_BINS;
+pub(crate) const TOP_BINS: usize = WINDOW / 2 / 4;
+const STRIP_BINS: usize = TOP_BINS / STRIPS;
+const FIRST_BIN: usize = WINDOW / 2 - TOP_BINS;
 /// How much the last hops count, the newest first. Older ones do not count at all, so a damaged
 /// stream returns to exactly the sound of a whole one.
 const SHARES: [f32; 4] = [0.4, 0.3, 0.2, 0.1];
 /// Keeps divisions finite and sums clear of denormals.
 const TINY: f32 = 1e-20;
 
-pub(super) struct TopOfLowerBand {
+/// Of a pair of channels, or of a last one that is alone.
+pub(crate) struct TopOfLowerBand {
     level: Level,
     first_channel: usize,
     fft: Arc<dyn Fft<f32>>,
     window: [f32; WINDOW],
     bins: [Complex32; WINDOW],
     scratch: Vec<Complex32>,
-    /// The newest is first.
-    hops: [[StereoPowers; STRIPS]; SHARES.len()],
+    /// The range's bins in the current hop, by side.
+    sides: [[Complex32; TOP_BINS]; 2],
 }
+
+/// The strips of the last hops, the newest first.
+#[derive(Default)]
+pub(super) struct RecentStrips([[StereoPowers; STRIPS]; SHARES.len()]);
 
 impl TopOfLowerBand {
     pub fn new(first_channel: usize) -> Self {
@@ -48,22 +54,46 @@ impl TopOfLowerBand {
             bins: [Complex32::ZERO; _],
             window: std::array::from_fn(hann),
             scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
-            hops: Default::default(),
+            sides: [[Complex32::ZERO; _]; _],
             fft,
         }
     }
 
-    pub fn forget(&mut self) {
-        self.hops = Default::default();
+    /// Takes in the hop at the full-rate position `start`.
+    ///
+    /// One complex FFT serves both sides: the left is its real input, and the right its imaginary.
+    pub fn transform(&mut self, lower: &Tape, start: i64) {
+        let left = lower.array(self.first_channel, start / 2);
+        let right = lower.array((self.first_channel + 1).min(lower.channels() - 1), start / 2);
+        let bins = &mut self.bins;
+        dispatch!(self.level, simd => pack(simd, left, right, &self.window, bins));
+        self.fft.process_with_scratch(bins, &mut self.scratch);
+
+        for (index, bin) in (FIRST_BIN..WINDOW / 2).enumerate() {
+            let mirrored = bins[WINDOW - bin].conj();
+            self.sides[0][index] = bins[bin] + mirrored;
+            self.sides[1][index] = (mirrored - bins[bin]) * Complex32::I;
+        }
     }
 
-    /// Takes in the hop at the full-rate position `start`, and returns the smoothed powers.
-    pub fn measure(&mut self, lower: &Tape, start: i64) -> [StereoPowers; STRIPS] {
-        self.hops.copy_within(..SHARES.len() - 1, 1);
-        self.hops[0] = self.transform(lower, start);
+    /// The mean square in each bin of one side.
+    #[inline(always)]
+    pub fn powers(&self, side: usize) -> [f32; TOP_BINS] {
+        std::array::from_fn(|bin| self.sides[side][bin].norm_sqr())
+    }
+}
+
+impl RecentStrips {
+    /// Takes the current hop, and returns the smoothed powers.
+    pub fn add(&mut self, top: &TopOfLowerBand) -> [StereoPowers; STRIPS] {
+        self.0.copy_within(..SHARES.len() - 1, 1);
+        self.0[0] = Default::default();
+        for bin in 0..TOP_BINS {
+            self.0[0][bin / STRIP_BINS].add_bin(top.sides[0][bin], top.sides[1][bin]);
+        }
 
         let mut smoothed = [StereoPowers { left: TINY, right: TINY, product: 0.0 }; STRIPS];
-        for (hop, share) in self.hops.iter().zip(SHARES) {
+        for (hop, share) in self.0.iter().zip(SHARES) {
             for (sum, strip) in smoothed.iter_mut().zip(hop) {
                 sum.left += share * strip.left;
                 sum.right += share * strip.right;
@@ -71,24 +101,6 @@ impl TopOfLowerBand {
             }
         }
         smoothed
-    }
-
-    /// One complex FFT serves both sides: the left is its real input, and the right its imaginary.
-    fn transform(&mut self, lower: &Tape, start: i64) -> [StereoPowers; STRIPS] {
-        let left = lower.array(self.first_channel, start / 2);
-        let right = lower.array(self.first_channel + 1, start / 2);
-        let bins = &mut self.bins;
-        dispatch!(self.level, simd => pack(simd, left, right, &self.window, bins));
-        self.fft.process_with_scratch(bins, &mut self.scratch);
-
-        let mut strips = [StereoPowers::default(); STRIPS];
-        for bin in FIRST_BIN..WINDOW / 2 {
-            let mirrored = bins[WINDOW - bin].conj();
-            let left = bins[bin] + mirrored;
-            let right = (mirrored - bins[bin]) * Complex32::I;
-            strips[(bin - FIRST_BIN) / STRIP_BINS].add_bin(left, right);
-        }
-        strips
     }
 }
 

@@ -13,12 +13,12 @@ mod powers;
 mod scatter;
 
 pub(crate) use blend::Blend;
+pub(crate) use lower_band::{TOP_BINS, TopOfLowerBand};
 pub use powers::StereoPowers;
 pub(crate) use scatter::Scatter;
 
 use crate::band_split::STEP;
-use crate::support::tape::Tape;
-use lower_band::{STRIPS, TopOfLowerBand};
+use lower_band::{RecentStrips, STRIPS};
 
 /// The image is measured this often, and moves from each measurement to the next in that time.
 pub(crate) const HOP: usize = 2 * STEP;
@@ -55,25 +55,21 @@ pub(crate) struct SentNoise {
 }
 
 /// Steers one pair of channels.
+#[derive(Default)]
 pub(crate) struct PairImage {
-    lower_band: TopOfLowerBand,
+    strips: RecentStrips,
     pub blend: Blend,
 }
 
 impl PairImage {
-    pub fn new(first_channel: usize) -> Self {
-        Self { lower_band: TopOfLowerBand::new(first_channel), blend: Blend::default() }
-    }
-
-    /// Moves on to the hop at the full-rate position `start`. `lower` is at half the rate.
-    pub fn follow(&mut self, lower: &Tape, start: i64, noise: SentNoise) {
-        let strips = self.lower_band.measure(lower, start);
-        self.blend.move_to(correlation(&strips, noise));
+    /// Moves on to the hop that `top` has just taken in.
+    pub fn follow(&mut self, top: &TopOfLowerBand, noise: SentNoise) {
+        self.blend.move_to(correlation(&self.strips.add(top), noise));
     }
 
     /// Moves on to a hop in which the sides have nothing in common.
     pub fn widen(&mut self) {
-        self.lower_band.forget();
+        self.strips = RecentStrips::default();
         self.blend.move_to(0.0);
     }
 }

@@ -12,6 +12,7 @@ use fearless_simd::{Level, dispatch};
 use crate::bitstream::{Block, BlockLength};
 use crate::support::random::Random;
 use crate::support::simd::WIDTH;
+pub(crate) use noise::NoiseLoop;
 use noise::{Crossfade, NoiseChannel};
 use ramp::Ramp;
 use sines::Generators;
@@ -115,12 +116,28 @@ impl Synthesizer {
 
     /// One channel's noise: at its own levels, and then at those of each channel after it.
     pub(crate) fn write_noise<const N: usize>(&self, channel: usize, outs: [&mut [f32]; N]) {
-        let fade = match self.length {
-            BlockLength::Long => &self.long_fade,
-            BlockLength::Short => &self.short_fade,
-        };
+        let fade = self.fade();
         let levels: [_; N] = std::array::from_fn(|after| &self.noise_channels[channel + after]);
         dispatch!(self.level, simd => levels[0].play(simd, levels, &self.ramp, fade, outs));
+    }
+
+    /// A further noise for one channel, which is as free of repeats as the bands are.
+    pub(crate) fn write_loop(&self, channel: usize, noise: &NoiseLoop, out: &mut [f32]) {
+        let channel = &self.noise_channels[channel];
+        dispatch!(self.level, simd => channel.play_loop(simd, noise, self.fade(), out));
+    }
+
+    /// As an RMS level for each sample.
+    pub(crate) fn write_first_band_level(&self, channel: usize, out: &mut [f32]) {
+        let channel = &self.noise_channels[channel];
+        dispatch!(self.level, simd => channel.write_first_band_level(simd, &self.ramp, out));
+    }
+
+    fn fade(&self) -> &Crossfade {
+        match self.length {
+            BlockLength::Long => &self.long_fade,
+            BlockLength::Short => &self.short_fade,
+        }
     }
 
     /// Content keeps two tracks from making the same noise, and position keeps a steady stream

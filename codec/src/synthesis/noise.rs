@@ -4,6 +4,7 @@
 //! crossfades, at constant power, to a new place in that loop, so the result never repeats.
 
 use std::f32::consts::{FRAC_PI_2, TAU};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use fearless_simd::prelude::*;
@@ -21,7 +22,10 @@ const OVERHANG_SAMPLES: usize = 2 * BlockLength::MAX_SAMPLES;
 /// The crossfades widen a band a little, so its loop stops this short of either edge.
 const GUARD_BINS: usize = 24;
 
-type Loops = [Vec<f32>; MAX_BANDS];
+/// Noise with a flat spectrum between two frequencies, and a mean square of 1.
+pub(crate) struct NoiseLoop(Vec<f32>);
+
+type Loops = [NoiseLoop; MAX_BANDS];
 
 /// One channel's noise in the current block.
 #[derive(Clone)]
@@ -139,6 +143,31 @@ impl NoiseChannel {
         }
     }
 
+    /// Plays another loop at a level of 1, from the places of the first band.
+    #[inline(always)]
+    pub fn play_loop<S: Simd>(
+        &self,
+        simd: S,
+        noise: &NoiseLoop,
+        fade: &Crossfade,
+        out: &mut [f32],
+    ) {
+        let Band { old_place, new_place, .. } = self.bands[0];
+        let (old, new) = (noise.chunks_at(old_place), noise.chunks_at(new_place));
+        for (out, index) in out.as_chunks_mut().0.iter_mut().zip(0..fade.fade_in.len()) {
+            let at = |chunks: &Chunks| Vector::load_array(simd, chunks[index]);
+            *out = (at(old).mul_add(at(&fade.old_to_new), at(new)) * at(&fade.fade_in)).to_array();
+        }
+    }
+
+    #[inline(always)]
+    pub fn write_first_band_level<S: Simd>(&self, simd: S, ramp: &Ramp, out: &mut [f32]) {
+        let Band { from_amplitude: from, to_amplitude: to, .. } = self.bands[0];
+        for (out, &progress) in out.as_chunks_mut().0.iter_mut().zip(&ramp.progress) {
+            *out = Vector::load_array(simd, progress).mul_add(to - from, from).to_array();
+        }
+    }
+
     /// Returns how many there are.
     fn list_noises<const N: usize>(&self, levels: [&Self; N], noises: &mut BandNoises<N>) -> usize {
         let mut count = 0;
@@ -155,7 +184,7 @@ impl NoiseChannel {
             let starting = (places.fresh_place, [0.0; N], rises_if(true));
             for (old_place, amplitudes, rises) in [going_on, starting] {
                 if amplitudes != [0.0; N] || rises != [0.0; N] {
-                    let [old, new] = [old_place, places.new_place].map(|at| chunks_at(noise, at));
+                    let [old, new] = [old_place, places.new_place].map(|at| noise.chunks_at(at));
                     noises[count] = BandNoise { old, new, amplitudes, rises };
                     count += 1;
                 }
@@ -165,26 +194,50 @@ impl NoiseChannel {
     }
 }
 
-fn chunks_at(noise: &[f32], place: usize) -> &Chunks {
-    noise[place..].as_chunks().0.first_chunk().expect("a loop overhangs every place")
-}
-
-/// Each loop is the sum of 2,000 equal sines with random phases, which is as good as Gaussian.
 fn make_loops() -> Loops {
-    let fft = RealFftPlanner::<f32>::new().plan_fft_inverse(LOOP_SAMPLES);
+    let mut to_samples = to_samples();
     let mut random = Random::new(0);
     std::array::from_fn(|band| {
-        let bin = |band| (band_edge(band) * LOOP_SAMPLES as f32) as usize;
-        let mut spectrum = fft.make_input_vec();
-        let bins = &mut spectrum[bin(band) + GUARD_BINS..bin(band + 1) - GUARD_BINS];
+        NoiseLoop::new(band_edge(band)..band_edge(band + 1), &mut random, &mut to_samples)
+    })
+}
+
+fn to_samples() -> impl FnMut(&mut [Complex<f32>], &mut [f32]) {
+    let fft = RealFftPlanner::<f32>::new().plan_fft_inverse(LOOP_SAMPLES);
+    move |spectrum, samples| fft.process(spectrum, samples).expect("the plan made the buffers")
+}
+
+impl NoiseLoop {
+    /// From `frequency`, in cycles per sample, up to the first band.
+    pub fn under_crossover(frequency: f32) -> Self {
+        Self::new(frequency..band_edge(0), &mut Random::new(1), &mut to_samples())
+    }
+
+    /// The sum of some 2,000 equal sines with random phases, which is as good as Gaussian.
+    fn new(
+        frequencies: Range<f32>,
+        random: &mut Random,
+        to_samples: &mut impl FnMut(&mut [Complex<f32>], &mut [f32]),
+    ) -> Self {
+        let bin = |frequency| (frequency * LOOP_SAMPLES as f32) as usize;
+        let mut spectrum = vec![Complex::ZERO; LOOP_SAMPLES / 2 + 1];
+        let bins =
+            &mut spectrum[bin(frequencies.start) + GUARD_BINS..bin(frequencies.end) - GUARD_BINS];
         let magnitude = (0.5 / bins.len() as f32).sqrt();
-        bins.fill_with(|| Complex::from_polar(magnitude, TAU * random.fraction()));
+        bins.fill_with(|| {
+            let (sin, cos) = libm::sincosf(TAU * random.fraction());
+            Complex::new(magnitude * cos, magnitude * sin)
+        });
 
         let mut noise = vec![0.0; LOOP_SAMPLES + OVERHANG_SAMPLES];
-        fft.process(&mut spectrum, &mut noise[..LOOP_SAMPLES]).expect("the plan made the buffers");
+        to_samples(&mut spectrum, &mut noise[..LOOP_SAMPLES]);
         noise.copy_within(..OVERHANG_SAMPLES, LOOP_SAMPLES);
-        noise
-    })
+        Self(noise)
+    }
+
+    fn chunks_at(&self, place: usize) -> &Chunks {
+        self.0[place..].as_chunks().0.first_chunk().expect("a loop overhangs every place")
+    }
 }
 
 #[cfg(test)]
@@ -207,7 +260,7 @@ mod tests {
         let plain = |levels: &NoiseChannel, sample: usize| -> f32 {
             let progress = (sample + 1) as f32 / 384.0;
             let (fade_in, fade_out) = (progress * TAU / 4.0).sin_cos();
-            let play = |((levels, band), noise): ((&Band, &Band), &Vec<f32>)| {
+            let play = |((levels, band), NoiseLoop(noise)): ((&Band, &Band), &NoiseLoop)| {
                 let (from, to) = (levels.from_amplitude, levels.to_amplitude);
                 let old_place = if from == 0.0 { band.fresh_place } else { band.old_place };
                 let (old, new) = (noise[old_place + sample], noise[band.new_place + sample]);

@@ -119,8 +119,11 @@ fn mpg123_and_ffmpeg_play_the_lower_band_at_its_length_without_a_warning() {
     for (rate, channels, assignments) in
         [(44_100, 2, ""), (32_000, 2, "total_kbps=48"), (48_000, 1, "total_kbps=32")]
     {
-        let (file, played) =
-            encode(rate, &stereo(50_001)[..channels], &format!("solo=lower {assignments}"));
+        let (file, played) = encode(
+            rate,
+            &stereo(50_001)[..channels],
+            &format!("solo=lower gap_fill=off {assignments}"),
+        );
         // The upsampler passes every second sample through untouched.
         let lower: Vec<Vec<f32>> =
             played.iter().map(|channel| channel.iter().copied().step_by(2).collect()).collect();

@@ -1,7 +1,10 @@
 //! Every core under the engine's promises, against outside decoders, and in files.
 
+mod crossover;
 mod damage;
+mod edges;
 mod files;
+mod gap_fill;
 mod harm;
 mod mp3_sound;
 mod mp3_streams;

@@ -7,11 +7,12 @@ use super::*;
 
 /// The lower band as coded at 64 kbit/s, and uncoded.
 fn coded_and_original(input: &[Vec<f32>]) -> [Sound; 2] {
-    ["core=mp3 solo=lower", "solo=lower"].map(|assignments| offline(44_100, input, assignments).0)
+    ["core=mp3 solo=lower gap_fill=off", "solo=lower"]
+        .map(|assignments| offline(44_100, input, assignments).0)
 }
 
 /// Noise that falls with frequency, as a dense mix does.
-fn dense(seed: u64, len: usize) -> Vec<f32> {
+pub fn dense(seed: u64, len: usize) -> Vec<f32> {
     let mut low = 0.0;
     let tilted = |sample: f32| {
         low = 0.9 * low + sample;
@@ -80,7 +81,9 @@ fn the_error_falls_with_every_step_up_in_bit_rate() {
     let input = [dense(1, 30_000), music(2, 30_000)];
     let original = offline(44_100, &input, "solo=lower").0.concat();
     let errors = [32, 48, 64, 96, 128, 160].map(|kbps| {
-        let coded = offline(44_100, &input, &format!("core=mp3 solo=lower total_kbps={kbps}")).0;
+        let coded =
+            offline(44_100, &input, &format!("core=mp3 solo=lower gap_fill=off total_kbps={kbps}"))
+                .0;
         error_db(&coded.concat(), &original)
     });
     assert!(errors.is_sorted_by(|more, less| more - less > 1.0), "{errors:?}");

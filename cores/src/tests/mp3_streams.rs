@@ -87,7 +87,7 @@ fn decode_with_ffmpeg(file: &[u8], len: usize) -> Sound {
 }
 
 fn assert_decoders_agree(rate: u32, input: &[Vec<f32>], kbps: u32, what: &str) {
-    let (file, played) = encode(rate, input, &format!("solo=lower total_kbps={kbps}"));
+    let (file, played) = encode(rate, input, &format!("solo=lower gap_fill=off total_kbps={kbps}"));
     // Every decoder agrees on silence.
     let is_slight = input[0].len() < 4000 || peak(&input[0]) < 0.1;
     assert!(is_slight || peak(&played[0]) > 0.01, "{what} is lost at {rate} Hz and {kbps} kbit/s");
@@ -130,6 +130,15 @@ fn every_rate_and_total_decodes_alike_everywhere() {
             assert_decoders_agree(rate, &input[..1], kbps, "all hard sounds");
         }
     }
+}
+
+#[test]
+fn no_frame_and_its_reservoir_outgrow_the_standard_s_buffer() {
+    const FRAME_BYTES: usize = 720;
+    let (file, _) = encode(32_000, &[vec![0.0; 20_000]], "total_kbps=160");
+    // In MPEG-2, main_data_begin is the byte after the header.
+    let begins = file.chunks_exact(FRAME_BYTES).map(|frame| usize::from(frame[4]));
+    assert_eq!(begins.max(), Some(960 - FRAME_BYTES));
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! PlusV's encoder and decoder back to back, with real bytes between them.
 //!
 //! ```text
-//! input ─┬─ split ─ ↓2 ─ core, or none ─ ↑2 ─────────────────── waveform
+//! input ─┬─ split ─ ↓2 ─ core, or none ─ ↑2 ─ gap fill ──────── waveform
 //!        └─ encoder ─ write blocks ─ read blocks ─ upper band ─ sines and noise
 //! ```
 //!
@@ -12,6 +12,7 @@ use std::collections::VecDeque;
 use plusv_codec::band_split::{REACH, RunningFilter, STEP};
 use plusv_codec::decoder::upper_band::UpperBand;
 use plusv_codec::encoder::{Halves, Written};
+use plusv_codec::gap_fill::{Gap, GapFill};
 
 use super::codec_run::CodecRun;
 use super::recipe::Recipe;
@@ -49,7 +50,7 @@ impl PlusV {
                 rate,
                 reader: BlockReader::default(),
                 frame_is_lost: false,
-                upper: UpperBand::new(channels, capacity, 0),
+                upper: UpperBand::new(channels, capacity, 0, core.map(|_| Gap::at_rate(rate))),
                 reports: VecDeque::new(),
             },
             up: RunningFilter::new(channels),
@@ -94,9 +95,15 @@ impl Stage for PlusV {
         let lower = self.core.as_ref().map_or(&self.halves.lower, |core| &core.decoded);
         let playable_end = upper.end().min(2 * lower.end() - REACH as i64);
         let mut step = self.steps.pop_front_if(|step| step.end() <= playable_end)?;
-        upper.prepare_step(step.start, lower, step.settings.noise_image());
+        step.core = self.core.as_ref().map(CodecRun::status);
+        let mut choices = step.settings.decoder_choices();
+        if step.core.is_some_and(|core| core.failure.is_some()) {
+            choices.gap_fill = GapFill::Off;
+        }
+        upper.prepare_step(step.start, lower, choices);
         for (channel, parts) in step.channels.iter_mut().enumerate() {
             self.up.interpolate(lower, channel, step.start, &mut parts.waveform);
+            upper.fill_gap(&mut parts.waveform, channel, step.start);
             upper.sines(channel, step.start, &mut parts.sines);
             upper.noise(channel, step.start, &mut parts.noise);
             for index in 0..STEP {
@@ -104,7 +111,6 @@ impl Stage for PlusV {
                     parts.waveform[index] + (parts.sines[index] + parts.noise[index]);
             }
         }
-        step.core = self.core.as_ref().map(CodecRun::status);
         while let Some(mut report) = reports.pop_front_if(|report| report.start < step.end()) {
             report.core = step.core;
             step.blocks.push(report);

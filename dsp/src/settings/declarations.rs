@@ -218,4 +218,7 @@ declare! {
     Exported CodecKbps("codec_kbps", "Codec Bitrate", whole(16.0, 320.0), 128.0, "kbit/s",
         "The rival's bit rate. One that it lacks becomes the nearest that it has. Vorbis and \
          Opus aim at a quality, so what they spend follows the music.")
+    Monitoring GapFill("gap_fill", "Gap Fill", Values::Choice(&["On", "Off"]), 0.0, "",
+        "Has the decoder put noise into the gap that a core leaves just under the crossover. \
+         Off is what another decoder plays. Files are not changed.")
 }

@@ -1,8 +1,9 @@
 //! The settings as values that the compiler checks. Only a host knows a choice by its index.
 
+use plusv_codec::decoder::Choices;
 use plusv_codec::encoder::Core;
 use plusv_codec::support::level::power_ratio;
-use plusv_codec::{BlockLength, NoiseImage, Options, RMult};
+use plusv_codec::{BlockLength, GapFill, NoiseImage, Options, RMult};
 
 use super::{Setting, Settings, Values};
 use crate::codec::{CodecKind, PacketLoss};
@@ -35,6 +36,11 @@ impl TypedChoice for RMult {
 impl TypedChoice for NoiseImage {
     const SETTING: Setting = Setting::NoiseImage;
     const ALL: &[Self] = &[Self::Follow, Self::Wide];
+}
+
+impl TypedChoice for GapFill {
+    const SETTING: Setting = Setting::GapFill;
+    const ALL: &[Self] = &[Self::On, Self::Off];
 }
 
 const BANDS: [usize; 8] = [0, 1, 2, 3, 4, 5, 6, 7];
@@ -133,6 +139,10 @@ impl Settings {
         options.gate_dbfs = self.get(Setting::Gate);
         options.core = self.core().map(|_| if self.is_mp3v() { Core::Mp3 } else { Core::Other });
         options
+    }
+
+    pub fn decoder_choices(&self) -> Choices {
+        Choices { noise_image: self.choice(), gap_fill: self.choice() }
     }
 
     pub(crate) fn lc3_frame_ms(&self) -> f32 {

@@ -7,6 +7,7 @@ use std::path::Path;
 use anyhow::{Result, anyhow, bail, ensure};
 use plusv_codec::NoiseImage;
 use plusv_codec::bitstream::{BlockReader, MAX_BLOCK_BYTES, StreamItem, StreamReader};
+use plusv_codec::decoder::Choices;
 use plusv_codec::mp3v::{Demuxer, Probe};
 
 use super::coded_sound::CodedSound;
@@ -48,7 +49,7 @@ impl CodedFile {
 
     /// Plays it. A `.pv` file stores no rate, so it is given one.
     pub fn decode(self, pv_rate: u32, noise_image: NoiseImage) -> Result<AudioReader> {
-        self.decode_part(pv_rate, noise_image, 0.0..f64::INFINITY)
+        self.decode_part(pv_rate, Choices { noise_image, ..Choices::default() }, 0.0..f64::INFINITY)
     }
 
     /// Plays so many seconds of it, just as they are in the whole.
@@ -56,7 +57,7 @@ impl CodedFile {
     pub fn decode_part(
         self,
         pv_rate: u32,
-        noise_image: NoiseImage,
+        choices: Choices,
         seconds: Range<f64>,
     ) -> Result<AudioReader> {
         let (input, kind, sound) = match self {
@@ -67,7 +68,7 @@ impl CodedFile {
             Self::Mp3(files) => (
                 files.input.clone(),
                 Some((Kind::Mpeg, files.tag_bytes)),
-                CodedSound::of_mp3(files, noise_image, seconds.clone()),
+                CodedSound::of_mp3(files, choices, seconds.clone()),
             ),
         };
         let mut reader = AudioReader::start(&input, kind, |_| Ok(Box::new(sound)))?;

@@ -4,7 +4,8 @@ use std::io::{BufRead, BufReader, Read};
 use std::ops::Range;
 
 use anyhow::Result;
-use plusv_codec::{Condition, Decoder, Error, NoiseImage};
+use plusv_codec::decoder::Choices;
+use plusv_codec::{Condition, Decoder, Error};
 
 use super::coded::{Mp3Files, Probed};
 use super::container::mpeg::MpegFile;
@@ -18,7 +19,7 @@ pub struct CodedSound {
     /// `None` for a `.pv` file.
     files: Option<Mp3Files>,
     playing: Option<Playing>,
-    noise_image: NoiseImage,
+    choices: Choices,
     /// Ahead of these, silence may stand for the sound. After them, it ends.
     wanted_seconds: Range<f64>,
     played_seconds: f64,
@@ -41,20 +42,20 @@ struct PlusVFile {
 
 impl CodedSound {
     pub fn of_pv(input: Input, rate: u32, seconds: Range<f64>) -> Self {
-        let mut sound = Self::new(None, NoiseImage::Wide, seconds);
+        let mut sound = Self::new(None, Choices::default(), seconds);
         sound.start_plusv(Box::new(input), Decoder::upper_band(rate), rate);
         sound
     }
 
-    pub fn of_mp3(files: Mp3Files, noise_image: NoiseImage, seconds: Range<f64>) -> Self {
-        Self::new(Some(files), noise_image, seconds)
+    pub fn of_mp3(files: Mp3Files, choices: Choices, seconds: Range<f64>) -> Self {
+        Self::new(Some(files), choices, seconds)
     }
 
-    fn new(files: Option<Mp3Files>, noise_image: NoiseImage, seconds: Range<f64>) -> Self {
+    fn new(files: Option<Mp3Files>, choices: Choices, seconds: Range<f64>) -> Self {
         Self {
             files,
             playing: None,
-            noise_image,
+            choices,
             wanted_seconds: seconds.start - MARGIN_SECONDS..seconds.end + MARGIN_SECONDS,
             played_seconds: 0.0,
             condition: Condition::default(),
@@ -62,7 +63,8 @@ impl CodedSound {
     }
 
     fn start_plusv(&mut self, bytes: Box<dyn Read + Send>, mut decoder: Decoder, rate: u32) {
-        decoder.set_noise_image(self.noise_image);
+        decoder.set_noise_image(self.choices.noise_image);
+        decoder.set_gap_fill(self.choices.gap_fill);
         decoder.seek(((self.wanted_seconds.start - self.played_seconds) * f64::from(rate)) as u64);
         let file = PlusVFile { bytes: BufReader::new(bytes), decoder, rate, samples: 0 };
         self.playing = Some(Playing::PlusV(Box::new(file)));

@@ -250,9 +250,9 @@ fn conditions(settings: &Settings) -> Option<String> {
     let describe = |setting: Setting| {
         format!("{} {}", setting.declaration().name, with_unit(setting, settings.get(setting)))
     };
-    let all =
-        [Setting::Solo, Setting::Channels, Setting::NoiseImage, Setting::LossPercent].into_iter();
-    let on: Vec<_> = all
+    use Setting::{Channels, GapFill, LossPercent, NoiseImage, Solo};
+    let on: Vec<_> = [Solo, Channels, NoiseImage, GapFill, LossPercent]
+        .into_iter()
         .filter(|&setting| settings.get(setting) != setting.declaration().default)
         .map(describe)
         .collect();

@@ -21,7 +21,7 @@ const PLUSV_GROUPS: &[Group] = {
         ("Stream", &[UpperKbps, RMult, Bands, BlockLength, FatInterval, SampleRate]),
         ("Analysis", &[MaxSines, SineSensitivity, TransientSensitivity, Gate]),
         ("Levels", &[NoiseGain, SineGain, Trim]),
-        ("Lower band", &[Core, TotalKbps, Lc3FrameMs, LossPercent]),
+        ("Lower band", &[Core, TotalKbps, GapFill, Lc3FrameMs, LossPercent]),
     ]
 };
 const RIVAL_GROUPS: &[Group] = {

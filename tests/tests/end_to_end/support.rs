@@ -163,10 +163,11 @@ pub fn rivals() -> impl Iterator<Item = &'static str> {
 pub fn render(input: &Audio, settings: &Settings) -> Audio {
     let scratch = Scratch::with_input(input);
     scratch.write("exported.toml", settings.to_toml());
-    let [listen, solo, image] = [Setting::Listen, Setting::Solo, Setting::NoiseImage]
-        .map(|key| key.word(settings.get(key)));
-    let options =
-        format!("--settings exported.toml --listen {listen} --solo {solo} --noise-image {image}");
+    let flag = |setting: Setting| {
+        format!(" --{} {}", setting.key().replace('_', "-"), setting.word(settings.get(setting)))
+    };
+    let flags = [Setting::Listen, Setting::Solo, Setting::NoiseImage, Setting::GapFill].map(flag);
+    let options = format!("--settings exported.toml{}", flags.concat());
     scratch.plusv(&format!("render in.wav out.wav {options}")).succeeds();
     let rendered = scratch.wav("out.wav");
     // A render is what other outputs are held to, and two silences would be equal.

@@ -7,7 +7,9 @@ use crate::support::{Scratch, UNUSUAL, fixture, read_with_ffmpeg, settings};
 #[test]
 fn coded_files_decode_to_what_they_did_then() {
     const SIXTEEN_BIT_STEP: f32 = 1.0 / 32_768.0;
-    for (release, options) in [("0.1", "--noise-image wide"), ("0.2", "")] {
+    for (release, options) in
+        [("0.1", "--gap-fill off --noise-image wide"), ("0.2", "--gap-fill off")]
+    {
         for name in ["upper-band.pv", "full-band.mp3"] {
             let (scratch, path) = (Scratch::new(), fixture(release, name));
             scratch.write(name, fs::read(&path).unwrap());

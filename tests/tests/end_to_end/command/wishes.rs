@@ -23,6 +23,7 @@ fn a_key_or_a_flag_that_has_no_effect_is_named_with_what_was_probably_meant() {
             "render in.wav a.wav --set codec=opus --noise-image wide",
             &["--noise-image", "no effect"],
         ),
+        ("render in.wav g.wav --gap-fill off", &["--gap-fill", "no effect"]),
         ("render in.wav a.wav --set codec=opus --listen core-only", &["core-only has no effect"]),
         ("decode a.mp3 a.wav --sample-rate 32000", &["--sample-rate has no effect"]),
         ("compare in.wav codec=opus,upper_kbps=6", &["upper_kbps has no effect", "codec_kbps"]),

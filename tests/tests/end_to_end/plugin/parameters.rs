@@ -42,8 +42,9 @@ const SHOWN: [[&str; 3]; 32] = [
     ["Noise Image", "Follow", "Wide"],
     ["Codec", "PlusV", "HE-AAC"],
     ["Codec Bitrate", "128 kbit/s", "80 kbit/s"],
+    ["Gap Fill", "On", "Off"],
 ];
-const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on noise_image=wide codec=he-aac codec_kbps=80";
+const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on noise_image=wide codec=he-aac codec_kbps=80 gap_fill=off";
 
 #[test]
 fn every_setting_is_an_automatable_parameter_with_its_unit() {

@@ -80,6 +80,7 @@ fn everything_that_can_be_listened_to() {
             "listen=core-only",
             "listen=core-only core=vorbis",
             "noise_image=wide",
+            "core=mp3 gap_fill=off",
         ]
         .map(String::from),
     );

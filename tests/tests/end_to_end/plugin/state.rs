@@ -27,7 +27,9 @@ fn shown(host: &mut dyn Host) -> Vec<String> {
 #[test]
 fn a_saved_project_sounds_the_same_in_either_format() {
     let input = music(44_100, 2, 0.7);
-    for saved in with_each_core(&format!("{UNUSUAL} listen=difference noise_image=wide")) {
+    for saved in
+        with_each_core(&format!("{UNUSUAL} listen=difference noise_image=wide gap_fill=off"))
+    {
         let rendered = render(&input, &saved);
         for (from, to) in Format::both().zip([Format::Vst3, Format::Clap]) {
             let (mut first, mut second) =
@@ -76,7 +78,7 @@ fn a_project_of_each_release_opens_whole() {
         let old = std::fs::read(fixture(release, "state.json")).unwrap();
         for format in Format::both() {
             // What the state lacks must go back to its default.
-            let mut host = playing(format, &settings("noise_image=wide"));
+            let mut host = playing(format, &settings("noise_image=wide gap_fill=off"));
             host.load_state(&old).unwrap();
             assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
             let saved = fields(&host.save_state());
