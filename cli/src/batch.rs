@@ -55,9 +55,11 @@ impl<'a> Folder<'a> {
     }
 
     fn names<'b>(&self, files: impl Iterator<Item = &'b PathBuf>) -> String {
-        let name =
-            |file: &PathBuf| file.strip_prefix(self.path).unwrap_or(file).display().to_string();
-        files.map(name).collect::<Vec<_>>().join(", ")
+        files.map(|file| self.name_of(file)).collect::<Vec<_>>().join(", ")
+    }
+
+    pub fn name_of(&self, file: &Path) -> String {
+        file.strip_prefix(self.path).unwrap_or(file).display().to_string()
     }
 }
 

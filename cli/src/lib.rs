@@ -4,8 +4,11 @@ mod args;
 mod batch;
 mod commands;
 mod interruption;
+mod music;
 mod plot;
 mod progress;
+mod setups;
+mod table;
 mod wav;
 mod wishes;
 

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use plusv_dsp::format::{Block, MAX_BANDS, StreamItem, band_edge, sine_frequency};
+use plusv_score::chart::{as_text, round_up};
 use svg::Document;
 use svg::node::element::{Group, Line, Polygon, Rectangle, Text, Title};
 
@@ -111,9 +112,7 @@ impl Plot {
     }
 
     pub fn to_svg(&self, name: &str, summary: &str) -> String {
-        // XML has no way to write these, escaped or not.
-        let is_forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
-        let name = name.replace(is_forbidden, "\u{fffd}");
+        let name = as_text(name);
         let document = Document::new()
             .set("viewBox", (0.0, 0.0, SIZE[0], SIZE[1]))
             .set("font-family", "sans-serif")
@@ -212,11 +211,8 @@ impl Plot {
     }
 }
 
-/// The next of 1, 2, 5, 10, 20 and so on.
 fn round_step(at_least: f32) -> f32 {
-    let decade = 10f32.powf(at_least.log10().floor());
-    let steps = [1.0, 2.0, 5.0].map(|step| step * decade);
-    steps.into_iter().find(|&step| step >= at_least).unwrap_or(10.0 * decade)
+    round_up(at_least.into()) as f32
 }
 
 fn short(number: f32) -> String {

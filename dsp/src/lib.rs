@@ -17,6 +17,7 @@ mod monitor;
 mod path;
 mod resample;
 mod settings;
+mod speaker_weights;
 pub mod tune;
 mod workers;
 
@@ -34,6 +35,8 @@ pub use plusv_codec::{
 };
 pub use resample::{Converter, RoundTrip};
 pub use settings::{Declaration, Setting, Settings, SettingsError, Values};
+#[doc(hidden)]
+pub use speaker_weights::speaker_weights;
 #[doc(hidden)]
 pub use {
     plusv_codec::support::level::flush_subnormals,

@@ -45,3 +45,12 @@ pub fn extension<'a>(path: &std::path::Path, allowed: &[&'a str]) -> Option<&'a 
     let found = path.extension()?;
     allowed.iter().copied().find(|allowed| found.eq_ignore_ascii_case(allowed))
 }
+
+#[doc(hidden)]
+pub fn size_text(bytes: u64) -> String {
+    match bytes {
+        ..1_000 => format!("{bytes} bytes"),
+        1_000..999_950 => format!("{:.1} kB", bytes as f64 / 1e3),
+        _ => format!("{:.2} MB", bytes as f64 / 1e6),
+    }
+}

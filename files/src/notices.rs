@@ -48,7 +48,7 @@ impl Notices {
                  lower trim_db by more than that"
             )
         });
-        [self.resampled(input), moved, clipped].into_iter().flatten().collect()
+        [self.resampled(input, settings), moved, clipped].into_iter().flatten().collect()
     }
 
     fn about_plusv(&self, input: &AudioReader, settings: &Settings) -> Vec<String> {
@@ -77,7 +77,9 @@ impl Notices {
         let lowered = (allowed_kbps < settings.get(Setting::UpperKbps)).then(|| {
             format!("upper_kbps is held to {allowed_kbps} to leave the core enough of the total; raise total_kbps for more")
         });
-        let all = [saturated, lowered, ceiling, self.resampled(input), moved].into_iter().flatten();
+        let all = [saturated, lowered, ceiling, self.resampled(input, settings), moved]
+            .into_iter()
+            .flatten();
         all.chain(self.unsent_bands(settings)).collect()
     }
 
@@ -103,8 +105,10 @@ impl Notices {
         })
     }
 
-    fn resampled(&self, input: &AudioReader) -> Option<String> {
+    /// A rate that the user has named is no news.
+    fn resampled(&self, input: &AudioReader, settings: &Settings) -> Option<String> {
         let (from, to) = (input.rate(), self.coded_rate?);
-        (from != to).then(|| format!("resampled from {from} Hz and coded at {to} Hz"))
+        (from != to && settings.delivery_rate() != Some(to))
+            .then(|| format!("resampled from {from} Hz and coded at {to} Hz"))
     }
 }

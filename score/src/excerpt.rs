@@ -2,14 +2,17 @@
 
 use std::sync::{Arc, OnceLock};
 
+use plusv_files::Speakers;
+
 use crate::distance::{self, Heard};
 
 /// The model's time grows with the square of this, and a score waits for a whole excerpt.
-const EXCERPT_SECONDS: usize = 2;
+pub const EXCERPT_SECONDS: usize = 2;
 
 /// Every setup is judged on the same excerpts, so the model hears each only once.
 pub struct Excerpt {
     pub(crate) rate: u32,
+    pub(crate) speakers: Speakers,
     pub(crate) channels: Vec<Vec<f32>>,
     heard: OnceLock<Vec<Heard>>,
 }
@@ -23,6 +26,10 @@ impl Excerpt {
         self.samples() as f64 / f64::from(self.rate)
     }
 
+    pub(crate) fn slices(&self) -> Vec<&[f32]> {
+        self.channels.iter().map(Vec::as_slice).collect()
+    }
+
     /// By channel.
     pub(crate) fn heard(&self) -> &[Heard] {
         let hear = |samples: &Vec<f32>| distance::hear(samples, self.rate);
@@ -33,22 +40,25 @@ impl Excerpt {
 /// Cuts one recording into excerpts, whatever the buffers that it comes in.
 pub struct Cutter {
     rate: u32,
+    speakers: Speakers,
     waiting: Vec<Vec<f32>>,
 }
 
 impl Cutter {
     /// There must be a channel.
     pub fn new(rate: u32, channels: usize) -> Self {
-        Self { rate, waiting: vec![Vec::new(); channels] }
+        Self::for_speakers(rate, channels, Speakers::UNKNOWN)
+    }
+
+    #[doc(hidden)]
+    pub fn for_speakers(rate: u32, channels: usize, speakers: Speakers) -> Self {
+        Self { rate, speakers, waiting: vec![Vec::new(); channels] }
     }
 
     /// Takes one equally long buffer for each channel, and returns the excerpts that it completes.
     pub fn add(&mut self, buffers: &[impl AsRef<[f32]>]) -> Vec<Arc<Excerpt>> {
         for (waiting, buffer) in self.waiting.iter_mut().zip(buffers) {
-            // One NaN would spoil every figure. The codecs take it as silence too.
-            let playable =
-                |&sample: &f32| if sample.is_normal() { sample.clamp(-1e4, 1e4) } else { 0.0 };
-            waiting.extend(buffer.as_ref().iter().map(playable));
+            waiting.extend(buffer.as_ref().iter().copied().map(playable));
         }
         let len = EXCERPT_SECONDS * self.rate.max(1) as usize;
         (0..self.waiting[0].len() / len).map(|_| self.cut(len)).collect()
@@ -62,6 +72,16 @@ impl Cutter {
 
     fn cut(&mut self, len: usize) -> Arc<Excerpt> {
         let channels = self.waiting.iter_mut().map(|samples| samples.drain(..len).collect());
-        Arc::new(Excerpt { rate: self.rate, channels: channels.collect(), heard: OnceLock::new() })
+        Arc::new(Excerpt {
+            rate: self.rate,
+            speakers: self.speakers,
+            channels: channels.collect(),
+            heard: OnceLock::new(),
+        })
     }
+}
+
+/// One NaN would spoil every figure. The codecs take it as silence too.
+pub(crate) fn playable(sample: f32) -> f32 {
+    if sample.is_normal() { sample.clamp(-1e4, 1e4) } else { 0.0 }
 }

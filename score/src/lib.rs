@@ -7,10 +7,18 @@
 
 #![forbid(unsafe_code)]
 
+#[doc(hidden)]
+pub mod chart;
 mod distance;
+mod elsewhere;
 mod excerpt;
+mod judge;
+mod levels;
+mod measure;
+mod passages;
 mod peaks;
 mod scorer;
+mod setup;
 mod tally;
 mod tuning;
 
@@ -20,20 +28,19 @@ mod tests;
 pub use excerpt::{Cutter, Excerpt};
 pub use peaks::{Over, PeakMeter};
 pub use scorer::{ScoreError, Scorer};
+pub use setup::setup_name;
 pub use tally::{Score, Tally};
 pub use tuning::{Aim, Offer, tune};
-
-use plusv_dsp::{Setting, Settings};
+#[doc(hidden)]
+pub use {
+    excerpt::EXCERPT_SECONDS,
+    judge::Measurement,
+    levels::{LevelMeter, Levels, Moment, PlacedOver},
+    measure::{Entry, Measured, Progress, Sound, measure},
+    passages::{MAX_PASSAGES, PASSAGE_SECONDS, Passage, clock, passages},
+    setup::{bit_rate_setting, file_bytes, setup_pairs},
+};
 
 /// What every place that shows a distance says of it.
 pub const DISTANCE_NOTE: &str = "Distance is a model's score (Zimtohrli × 1000), not a listener's: \
     lower is nearer the original. It hears each channel by itself, so it misses the stereo image.";
-
-/// What some settings would ship, such as "MP3+V 64" or "Opus 96".
-pub fn setup_name(settings: &Settings) -> String {
-    match (settings.rival(), settings.core()) {
-        (Some(rival), _) => format!("{} {}", rival.label(), settings.get(Setting::CodecKbps)),
-        (None, Some(core)) => format!("{}+V {}", core.label(), settings.get(Setting::TotalKbps)),
-        (None, None) => "PlusV alone".to_owned(),
-    }
-}

@@ -4,15 +4,12 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::mpsc::Receiver;
 
-use ebur128::{EbuR128, Mode};
 use plusv_cores::Spent;
 use plusv_dsp::tune::TuneError;
 use plusv_dsp::{BlockReport, Engine, Observer, Setting, Settings, UnsupportedAudio};
 
-use crate::distance;
-use crate::excerpt::Excerpt;
-use crate::peaks::PeakMeter;
-use crate::tally::Tally;
+use crate::judge::Judge;
+use crate::{Excerpt, Measurement, Tally};
 
 #[derive(Clone, Copy, Debug, PartialEq, thiserror::Error)]
 pub enum ScoreError {
@@ -32,111 +29,120 @@ impl From<ebur128::Error> for ScoreError {
 
 pub struct Scorer {
     settings: Settings,
+    run: Run,
+    judge: Judge,
+    /// What the recording's earlier parts have taken.
+    earlier_kbits: f64,
+}
+
+/// The codec's way through one part of a recording.
+struct Run {
     engine: Engine,
+    rate: u32,
     spent: Receiver<Spent>,
     stream: Stream,
-    /// The engine's output ahead of the recording's first sample.
+    /// The engine's output ahead of the part's first sample.
     early_samples: usize,
     /// Excerpts whose coded sound is not all there yet, and what is there of it.
     waiting: VecDeque<Arc<Excerpt>>,
     coded: Vec<Vec<f32>>,
-    original_loudness: EbuR128,
-    coded_loudness: EbuR128,
-    peaks: PeakMeter,
-    seconds: f64,
-    distance_seconds: f64,
+    judged_seconds: f64,
+}
+
+impl Run {
+    fn new(rate: u32, channels: usize) -> Result<Self, ScoreError> {
+        let (mut engine, spent) = plusv_cores::metered_engine(rate, channels)?;
+        engine.hold_monitoring(&Settings::default());
+        Ok(Self {
+            early_samples: engine.latency_samples(),
+            engine,
+            rate,
+            spent,
+            stream: Stream::default(),
+            waiting: VecDeque::new(),
+            coded: vec![Vec::new(); channels],
+            judged_seconds: 0.0,
+        })
+    }
+
+    fn kbits(&self) -> f64 {
+        self.judged_seconds * (self.stream.codec.kbps() + self.stream.upper_band.kbps())
+    }
 }
 
 impl Scorer {
     /// For the recording that starts with `first`, which must still be added. Monitoring is left
     /// out: this scores what would be shipped.
     pub fn new(first: &Excerpt, settings: &Settings) -> Result<Self, ScoreError> {
-        let (rate, channels) = (first.rate, first.channels.len());
-        let (mut engine, spent) = plusv_cores::metered_engine(rate, channels)?;
-        engine.hold_monitoring(&Settings::default());
         Ok(Self {
             settings: *settings,
-            early_samples: engine.latency_samples(),
-            engine,
-            spent,
-            stream: Stream::default(),
-            waiting: VecDeque::new(),
-            coded: vec![Vec::new(); channels],
-            original_loudness: EbuR128::new(channels as u32, rate, Mode::I)?,
-            coded_loudness: EbuR128::new(channels as u32, rate, Mode::I)?,
-            peaks: PeakMeter::new(rate, channels)?,
-            seconds: 0.0,
-            distance_seconds: 0.0,
+            run: Run::new(first.rate, first.channels.len())?,
+            judge: Judge::new(first, settings.get(Setting::Trim))?,
+            earlier_kbits: 0.0,
         })
     }
 
     pub fn add(&mut self, excerpt: &Arc<Excerpt>) -> Result<(), ScoreError> {
-        self.waiting.push_back(excerpt.clone());
+        self.run.waiting.push_back(excerpt.clone());
         self.play(excerpt.channels.clone())
     }
 
     pub fn finish(mut self) -> Result<Tally, ScoreError> {
-        self.play(vec![vec![0.0; self.engine.latency_samples()]; self.coded.len()])?;
+        self.end_part()?;
         Ok(self.tally())
     }
 
     /// Of the excerpts that have come out of the codec, which is all but the last.
     pub fn tally(&self) -> Tally {
-        let [original, coded] = [&self.original_loudness, &self.coded_loudness]
-            .map(|meter| meter.loudness_global().unwrap_or(f64::NAN));
-        let change_db = Some(coded - original).filter(|change| change.is_finite());
-        Tally {
-            seconds: self.seconds,
-            kbits: self.seconds * (self.stream.codec.kbps() + self.stream.upper_band.kbps()),
-            distance_seconds: self.distance_seconds,
-            loudness_db_seconds: self.seconds * change_db.unwrap_or(0.0),
-            audible_seconds: change_db.map_or(0.0, |_| self.seconds),
-            true_peak_db: self.peaks.true_peak_db,
-            overs: self.peaks.overs,
-            breaks_ceiling: self.stream.breaks_ceiling,
-        }
+        self.measurement().tally
     }
 
-    fn play(&mut self, mut buffers: Vec<Vec<f32>>) -> Result<(), ScoreError> {
-        self.engine.process(&mut buffers, &self.settings, &mut self.stream);
-        let fault = self.engine.health().fault.map(|fault| fault.message());
-        if let Some(why) = fault.or(self.stream.core_failure) {
-            return Err(ScoreError::Codec(why));
+    #[doc(hidden)]
+    pub fn measurement(&self) -> Measurement {
+        let mut measurement = self.judge.measurement(self.earlier_kbits + self.run.kbits());
+        measurement.tally.breaks_ceiling = self.run.stream.breaks_ceiling;
+        measurement
+    }
+
+    /// The next excerpt lies at `at_s`, and is coded as the start of a file is.
+    #[doc(hidden)]
+    pub fn start_part(&mut self, at_s: f64) -> Result<(), ScoreError> {
+        self.end_part()?;
+        if self.run.judged_seconds > 0.0 {
+            self.earlier_kbits += self.run.kbits();
+            self.run = Run::new(self.run.rate, self.run.coded.len())?;
         }
-        let early = self.early_samples.min(buffers[0].len());
-        self.early_samples -= early;
-        for (coded, buffer) in self.coded.iter_mut().zip(&buffers) {
-            coded.extend(&buffer[early..]);
-        }
-        while let Some(excerpt) =
-            self.waiting.pop_front_if(|it| it.samples() <= self.coded[0].len())
-        {
-            self.judge(&excerpt)?;
-        }
+        self.judge.coded.start_part(at_s);
         Ok(())
     }
 
-    fn judge(&mut self, excerpt: &Excerpt) -> Result<(), ScoreError> {
-        let len = excerpt.samples();
-        let original: Vec<_> = excerpt.channels.iter().map(Vec::as_slice).collect();
-        let coded: Vec<_> = self.coded.iter().map(|samples| &samples[..len]).collect();
-        self.original_loudness.add_frames_planar_f32(&original)?;
-        self.coded_loudness.add_frames_planar_f32(&coded)?;
-        self.peaks.add(&coded, |_, _| ());
+    /// Judges what the codec still holds. Only a new part may follow.
+    #[doc(hidden)]
+    pub fn end_part(&mut self) -> Result<(), ScoreError> {
+        if self.run.waiting.is_empty() {
+            return Ok(());
+        }
+        self.play(vec![vec![0.0; self.run.engine.latency_samples()]; self.run.coded.len()])
+    }
 
-        let untrim = 10f32.powf(-self.settings.get(Setting::Trim) / 20.0);
-        let hear = |samples: &&[f32]| {
-            let untrimmed: Vec<_> = samples.iter().map(|sample| sample * untrim).collect();
-            distance::hear(&untrimmed, excerpt.rate)
-        };
-        let heard: Vec<_> = coded.iter().map(hear).collect();
-        let pairs = excerpt.heard().iter().zip(&heard);
-        let sum: f64 = pairs.map(|(original, coded)| distance::between(original, coded)).sum();
-        self.distance_seconds += excerpt.seconds() * sum / heard.len() as f64;
-        self.seconds += excerpt.seconds();
-
-        self.coded.iter_mut().for_each(|samples| drop(samples.drain(..len)));
-        self.stream.count_until(self.seconds, &self.spent);
+    fn play(&mut self, mut buffers: Vec<Vec<f32>>) -> Result<(), ScoreError> {
+        let run = &mut self.run;
+        run.engine.process(&mut buffers, &self.settings, &mut run.stream);
+        let fault = run.engine.health().fault.map(|fault| fault.message());
+        if let Some(why) = fault.or(run.stream.core_failure) {
+            return Err(ScoreError::Codec(why));
+        }
+        let early = run.early_samples.min(buffers[0].len());
+        run.early_samples -= early;
+        for (coded, buffer) in run.coded.iter_mut().zip(&buffers) {
+            coded.extend(&buffer[early..]);
+        }
+        while let Some(excerpt) = run.waiting.pop_front_if(|it| it.samples() <= run.coded[0].len())
+        {
+            self.judge.add(&excerpt, &mut run.coded)?;
+            run.judged_seconds += excerpt.seconds();
+            run.stream.count_until(run.judged_seconds, &run.spent);
+        }
         Ok(())
     }
 }

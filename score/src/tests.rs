@@ -8,7 +8,7 @@ use super::*;
 const RATE: u32 = 44_100;
 
 /// A chord of many partials, under drum hits.
-fn music(seconds: f32) -> Vec<Vec<f32>> {
+pub fn music(seconds: f32) -> Vec<Vec<f32>> {
     let channel = |seed: u64| {
         let mut random = fastrand::Rng::with_seed(seed);
         let sample = |index: usize| {

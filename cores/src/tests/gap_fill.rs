@@ -103,6 +103,9 @@ fn a_file_is_filled_as_its_preview_is_at_every_rate() {
     for rate in [32_000, 44_100, 48_000] {
         let (file, played) = encode(rate, &[heavy(1), heavy(2)], "total_kbps=40");
         let (decoded, _) = decode(&file).unwrap();
-        assert!(error_db(&decoded.concat(), &played.concat()) < -80.0, "{rate} Hz");
+        for (decoded, played) in decoded.iter().zip(&played) {
+            let errors = decoded.iter().zip(played).map(|(a, b)| (a - b).abs());
+            assert_eq!(errors.clone().position(|error| error > 1e-4), None, "{rate} Hz");
+        }
     }
 }

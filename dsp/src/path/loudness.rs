@@ -40,6 +40,8 @@ pub(super) struct LoudnessMeter {
     level: Level,
     filters: [Biquad; 2],
     decay: f64,
+    /// By channel.
+    weights: Vec<f64>,
     /// By pair, and then by filter.
     states: Vec<[BiquadState; 2]>,
     /// One pair's step, by sample.
@@ -55,6 +57,7 @@ impl LoudnessMeter {
             level: Level::new(),
             filters: k_weighting(rate),
             decay: (-(STEP as f64) / (AVERAGE_SECONDS * rate)).exp(),
+            weights: crate::speaker_weights(channels, 0),
             states: vec![Default::default(); channels.div_ceil(2)],
             frames: [[0.0; _]; _],
             energies: [0.0; _],
@@ -78,7 +81,8 @@ impl LoudnessMeter {
                 filter(simd, &self.filters, &mut self.states[pair], &self.frames)
             });
             for lane in 0..SIGNALS * sides.len() {
-                self.energies[lane % SIGNALS] += f64::from(energies[lane]);
+                let weight = self.weights[2 * pair + lane / SIGNALS];
+                self.energies[lane % SIGNALS] += weight * f64::from(energies[lane]);
                 if peaks[lane] > WILD {
                     self.wild_steps = WILD_STEPS;
                 }

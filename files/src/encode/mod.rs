@@ -103,9 +103,7 @@ pub fn encode_replacing(
 fn open_input(job: &Job) -> Result<Input> {
     let input = Input::open(job.input)?;
     if matches!(job.true_peak, TruePeak::Ceiling(_)) {
-        // Each pass reads it again. What is not audio may have no end, so that is found out first.
-        AudioReader::identify(&input)?;
-        input.make_seekable()?;
+        AudioReader::keep_for_rereading(&input)?;
     }
     Ok(input)
 }

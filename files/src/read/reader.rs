@@ -63,6 +63,14 @@ impl AudioReader {
         Self::open_as(input, Self::identify(input)?)
     }
 
+    /// Lets a pipe be read more than once.
+    #[doc(hidden)]
+    pub fn keep_for_rereading(input: &Input) -> Result<()> {
+        // What is not audio may have no end, so that is found out first.
+        Self::identify(input)?;
+        input.make_seekable()
+    }
+
     /// The kind of the file, and the bytes of ID3 tags ahead of it.
     pub(crate) fn identify(input: &Input) -> Result<(Kind, u64)> {
         ensure!(!input.bytes_at(0, 1)?.is_empty(), "not an audio file: it has no bytes");

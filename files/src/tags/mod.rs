@@ -97,6 +97,13 @@ impl Tags {
     pub const MAX_FIELDS: usize = 1000;
     const MAX_PICTURES: usize = 100;
 
+    /// About what they take in a file.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> u64 {
+        let fields = self.fields.iter().map(|field| field.name.len() + field.value.len());
+        fields.chain(self.pictures.iter().map(|picture| picture.data().len())).sum::<usize>() as u64
+    }
+
     pub fn first(&self, name: &str) -> Option<&str> {
         self.values(name).first().copied()
     }

@@ -1,9 +1,13 @@
 //! The perceptual distance between two sounds, by Google's Zimtohrli.
 
+mod model;
+mod spectrogram;
+
 use plusv_dsp::Converter;
 use zimtohrli_sys::ffi;
 
-const RATE: u32 = 48_000;
+use model::RATE;
+
 /// The library reads past the end of a spectrogram that is shorter than its window of eight steps.
 const LEAST_SAMPLES: usize = RATE as usize / 4;
 const SCALE: f64 = 1000.0;
@@ -14,7 +18,7 @@ pub struct Heard(Vec<f32>);
 pub fn hear(samples: &[f32], rate: u32) -> Heard {
     let mut samples = at_the_model_s_rate(samples, rate);
     samples.resize(samples.len().max(LEAST_SAMPLES), 0.0);
-    Heard(ffi::new_zimtohrli().analyze(&samples).values().to_vec())
+    Heard(spectrogram::spectrogram(&samples))
 }
 
 /// 0 for equal sounds. They must be equally long.
@@ -41,4 +45,25 @@ fn at_the_model_s_rate(samples: &[f32], rate: u32) -> Vec<f32> {
     let [mut converted] = converted;
     converted.truncate(len);
     converted
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn by_the_library(samples: &[f32]) -> Heard {
+        Heard(ffi::new_zimtohrli().analyze(samples).values().to_vec())
+    }
+
+    #[test]
+    fn distances_are_those_of_the_library_s_own_spectrogram() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (seconds, hiss) in [(2.1, 0.003), (2.1, 0.1), (0.37, 0.02), (1.003, 0.01)] {
+            let original = crate::tests::music(seconds).remove(0);
+            let coded: Vec<_> = original.iter().map(|x| x + hiss * (random.f32() - 0.5)).collect();
+            let ours = between(&hear(&original, RATE), &hear(&coded, RATE));
+            let theirs = between(&by_the_library(&original), &by_the_library(&coded));
+            assert!((ours / theirs - 1.0).abs() < 0.005, "{ours} against {theirs}");
+        }
+    }
 }
