@@ -1,7 +1,6 @@
-//! Auto-tune: records what is playing, searches on a thread of its own, and offers the result.
+//! Auto-tune: searches the take or the chosen passage on a thread of its own, and offers the result.
 
-use std::num::NonZeroUsize;
-use std::thread;
+use std::ops::Range;
 
 use egui::{Align2, Area, Checkbox, Frame, Grid, Id, Rect, RichText, Ui, vec2};
 use plusv_dsp::tune::Material;
@@ -9,35 +8,42 @@ use plusv_dsp::{Setting, Settings};
 use plusv_score::{Aim, DISTANCE_NOTE, Offer, tune};
 
 use crate::controls::Controls;
+use crate::passage::span;
 use crate::project::SNAPSHOT_NAMES;
-use crate::scope::{CAPTURE_SECONDS, Scope};
-use crate::task::{Task, progress_bar};
+use crate::take::{Findings, SharedStore};
+use crate::task::{Task, background_threads};
 use crate::theme::{LARGE, MUTED, PLUSV, WARNING};
 use crate::widgets::{button, button_if, main_button, paragraph, with_unit};
 
 /// Less than this says little about a piece of music.
-const MIN_CAPTURE_SECONDS: f32 = 2.0;
+const MIN_SECONDS: f64 = 2.0;
 
 #[derive(Default)]
 pub enum AutoTune {
     #[default]
     Closed,
-    Capturing(Aim),
+    Asking(Aim),
     Searching(Search),
     Offering(Box<Offer>),
     Failed(String),
 }
 
 impl AutoTune {
-    pub fn start(&mut self, scope: &mut Scope) {
-        if !matches!(self, Self::Capturing(_) | Self::Searching(_)) {
-            scope.capture = Some(Material::default());
-            *self = Self::Capturing(Aim::UpperBand);
+    pub fn start(&mut self) {
+        if !matches!(self, Self::Asking(_) | Self::Searching(_)) {
+            *self = Self::Asking(Aim::UpperBand);
         }
     }
 
     /// Floats over the plot, so that everything else can be used meanwhile.
-    pub fn show(&mut self, ui: &Ui, plot: Rect, controls: &mut Controls, scope: &mut Scope) {
+    pub fn show(
+        &mut self,
+        ui: &Ui,
+        plot: Rect,
+        controls: &mut Controls,
+        take: &Findings,
+        passage: Option<&Range<f64>>,
+    ) {
         if matches!(self, Self::Closed) {
             return;
         }
@@ -49,7 +55,7 @@ impl AutoTune {
                 ui.label(RichText::new("Auto-tune").font(LARGE));
                 let next = match self {
                     Self::Closed => None,
-                    Self::Capturing(aim) => capture(ui, controls, scope, aim),
+                    Self::Asking(aim) => ask(ui, controls, take, passage, aim),
                     Self::Searching(search) => searching(ui, search),
                     Self::Offering(tuned) => offer(ui, controls, tuned),
                     Self::Failed(why) => {
@@ -70,28 +76,34 @@ fn close_button(ui: &mut Ui, label: &str) -> Option<AutoTune> {
     button(ui, label, "Leaves the settings as they are.").clicked().then_some(AutoTune::Closed)
 }
 
-fn capture(ui: &mut Ui, controls: &Controls, scope: &mut Scope, aim: &mut Aim) -> Option<AutoTune> {
-    // A new window has a new scope, and records afresh.
-    let seconds = scope.capture.get_or_insert_default().seconds();
-    paragraph(ui, "Play the passage that matters most: the brightest, or the one that fails.");
-    ui.label(match seconds {
-        0.0 => "Waiting for sound".to_owned(),
-        _ => format!("Listening: {:.0} of {CAPTURE_SECONDS} s", seconds.floor()),
+fn ask(
+    ui: &mut Ui,
+    controls: &Controls,
+    take: &Findings,
+    passage: Option<&Range<f64>>,
+    aim: &mut Aim,
+) -> Option<AutoTune> {
+    let seconds = passage.map_or(take.seconds(), |passage| passage.end - passage.start);
+    ui.label(match passage {
+        Some(passage) => format!("For the passage {}", span(passage)),
+        None if seconds < MIN_SECONDS => "Play your song, or load a bounce".to_owned(),
+        None => format!("For the take: {:.0} s of music", seconds.floor()),
     });
-    progress_bar(ui, "Recorded", seconds / CAPTURE_SECONDS);
-    choose_aim(ui, controls.settings(), aim);
-    let help = "Stops listening, and searches with what has been heard. It takes 2 s at least.";
-    let buttons = ui.horizontal(|ui| {
-        let is_asked = button_if(ui, seconds >= MIN_CAPTURE_SECONDS, "Tune Now", help).clicked();
-        (is_asked, close_button(ui, "Cancel"))
-    });
-    let (is_asked, cancelled) = buttons.inner;
-    if cancelled.is_none() && !is_asked && seconds < CAPTURE_SECONDS {
-        return None;
+    if passage.is_none() {
+        paragraph(ui, "To tune for one passage, choose it on the timeline.");
     }
-    let material = scope.capture.take().unwrap_or_default();
-    cancelled
-        .or_else(|| Some(AutoTune::Searching(start_search(material, *controls.settings(), *aim))))
+    choose_aim(ui, controls.settings(), aim);
+    let help = "Searches for the settings that suit this music best. It needs 2 s of it at least.";
+    let buttons = ui.horizontal(|ui| {
+        (button_if(ui, seconds >= MIN_SECONDS, "Tune", help).clicked(), close_button(ui, "Cancel"))
+    });
+    match (buttons.inner, take.store.clone()) {
+        ((true, _), Some(store)) => {
+            let seconds = passage.cloned().unwrap_or(0.0..f64::INFINITY);
+            Some(AutoTune::Searching(start_search(store, seconds, *controls.settings(), *aim)))
+        }
+        ((_, cancelled), _) => cancelled,
+    }
 }
 
 /// A rival has no upper band, so there is only the whole of it to tune.
@@ -157,12 +169,18 @@ fn offer(ui: &mut Ui, controls: &mut Controls, tuned: &Offer) -> Option<AutoTune
 
 type Search = Task<Offer>;
 
-fn start_search(material: Material, start: Settings, aim: Aim) -> Search {
-    // One core is left to the host.
-    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    let threads = NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN);
+fn start_search(store: SharedStore, seconds: Range<f64>, start: Settings, aim: Aim) -> Search {
     Task::start("plusv-tune", move |progress| {
-        tune(&material, &start, &[], aim, threads, |fraction| progress.report(0, fraction))
+        let (mut material, (rate, _)) = (Material::default(), store.format());
+        let read = store.play(&seconds, |starts_part, audio| {
+            if starts_part {
+                material.end_recording();
+            }
+            material.add(rate, &audio);
+            Ok(())
+        });
+        read.map_err(|error| error.to_string())?;
+        tune(&material, &start, &[], aim, background_threads(), |done| progress.report(0, done))
             .map_err(|error| error.to_string())
     })
 }

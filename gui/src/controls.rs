@@ -4,7 +4,7 @@ use plusv_dsp::{Setting, Settings, Snapshots};
 use plusv_score::setup_name;
 
 use crate::history::Moment;
-use crate::project::{Project, View, clean_name, exported};
+use crate::project::{Project, View, clean_name, in_snapshot};
 
 /// How long a host may take to apply an edit before its own value is shown again.
 const ECHO_SECONDS: f64 = 0.5;
@@ -131,7 +131,7 @@ impl<'a> Controls<'a> {
     /// Takes every setting that shapes the stream, and leaves monitoring alone.
     pub fn load(&mut self, settings: Settings) {
         let mut moment = self.moment();
-        moment.snapshots.stored[moment.snapshots.active] = Some(exported(&settings));
+        moment.snapshots.stored[moment.snapshots.active] = Some(in_snapshot(&settings));
         self.go_to(moment);
         self.show_the_core_s_part(Setting::Core);
     }
@@ -149,18 +149,14 @@ impl<'a> Controls<'a> {
     /// What each filled snapshot holds, the active one too.
     pub fn filled_snapshots(&self) -> Snapshots {
         let mut snapshots = self.project.snapshots;
-        snapshots.stored[snapshots.active] = Some(exported(&self.settings));
+        snapshots.stored[snapshots.active] = Some(in_snapshot(&self.settings));
         snapshots
     }
 
     /// An empty snapshot starts as a copy of the current one.
     pub fn switch_to_snapshot(&mut self, slot: usize) {
-        // A second snapshot is the start of a comparison.
-        let is_second =
-            self.project.snapshots.stored == [None; _] && slot != self.project.snapshots.active;
-        self.project.view.scores |= is_second;
         let mut moment = self.moment();
-        moment.snapshots.stored[slot].get_or_insert(exported(&self.settings));
+        moment.snapshots.stored[slot].get_or_insert(in_snapshot(&self.settings));
         moment.snapshots.active = slot;
         self.go_to(moment);
     }
@@ -171,7 +167,7 @@ impl<'a> Controls<'a> {
         if std::mem::replace(&mut moment.snapshots.active, slot) != slot {
             moment.names[slot].clear();
         }
-        moment.snapshots.stored[slot] = Some(exported(settings));
+        moment.snapshots.stored[slot] = Some(in_snapshot(settings));
         self.go_to(moment);
     }
 

@@ -182,7 +182,7 @@ fn lower_band_alone(settings: &Settings) -> Option<String> {
 
 fn take_input(input: PathBuf, settings: &Settings, folder: &mut PathBuf) -> Step {
     input.parent().into_iter().for_each(|parent| parent.clone_into(folder));
-    let (settings, extension) = (crate::project::exported(settings), extension_for(settings));
+    let (settings, extension) = (crate::project::in_snapshot(settings), extension_for(settings));
     let is_named_so = plusv_files::extension(&input, &[extension]).is_some();
     let output = match is_named_so {
         true => input.with_extension(format!("encoded.{extension}")),

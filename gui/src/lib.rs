@@ -18,13 +18,17 @@ mod encode_file;
 mod files;
 mod fonts;
 mod history;
+mod load_bounce;
 mod panels;
+mod passage;
 mod plot;
 mod presets;
 mod project;
 mod scope;
+mod take;
 mod task;
 mod theme;
+mod trim_overs;
 mod widgets;
 
 #[cfg(test)]
@@ -37,4 +41,4 @@ pub use files::Folders;
 pub use project::Project;
 pub use scope::{Condition, Playhead, Scope};
 #[doc(hidden)]
-pub use task::wait_for_threads;
+pub use {passage::Loop, task::wait_for_threads};

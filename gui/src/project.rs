@@ -25,12 +25,35 @@ pub struct Project {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct View {
-    pub spectrogram: bool,
+    pub page: Page,
     pub full_range: bool,
     pub trace: Trace,
-    /// The scoreboard takes the bit meter's place.
-    pub scores: bool,
+    /// The live meters take the place of Scores.
+    pub live: bool,
+    /// The settings that few need are unfolded.
+    pub more: bool,
     pub scale: Scale,
+}
+
+/// What the plot shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Page {
+    #[default]
+    Spectrum,
+    Spectrogram,
+    Timeline,
+}
+
+impl Page {
+    pub const ALL: [Self; 3] = [Self::Spectrum, Self::Spectrogram, Self::Timeline];
+
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Spectrum => "Spectrum",
+            Self::Spectrogram => "Spectrogram",
+            Self::Timeline => "Timeline",
+        }
+    }
 }
 
 /// One of [`SCALES`].
@@ -101,10 +124,12 @@ impl Project {
         let [width, height] = self.window_size;
         let fields = [
             ("window_size", format!("{width}x{height}")),
-            ("spectrogram", self.view.spectrogram.to_string()),
+            ("spectrogram", (self.view.page == Page::Spectrogram).to_string()),
+            ("timeline", (self.view.page == Page::Timeline).to_string()),
             ("full_range", self.view.full_range.to_string()),
             ("trace", self.view.trace.label().to_owned()),
-            ("scores", self.view.scores.to_string()),
+            ("scores", (!self.view.live).to_string()),
+            ("more", self.view.more.to_string()),
             ("scale", self.view.scale.0.to_string()),
             ("snapshot", SNAPSHOT_NAMES[self.snapshots.active].to_owned()),
         ];
@@ -130,13 +155,18 @@ impl Project {
         });
         let mut project = Self {
             view: View {
-                spectrogram: field("spectrogram") == "true",
+                page: match [field("spectrogram"), field("timeline")] {
+                    ["true", _] => Page::Spectrogram,
+                    [_, "true"] => Page::Timeline,
+                    _ => Page::Spectrum,
+                },
                 full_range: field("full_range") == "true",
                 trace: Trace::ALL
                     .into_iter()
                     .find(|it| it.label() == field("trace"))
                     .unwrap_or_default(),
-                scores: field("scores") == "true",
+                live: field("scores") == "false",
+                more: field("more") == "true",
                 scale: (field("scale").parse().ok())
                     .filter(|percent| SCALES.contains(percent))
                     .map_or_else(Scale::default, Scale),
@@ -171,6 +201,6 @@ pub(crate) fn clean_name(name: &str) -> String {
 }
 
 /// The settings that shape the stream, with monitoring at its defaults.
-pub(crate) fn exported(settings: &Settings) -> Settings {
+pub(crate) fn in_snapshot(settings: &Settings) -> Settings {
     Settings::default().with_exported_from(settings)
 }

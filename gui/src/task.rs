@@ -2,6 +2,7 @@
 //!
 //! All that touches a disk is such work: a frame is drawn under locks that the host's Save needs.
 
+use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
@@ -30,6 +31,21 @@ pub fn wait_for_threads() {
         thread::sleep(MOMENT);
     }
     threads.into_iter().filter(JoinHandle::is_finished).for_each(|thread| drop(thread.join()));
+}
+
+/// One core is left to the host.
+pub fn background_threads() -> NonZeroUsize {
+    let cores = thread::available_parallelism().map_or(1, NonZeroUsize::get);
+    NonZeroUsize::new(cores - 1).unwrap_or(NonZeroUsize::MIN)
+}
+
+/// Starts a thread that [`wait_for_threads`] knows of.
+pub fn spawn(name: &str, run: impl FnOnce() + Send + 'static) -> std::io::Result<()> {
+    let thread = thread::Builder::new().name(name.into()).spawn(run)?;
+    let mut threads = THREADS.lock().unwrap_or_else(PoisonError::into_inner);
+    threads.extract_if(.., |old| old.is_finished()).for_each(|old| drop(old.join()));
+    threads.push(thread);
+    Ok(())
 }
 
 /// Dropping it cancels it, and does not wait.
@@ -69,13 +85,8 @@ impl<T: Send + 'static> Task<T> {
             disk.wait_until_it_answers();
             drop(answer.send(work(&progress)));
         };
-        match thread::Builder::new().name(name.into()).spawn(run) {
-            Ok(thread) => {
-                let mut threads = THREADS.lock().unwrap_or_else(PoisonError::into_inner);
-                threads.extract_if(.., |old| old.is_finished()).for_each(|old| drop(old.join()));
-                threads.push(thread);
-            }
-            Err(error) => drop(sender.send(Err(error.to_string()))),
+        if let Err(error) = spawn(name, run) {
+            drop(sender.send(Err(error.to_string())));
         }
         Self { shared, outcome, patience: Duration::ZERO }
     }
@@ -129,6 +140,6 @@ pub fn show_waiting(ui: &Ui) -> bool {
     !has_left
 }
 
-pub fn progress_bar(ui: &mut Ui, name: &str, progress: f32) {
+fn progress_bar(ui: &mut Ui, name: &str, progress: f32) {
     ui.add(ProgressBar::new(progress).desired_height(6.0).fill(PLUSV)).accessible_name(name);
 }

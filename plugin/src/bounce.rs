@@ -43,7 +43,7 @@ impl BounceWatch {
     }
 }
 
-fn plays_the_input(settings: &Settings) -> bool {
+pub fn plays_the_input(settings: &Settings) -> bool {
     let is_plain_original = settings.choice::<Listen>() == Listen::Original
         && settings.choice::<Solo>() == Solo::Off
         && settings.choice::<Channels>() == Channels::Stereo

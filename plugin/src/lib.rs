@@ -5,6 +5,8 @@ mod bounce;
 mod editor;
 mod exports;
 mod fault_log;
+mod host;
+mod looping;
 mod meters;
 mod params;
 mod preview;

@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use atomic_float::AtomicF32;
 use crossbeam::queue::ArrayQueue;
 use plusv_dsp::{BlockReport, Observer, Snapshots};
-use plusv_gui::{Blind, Condition, Playhead, Scope, Source};
+use plusv_gui::{Blind, Condition, Scope, Source};
 
+use crate::looping::LoopPost;
 use crate::snapshots::SnapshotPost;
-use crate::timeline::Timeline;
+use crate::timeline::{Place, Timeline};
 
 /// Of a surround track, the front pair is metered.
 const MAX_CHANNELS: usize = 2;
@@ -32,6 +33,7 @@ pub struct Meters {
     was_bounced: AtomicBool,
     late_snapshots: [AtomicBool; Snapshots::COUNT],
     pub snapshots: SnapshotPost,
+    pub looping: LoopPost,
 }
 
 /// A stretch of both signals, and the block that started within it.
@@ -47,7 +49,7 @@ struct Packet {
     block: Option<BlockReport>,
     condition: Condition,
     /// At the first sample.
-    playhead: Playhead,
+    place: Place,
     /// The engine's position after the last sample.
     end: i64,
 }
@@ -63,7 +65,7 @@ impl Packet {
             plusv: [[0.0; _]; _],
             block: None,
             condition: Condition::default(),
-            playhead: Playhead::default(),
+            place: Place::default(),
             end: 0,
         }
     }
@@ -85,6 +87,8 @@ impl Meters {
     pub fn set_watched(&self, is_watched: bool) {
         if is_watched {
             self.packets.get_or_init(packet_queue);
+        } else {
+            self.looping.end();
         }
         self.is_watched.store(is_watched, Relaxed);
     }
@@ -101,13 +105,15 @@ impl Meters {
         scope.set_late_snapshots(
             self.late_snapshots.each_ref().map(|is_late| is_late.load(Relaxed)),
         );
+        scope.set_ended_loop(self.looping.ended());
         let Some(packet) = self.packets.get().and_then(ArrayQueue::pop) else { return false };
         let [original, plusv] = [&packet.original, &packet.plusv]
             .map(|signal| signal.each_ref().map(|samples| &samples[..packet.frames]));
         if packet.follows_cut {
             scope.cut();
         }
-        scope.playhead(packet.playhead);
+        scope.playhead(packet.place.playhead);
+        scope.set_loop(packet.place.is_loop);
         scope.audio(packet.rate, &original[..packet.channels], &plusv[..packet.channels]);
         scope.condition(packet.condition);
         packet.block.iter().for_each(|report| scope.block(report));
@@ -234,7 +240,7 @@ impl Observer for Sending<'_> {
         }
         let packet = &mut *self.packet;
         if channel == 0 && packet.frames == 0 {
-            packet.playhead = self.timeline.playhead_at(packet.end);
+            packet.place = self.timeline.place_at(packet.end);
         }
         if channel < packet.channels {
             let place = packet.frames..packet.frames + frames;

@@ -8,18 +8,28 @@ use plusv_gui::Playhead;
 use crate::meters::Meters;
 use crate::params::HostParams;
 use crate::processor::Processor;
-use crate::{editor, state, tail_samples};
+use crate::{editor, host, state, tail_samples};
 
 pub struct PlusVPreview {
     params: Arc<HostParams>,
     meters: Arc<Meters>,
     /// `None` until the host says what it will play.
     processor: Option<Processor>,
+    /// Ardour gives the position of our output, which is behind the input by the latency.
+    position_lag_samples: i64,
+    /// The standalone program says that it is always playing, but has only a live input.
+    has_transport: bool,
 }
 
 impl Default for PlusVPreview {
     fn default() -> Self {
-        Self { params: Arc::new(HostParams::new()), meters: Arc::default(), processor: None }
+        Self {
+            params: Arc::new(HostParams::new()),
+            meters: Arc::default(),
+            processor: None,
+            position_lag_samples: 0,
+            has_transport: true,
+        }
     }
 }
 
@@ -73,6 +83,9 @@ impl Plugin for PlusVPreview {
         self.processor = processor.inspect_err(|error| nice_error!("cannot start: {error}")).ok();
         let Some(processor) = &self.processor else { return false };
         context.set_latency_samples(processor.latency_samples());
+        self.position_lag_samples =
+            if host::is_ardour() { processor.latency_samples().into() } else { 0 };
+        self.has_transport = context.plugin_api() != PluginApi::Standalone;
         true
     }
 
@@ -91,8 +104,10 @@ impl Plugin for PlusVPreview {
         let Some(processor) = &mut self.processor else { return ProcessStatus::Normal };
         let transport = context.transport();
         let playhead = match transport.pos_samples() {
-            _ if !transport.playing => Playhead::Stopped,
-            Some(samples) => Playhead::At(samples as f64 / f64::from(transport.sample_rate)),
+            _ if !transport.playing || !self.has_transport => Playhead::Stopped,
+            Some(samples) => Playhead::At(
+                (samples + self.position_lag_samples) as f64 / f64::from(transport.sample_rate),
+            ),
             None => Playhead::Somewhere,
         };
         processor.process(buffer.as_slice(), playhead);

@@ -4,17 +4,18 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use plusv_dsp::format::MAX_CHANNELS;
-use plusv_dsp::{Engine, Settings, UnsupportedAudio};
+use plusv_dsp::{Engine, Setting, Settings, UnsupportedAudio};
 use plusv_gui::{Condition, Playhead};
 
 use crate::blind::BlindSwitch;
-use crate::bounce::BounceWatch;
+use crate::bounce::{BounceWatch, plays_the_input};
 use crate::fault_log::FaultLog;
+use crate::looping::Looper;
 use crate::meters::{Meters, Sender};
 use crate::params::HostParams;
 use crate::snapshots::SnapshotSwitch;
 use crate::strain::Strain;
-use crate::timeline::Timeline;
+use crate::timeline::{Place, Timeline};
 
 pub struct Processor {
     engine: Engine,
@@ -23,6 +24,7 @@ pub struct Processor {
     sender: Sender,
     snapshots: SnapshotSwitch,
     blind: BlindSwitch,
+    looper: Looper,
     strain: Strain,
     timeline: Timeline,
     bounce: BounceWatch,
@@ -42,6 +44,7 @@ impl Processor {
             timeline: Timeline::new(rate),
             bounce: BounceWatch::new(rate),
             fault_log: FaultLog::start(),
+            looper: Looper::new(rate, channels, engine.latency_samples()),
             engine,
             sender: Sender::new(rate, channels),
             snapshots: SnapshotSwitch::new(rate, &meters.snapshots),
@@ -59,6 +62,7 @@ impl Processor {
     pub fn reset(&mut self) {
         self.engine.reset();
         self.timeline.reset();
+        self.looper.reset(&self.meters.looping);
     }
 
     pub fn process(&mut self, buffers: &mut [&mut [f32]], playhead: Playhead) {
@@ -66,18 +70,27 @@ impl Processor {
         // Read every time: loading a state announces itself in no other way.
         let mut settings = self.params.settings();
         self.snapshots.steer(&self.meters.snapshots, &mut settings, len);
+        let (now, is_bypassed) = (Instant::now(), settings.is_on(Setting::Bypass));
+        let may_loop = playhead == Playhead::Stopped && !is_bypassed && self.meters.is_watched();
+        if self.looper.follow(&self.meters.looping, may_loop, now) {
+            self.engine.reset();
+            self.timeline.reset();
+        }
         self.blind.follow(self.meters.blind(), &settings);
         if self.blind.needs_core_only() {
             self.engine.keep_core_only_ready();
         }
-        if self.bounce.add(Instant::now(), len, &settings) {
+        if self.bounce.add(now, len, &settings) {
             self.meters.note_bounce();
         }
-        self.timeline.add(playhead, len);
+        let in_loop =
+            self.looper.seconds().map(|it| Place { playhead: Playhead::At(it), is_loop: true });
+        self.timeline.add(in_loop.unwrap_or(Place { playhead, is_loop: false }), len);
 
         let mut done = 0;
         while done < len {
-            let end = done + self.blind.samples_to_next_change().min(len - done);
+            let most = self.blind.samples_to_next_change().min(self.engine.latency_samples());
+            let end = done + most.min(len - done);
             let mut parts: [&mut [f32]; MAX_CHANNELS] = Default::default();
             let channels = buffers.len().min(MAX_CHANNELS);
             for (part, buffer) in parts.iter_mut().zip(&mut *buffers) {
@@ -105,11 +118,19 @@ impl Processor {
         self.blind.steer(&mut settings, &mut snapshots);
         self.engine.set_snapshots(&snapshots);
         let mut sending = self.sender.to(&self.meters, &self.timeline);
+        self.looper.feed(buffers);
         match &mut sending {
             Some(sending) => self.engine.process(buffers, &settings, sending),
             None => self.engine.process(buffers, &settings, &mut ()),
         }
+        self.looper.restore(buffers, plays_the_input(&settings));
         self.blind.hush(buffers);
         sending.iter().for_each(|sending| sending.output(buffers));
+    }
+}
+
+impl Drop for Processor {
+    fn drop(&mut self) {
+        self.looper.stop(&self.meters.looping);
     }
 }

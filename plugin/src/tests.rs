@@ -5,9 +5,10 @@ use std::sync::Arc;
 
 use nice_plug::prelude::Params;
 use plusv_dsp::{Setting, Settings, Snapshots};
-use plusv_gui::{Blind, Playhead, Scope, Source};
+use plusv_gui::{Blind, Loop, Playhead, Scope, Source};
 
 use crate::lock;
+use crate::looping::{LoopPost, Looper};
 use crate::meters::Meters;
 use crate::params::HostParams;
 use crate::processor::Processor;
@@ -42,12 +43,93 @@ impl Instance {
 
     /// Plays mono noise in buffers of 100 samples.
     fn play(&mut self, frames: usize) -> Vec<f32> {
-        let mut samples = self.noise(frames);
-        samples
-            .chunks_mut(100)
-            .for_each(|buffer| self.processor.process(&mut [buffer], Playhead::Somewhere));
+        let noise = self.noise(frames);
+        self.process(noise, Playhead::Somewhere)
+    }
+
+    fn process(&mut self, mut samples: Vec<f32>, playhead: Playhead) -> Vec<f32> {
+        samples.chunks_mut(100).for_each(|buffer| self.processor.process(&mut [buffer], playhead));
         samples
     }
+
+    /// A stopped host whose input is silent, after half a second of a loop of noise.
+    fn looping() -> (Self, Vec<f32>, Vec<f32>) {
+        let mut instance = Self::new(48_000, 1);
+        let passage = instance.noise(7001);
+        instance.meters.set_watched(true);
+        instance.meters.looping.send(a_loop(1, 48_000, vec![passage.clone()]));
+        let heard = instance.process(vec![0.0; 24_000], Playhead::Stopped);
+        (instance, passage, heard)
+    }
+}
+
+fn a_loop(id: u32, rate: u32, channels: Vec<Vec<f32>>) -> Option<Arc<Loop>> {
+    Some(Arc::new(Loop { id, rate, from_s: 0.0, channels }))
+}
+
+fn is_silent(samples: &[f32]) -> bool {
+    samples.iter().all(|&sample| sample == 0.0)
+}
+
+#[test]
+fn a_loop_is_coded_as_the_same_input_from_the_host_would_be() {
+    let (_, passage, heard) = Instance::looping();
+    let input = passage.into_iter().cycle().take(heard.len()).collect();
+    assert!(
+        heard == Instance::new(48_000, 1).process(input, Playhead::Somewhere) && !is_silent(&heard)
+    );
+}
+
+#[test]
+fn nothing_of_a_loop_is_left_once_the_host_plays_resets_or_hides_the_window() {
+    let ends: [fn(&mut Instance) -> Playhead; 5] = [
+        |_| Playhead::At(0.0),
+        |_| Playhead::Somewhere,
+        |instance| (instance.processor.reset(), Playhead::Stopped).1,
+        |instance| (instance.meters.set_watched(false), Playhead::Stopped).1,
+        |instance| {
+            // The user has stopped it, but the engine still holds its end.
+            instance.meters.looping.send(None);
+            instance.process(vec![0.0; 1000], Playhead::Stopped);
+            Playhead::At(0.0)
+        },
+    ];
+    for (case, end) in ends.into_iter().enumerate() {
+        let (mut instance, ..) = Instance::looping();
+        let playhead = end(&mut instance);
+        assert!(is_silent(&instance.process(vec![0.0; 15_000], playhead)), "case {case}");
+        instance.meters.set_watched(true);
+        assert!(
+            is_silent(&instance.process(vec![0.0; 15_000], Playhead::Stopped)),
+            "case {case} is back"
+        );
+    }
+}
+
+#[test]
+fn bypass_ends_a_loop_and_returns_the_input_that_the_loop_had_replaced() {
+    let (mut instance, ..) = Instance::looping();
+    let (input, latency) = (instance.noise(50_000), instance.processor.latency_samples() as usize);
+    instance.process(input[..15_000].to_vec(), Playhead::Stopped);
+    instance.automate(Setting::Bypass, 1.0);
+    let mut heard = input[15_000..].to_vec();
+    instance.processor.process(&mut [&mut heard], Playhead::Stopped);
+    assert!(
+        heard == input[15_000 - latency..50_000 - latency] && instance.meters.looping.ended() == 1
+    );
+}
+
+#[test]
+fn a_loop_ends_in_a_stopped_host_that_runs_ahead_of_the_clock() {
+    let (post, now) = (LoopPost::default(), std::time::Instant::now());
+    let mut looper = Looper::new(1000, 1, 100);
+    post.send(a_loop(7, 1000, vec![vec![0.5; 30]]));
+    let ends = |_: &usize| {
+        let has_ended = looper.follow(&post, true, now);
+        looper.feed(&mut [&mut [0.0; 100]]);
+        has_ended
+    };
+    assert_eq!(((0..30).find(ends), post.ended()), (Some(11), 7));
 }
 
 fn blind_test(source: Source, switches: u8) -> Option<Blind> {
@@ -138,6 +220,15 @@ fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() 
                 snapshots.stored.fill_with(|| random.bool().then(|| instance.params.settings()));
                 instance.meters.snapshots.send(snapshots);
             }
+            if step % 9 == 0 {
+                let audio = vec![instance.noise(900); channels];
+                instance
+                    .meters
+                    .looping
+                    .send(a_loop(step as u32 + 1, rate, audio).filter(|_| step % 4 > 0));
+            }
+            let playhead =
+                if step % 50 < 25 { Playhead::Stopped } else { Playhead::At(random.f64()) };
             let frames = random.usize(0..1500);
             let mut audio: Vec<_> = (0..channels).map(|_| instance.noise(frames)).collect();
             let mut buffers: Vec<_> = audio.iter_mut().map(Vec::as_mut_slice).collect();
@@ -145,7 +236,7 @@ fn the_audio_callback_neither_allocates_nor_frees_while_every_parameter_moves() 
                 if step % 500 == 499 {
                     instance.processor.reset();
                 }
-                instance.processor.process(&mut buffers, Playhead::At(random.f64()));
+                instance.processor.process(&mut buffers, playhead);
             });
             // A free alone would leave the current count below zero.
             assert_eq!((heap.count_total, heap.count_current), (0, 0), "{rate} Hz, step {step}");

@@ -1,6 +1,6 @@
 //! The passages that a codec damages most.
 
-use crate::{Levels, Moment};
+use crate::{EXCERPT_SECONDS, Levels, Moment};
 
 /// Long enough to judge in a loop, and short enough to point at one place.
 pub const PASSAGE_SECONDS: f64 = 4.0;
@@ -35,7 +35,7 @@ impl Levels {
 pub fn passages(timeline: &[Moment], seconds: f64) -> Vec<Passage> {
     let parts = timeline.chunk_by(|one, next| next.at_s < one.end_s() + SLIP_SECONDS);
     let runs = parts.flat_map(|part| {
-        let moments = ((seconds / part[0].seconds).round() as usize).clamp(1, part.len());
+        let moments = ((seconds / EXCERPT_SECONDS as f64).round() as usize).clamp(1, part.len());
         part.windows(moments)
     });
     let passage = |run: &[Moment]| {

@@ -32,6 +32,10 @@ function stop()
     Session:request_stop(false, false, ARDOUR.TransportRequestSource.TRS_UI)
 end
 
+function master_level_db()
+    return Session:master_out():peak_meter():meter_level(0, ARDOUR.MeterType.MeterPeak)
+end
+
 function select_track()
     Editor:access_action("Mixer", "select-next-stripable")
 end

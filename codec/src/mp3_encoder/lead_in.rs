@@ -3,22 +3,25 @@
 //! A step out of silence takes short blocks, and most of the bits go to keeping that silence clean.
 //! But players trim it off. So the sound is carried on backwards, by linear prediction, and faded.
 
-const ORDER: usize = 32;
+const ORDER: usize = 64;
+/// Further back the prediction is too poor to be worth its bits.
+const FADE_SAMPLES: usize = 400;
 /// The predictor is driven by its own error in the first so many samples, over and over. That keeps
 /// up the noise, and leaves silence ahead of a recording that starts with silence.
 const DRIVING_SAMPLES: usize = 96;
 
-/// Fills `lead_in` with what may have led up to `start`.
+/// Fills the end of `lead_in` with what may have led up to `start`.
 pub fn extrapolate(start: &[f32], lead_in: &mut [f32]) {
     let mut reversed: Vec<f64> = start.iter().rev().map(|&sample| sample.into()).collect();
     let (filter, errors) = burg(&reversed);
     let drive = errors.iter().rev().take(DRIVING_SAMPLES).cycle();
-    let len = lead_in.len() as f64;
-    for ((distance, out), drive) in lead_in.iter_mut().rev().enumerate().zip(drive) {
+    for ((distance, out), drive) in
+        lead_in.iter_mut().rev().take(FADE_SAMPLES).enumerate().zip(drive)
+    {
         let terms = filter[1..].iter().zip(reversed.iter().rev());
         let sample = drive - terms.map(|(gain, sample)| gain * sample).sum::<f64>();
         reversed.push(sample);
-        let share = 1.0 - distance as f64 / len;
+        let share = 1.0 - distance as f64 / FADE_SAMPLES as f64;
         *out = (sample * share * share * (3.0 - 2.0 * share)) as f32;
     }
 }

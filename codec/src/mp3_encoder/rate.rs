@@ -27,6 +27,9 @@ const MAX_PRICE_LAG: f32 = 4.0;
 const USUAL_RESERVE: f32 = 0.6;
 const RESERVE_PER_OCTAVE: f32 = 0.5;
 const LEAST_RESERVE: f32 = 0.1;
+/// The reservoir starts empty, and the music's first moments must not pay for it. So the reserve
+/// grows by no more than this share of the reservoir in each granule.
+const RESERVE_GROWTH: f32 = 0.02;
 /// Shares of a frame's own bits: the least that it aims for, the most that it is likely to get,
 /// and what may go to stuffing without another try.
 const LEAST_SHARE: f32 = 0.3;
@@ -76,11 +79,12 @@ pub struct RateControl {
     usual_log_price: f32,
     /// Real bits for each estimated one, lately.
     bits_ratio: f32,
+    most_reserve: f32,
 }
 
 impl RateControl {
     pub fn new() -> Self {
-        Self { usual_log_price: LOWEST_PRICE, bits_ratio: 1.0 }
+        Self { usual_log_price: LOWEST_PRICE, bits_ratio: 1.0, most_reserve: 0.0 }
     }
 
     /// The price to compare block types at: the usual one, unless the coming music cannot have it.
@@ -120,10 +124,11 @@ impl RateControl {
     fn budget(&self, choice: &Choice, room: Room) -> Budget {
         let [own, saved, reservoir] =
             [room.own_bytes, room.saved_bytes, room.reservoir_bytes].map(bits_in);
+        let most_reserve = self.most_reserve.max(saved / reservoir.max(1.0));
         let balanced_price = lowest_price(|log_price| {
             let reserve = USUAL_RESERVE - RESERVE_PER_OCTAVE * (log_price - self.usual_log_price);
             self.demand(&choice.current, log_price) + self.demand(&choice.next, log_price)
-                <= 2.0 * own + saved - reservoir * reserve.clamp(LEAST_RESERVE, 1.0)
+                <= 2.0 * own + saved - reservoir * reserve.max(LEAST_RESERVE).min(most_reserve)
         });
 
         let most_in_channels = (choice.current.channels.len() * MAX_CHANNEL_BITS) as f32;
@@ -143,6 +148,7 @@ impl RateControl {
     }
 
     fn learn(&mut self, log_price: f32, bits_ratio: f32) {
+        self.most_reserve = (self.most_reserve + RESERVE_GROWTH).min(1.0);
         // Silence says nothing about the estimate.
         if !is_lowest(log_price) {
             self.bits_ratio += ESTIMATE_FOLLOWING * (bits_ratio - self.bits_ratio);

@@ -152,7 +152,8 @@ impl NoiseChannel {
         fade: &Crossfade,
         out: &mut [f32],
     ) {
-        let Band { old_place, new_place, .. } = self.bands[0];
+        let Band { old_place, fresh_place, new_place, from_amplitude, .. } = self.bands[0];
+        let old_place = if from_amplitude == 0.0 { fresh_place } else { old_place };
         let (old, new) = (noise.chunks_at(old_place), noise.chunks_at(new_place));
         for (out, index) in out.as_chunks_mut().0.iter_mut().zip(0..fade.fade_in.len()) {
             let at = |chunks: &Chunks| Vector::load_array(simd, chunks[index]);

@@ -141,6 +141,13 @@ impl Settings {
         options
     }
 
+    /// Whether it is PlusV with no core.
+    #[doc(hidden)]
+    pub fn has_uncoded_lower_band(&self) -> bool {
+        self.rival().or(self.core()).is_none()
+    }
+
+    #[doc(hidden)]
     pub fn decoder_choices(&self) -> Choices {
         Choices { noise_image: self.choice(), gap_fill: self.choice() }
     }

@@ -58,7 +58,8 @@ impl Input {
         }))
     }
 
-    pub(crate) fn of_file(file: File, length: u64) -> Self {
+    #[doc(hidden)]
+    pub fn of_file(file: File, length: u64) -> Self {
         Self::new(Bytes::File { file, length, path: None })
     }
 

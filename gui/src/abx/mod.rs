@@ -12,6 +12,7 @@ use crate::controls::Controls;
 use crate::scope::Scope;
 use crate::theme::{GAP, HUGE, LARGE, MUTED, ORIGINAL, PLUSV, SMALL, TEXT, WARNING};
 use crate::widgets::{Segment, card, cut_left, paragraph, row, text, with_unit};
+use source::Names;
 use trials::{TRIALS, Trials};
 
 const WIDTH: f32 = 540.0;
@@ -28,16 +29,17 @@ pub struct Blind {
 
 #[derive(Clone, Copy, PartialEq)]
 enum Button {
-    A,
-    B,
+    One,
+    Two,
     X,
 }
 
 pub struct Abx {
-    /// A and B.
+    /// They go by numbers, since the snapshots have the letters.
     pair: [Source; 2],
     /// As they were at the last trial, for the result.
     snapshots: Snapshots,
+    names: Names,
     trials: Trials,
     pressed: Button,
     switches: u8,
@@ -47,13 +49,18 @@ pub struct Abx {
 impl Abx {
     pub fn new(controls: &Controls) -> Self {
         let snapshots = controls.filled_snapshots();
-        Self::of([Source::Original, Source::Snapshot(snapshots.active)], snapshots)
+        Self::of(
+            [Source::Original, Source::Snapshot(snapshots.active)],
+            snapshots,
+            Names::of(controls),
+        )
     }
 
-    fn of(pair: [Source; 2], snapshots: Snapshots) -> Self {
+    fn of(pair: [Source; 2], snapshots: Snapshots, names: Names) -> Self {
         Self {
             pair,
             snapshots,
+            names,
             trials: Trials::new(),
             pressed: Button::X,
             switches: 0,
@@ -62,11 +69,11 @@ impl Abx {
     }
 
     pub fn playing(&self) -> Option<Blind> {
-        let x_is_b = self.trials.x_is_b()?;
-        let is_b = self.pressed == Button::B || (self.pressed == Button::X && x_is_b);
+        let x_is_second = self.trials.x_is_second()?;
+        let is_second = self.pressed == Button::Two || (self.pressed == Button::X && x_is_second);
         let needs_core_only = self.pair.contains(&Source::CoreOnly);
         Some(Blind {
-            source: self.pair[usize::from(is_b)],
+            source: self.pair[usize::from(is_second)],
             switches: self.switches,
             needs_core_only,
         })
@@ -89,14 +96,14 @@ impl Abx {
         if self.trials.has_ended {
             return self.show_score(ui, conditions);
         }
-        self.snapshots = controls.filled_snapshots();
-        self.show_trial(ui, self.obstacle(controls, scope), scope.track.is_some())
+        (self.snapshots, self.names) = (controls.filled_snapshots(), Names::of(controls));
+        self.show_trial(ui, self.obstacle(controls, scope), scope.is_sounding())
     }
 
     /// Why answers would mean nothing now.
     fn obstacle(&self, controls: &Controls, scope: &Scope) -> Option<String> {
         if controls.settings().is_on(Setting::Bypass) {
-            return Some("The plugin is bypassed, so A, B and X all play the input.".to_owned());
+            return Some("The plugin is bypassed, so 1, 2 and X all play the input.".to_owned());
         }
         let fault =
             self.pair.iter().find_map(|side| side.obstacle(&self.snapshots, scope.channels()));
@@ -106,7 +113,7 @@ impl Abx {
     fn show_trial(&mut self, ui: &mut Ui, obstacle: Option<String>, has_audio: bool) -> bool {
         paragraph(
             ui,
-            "X is either A or B, drawn anew for each trial. Loop a passage in your host, switch as \
+            "X is either 1 or 2, drawn anew for each trial. Loop a passage, switch as \
              often as you like, and say which it is. Loudness is matched, and every switch has the \
              same short gap. Look away from the host's own meters.",
         );
@@ -115,16 +122,18 @@ impl Abx {
             None if has_audio => {
                 ui.label(format!("Trial {} of {TRIALS}", self.trials.answered() + 1))
             }
-            None => ui.colored_label(WARNING, "No audio yet: start playback in your host."),
+            None => {
+                ui.colored_label(WARNING, "Nothing is playing: start your host, or loop a passage.")
+            }
         };
         self.show_buttons(ui);
-        for (cell, (label, x_is_b)) in
-            cells::<2>(ui, 48.0).into_iter().zip([("X is A", false), ("X is B", true)])
+        for (cell, (label, x_is_second)) in
+            cells::<2>(ui, 48.0).into_iter().zip([("X is 1", false), ("X is 2", true)])
         {
             let answer = Segment { font: LARGE, ..Segment::new("", label, false) }.show(ui, cell);
             let answer = answer.on_hover_text("Gives your answer, and starts the next trial.");
             if is_first_click(&answer) && obstacle.is_none() {
-                self.trials.answer(x_is_b);
+                self.trials.answer(x_is_second);
                 self.press(Button::X);
             }
         }
@@ -139,9 +148,9 @@ impl Abx {
 
     fn show_buttons(&mut self, ui: &mut Ui) {
         let buttons = [
-            (Button::A, "A", Some(0), ORIGINAL, "Plays A."),
+            (Button::One, "1", Some(0), ORIGINAL, "Plays the first."),
             (Button::X, "X", None, TEXT, "Plays this trial's unknown."),
-            (Button::B, "B", Some(1), PLUSV, "Plays B."),
+            (Button::Two, "2", Some(1), PLUSV, "Plays the second."),
         ];
         for (cell, (button, label, side, colour, help)) in
             cells::<3>(ui, 126.0).into_iter().zip(buttons)
@@ -169,11 +178,11 @@ impl Abx {
             ui.disable();
         }
         let menu = ComboBox::from_id_salt(("side", side)).width(ui.available_width()).truncate();
-        let shown = menu.selected_text(self.pair[side].name(&self.snapshots)).show_ui(ui, |ui| {
+        let shown = menu.selected_text(self.pair[side].name(&self.names)).show_ui(ui, |ui| {
             ui.spacing_mut().item_spacing.y = 1.0;
             for source in Source::all(&self.snapshots) {
                 if ui
-                    .selectable_label(source == self.pair[side], source.name(&self.snapshots))
+                    .selectable_label(source == self.pair[side], source.name(&self.names))
                     .clicked()
                 {
                     self.set_side(side, source);
@@ -196,7 +205,7 @@ impl Abx {
         self.pair[side] = source;
         // What was heard of X must not carry over, and a path that is starting must not be X.
         self.trials = Trials::new();
-        self.press([Button::A, Button::B][side]);
+        self.press([Button::One, Button::Two][side]);
     }
 
     fn press(&mut self, button: Button) {
@@ -205,7 +214,7 @@ impl Abx {
 
     fn show_score(&mut self, ui: &mut Ui, conditions: Option<String>) -> bool {
         let [score, chance, verdict] = self.trials.result();
-        let [a, b] = self.pair.map(|side| side.name(&self.snapshots));
+        let [a, b] = self.pair.map(|side| side.name(&self.names));
         ui.colored_label(MUTED, format!("{a} against {b}"));
         ui.label(RichText::new(score).font(HUGE));
         ui.label(chance);
@@ -220,20 +229,20 @@ impl Abx {
         }
         let again = Segment::new("", "Test Again", false).show(ui, again);
         if is_first_click(&again.on_hover_text("Starts a new test.")) {
-            *self = Self::of(self.pair, self.snapshots);
+            *self = Self::of(self.pair, self.snapshots, self.names.clone());
         }
         let close = Segment::new("", "Close", false).show(ui, close);
         !is_first_click(&close.on_hover_text("Back to the editor."))
     }
 
     fn report(&self, conditions: Option<String>) -> String {
-        let [a, b] = self.pair.map(|side| side.description(&self.snapshots));
+        let [a, b] = self.pair.map(|side| side.description(&self.snapshots, &self.names));
         let title = concat!(
             "Blind test (ABX) in PlusV Preview ",
             env!("CARGO_PKG_VERSION"),
             ", loudness matched"
         );
-        let setups = [title.to_owned(), format!("A: {a}"), format!("B: {b}")];
+        let setups = [title.to_owned(), format!("1: {a}"), format!("2: {b}")];
         let lines: Vec<_> =
             setups.into_iter().chain(conditions).chain(self.trials.result()).collect();
         lines.join("\n")

@@ -1,9 +1,10 @@
 //! What a blind test can compare.
 
 use plusv_dsp::codec::{Fault, MAX_CHANNELS};
-use plusv_dsp::{Setting, Settings, Snapshots};
-use plusv_score::setup_name;
+use plusv_dsp::{Settings, Snapshots};
+use plusv_score::setup_pairs;
 
+use crate::controls::Controls;
 use crate::project::SNAPSHOT_NAMES;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +13,20 @@ pub enum Source {
     Snapshot(usize),
     /// The active snapshot's.
     CoreOnly,
+}
+
+/// The snapshots', as their tabs have them.
+#[derive(Clone)]
+pub(super) struct Names {
+    all: [String; Snapshots::COUNT],
+    active: usize,
+}
+
+impl Names {
+    pub fn of(controls: &Controls) -> Self {
+        let all = std::array::from_fn(|slot| controls.snapshot_name(slot).unwrap_or_default());
+        Self { all, active: controls.snapshots().active }
+    }
 }
 
 impl Source {
@@ -33,26 +48,19 @@ impl Source {
         plusv_cores::missing(alone?)
     }
 
-    pub(super) fn name(self, snapshots: &Snapshots) -> String {
-        let setup = self.settings(snapshots).as_ref().map(setup_name).unwrap_or_default();
+    pub(super) fn name(self, names: &Names) -> String {
         match self {
             Self::Original => "Original".to_owned(),
-            Self::Snapshot(slot) => format!("{setup} ({})", SNAPSHOT_NAMES[slot]),
-            Self::CoreOnly => format!("Core Only of {setup}"),
+            Self::Snapshot(slot) => format!("{}: {}", SNAPSHOT_NAMES[slot], names.all[slot]),
+            Self::CoreOnly => format!("Core Only of {}", names.all[names.active]),
         }
     }
 
-    /// Its name, and the settings that are not at their defaults, as `plusv compare` takes them.
-    pub(super) fn description(self, snapshots: &Snapshots) -> String {
-        let Some(settings) = self.settings(snapshots) else { return self.name(snapshots) };
-        let is_telling = |setting: &&Setting| {
-            **setting == Setting::Codec || settings.get(**setting) != setting.declaration().default
-        };
-        let pair = |&setting: &Setting| {
-            format!("{}={}", setting.key(), setting.word(settings.get(setting)))
-        };
-        let pairs: Vec<_> = Setting::EXPORTED.iter().filter(is_telling).map(pair).collect();
-        format!("{}: {}", self.name(snapshots), pairs.join(","))
+    /// Its name, and its settings as `plusv compare` takes them.
+    pub(super) fn description(self, snapshots: &Snapshots, names: &Names) -> String {
+        let pairs =
+            self.settings(snapshots).map(|settings| format!(" ({})", setup_pairs(&settings)));
+        self.name(names) + &pairs.unwrap_or_default()
     }
 
     fn settings(self, snapshots: &Snapshots) -> Option<Settings> {

@@ -7,7 +7,7 @@ pub const TRIALS: usize = 16;
 const SIGNIFICANT: f64 = 0.05;
 
 pub struct Trials {
-    /// Whether X is B, in each trial.
+    /// Whether X is the second, in each trial.
     secrets: [bool; TRIALS],
     /// Whether each answer so far was right.
     answers: Vec<bool>,
@@ -29,12 +29,12 @@ impl Trials {
     }
 
     /// `None` once the test has ended.
-    pub fn x_is_b(&self) -> Option<bool> {
+    pub fn x_is_second(&self) -> Option<bool> {
         self.secrets.get(self.answers.len()).copied().filter(|_| !self.has_ended)
     }
 
-    pub fn answer(&mut self, x_is_b: bool) {
-        self.answers.extend(self.x_is_b().map(|secret| secret == x_is_b));
+    pub fn answer(&mut self, x_is_second: bool) {
+        self.answers.extend(self.x_is_second().map(|secret| secret == x_is_second));
         self.has_ended |= self.answers.len() == TRIALS;
     }
 

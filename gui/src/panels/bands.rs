@@ -1,28 +1,27 @@
 //! Each band's gain and error, in columns that line up with the upper band's spectrum.
 
-use egui::{Align, Align2, Rect, Ui, pos2, remap_clamp, vec2};
+use egui::{Align, Align2, Rect, Ui, pos2, vec2};
 use plusv_dsp::Setting;
 use plusv_dsp::format::band_edge;
 
 use crate::controls::Controls;
 use crate::plot::{FrequencyAxis, MARGIN};
 use crate::scope::Scope;
-use crate::theme::{CONTROL, FAINT, MUTED, SMALL, TEXT, WARNING};
+use crate::theme::{CONTROL, FAINT, MUTED, SMALL, WARNING};
 use crate::widgets::{caption, cut_left, cut_top, explain, text, value_field};
 
 const ERROR_HELP: &str = "How far this band's error in energy is above what the original masks. \
-    Below 0 dB, which the notch marks, the model expects it to go unheard. Waveforms are not \
+    Below 0 dB the model expects it to go unheard. Waveforms are not \
     compared: substituted noise never matches them.";
-const ERROR_RANGE_DB: std::ops::RangeInclusive<f32> = -24.0..=12.0;
 
 pub fn show(ui: &mut Ui, mut rect: Rect, controls: &mut Controls, scope: &Scope) {
     let left = rect.left() + 12.0;
     let axis = FrequencyAxis::upper_band(rect.left() + MARGIN.x..=rect.right() - 12.0, 1.0);
     ui.painter().hline(rect.x_range().shrink(12.0), rect.top(), (1.0, CONTROL));
     cut_top(&mut rect, 5.0);
-    let (gains, errors) = (cut_top(&mut rect, 22.0), cut_top(&mut rect, 24.0));
+    let (gains, errors) = (cut_top(&mut rect, 22.0), cut_top(&mut rect, 18.0));
     caption(ui, pos2(left, gains.center().y), "Band gain");
-    caption(ui, pos2(left, errors.center().y), "Error");
+    caption(ui, pos2(left, errors.center().y), "Level error");
 
     for (band, gain) in Setting::BAND_GAINS.into_iter().enumerate() {
         let column = axis.x(band_edge(band)) + 3.0..=axis.x(band_edge(band + 1)) - 3.0;
@@ -47,14 +46,8 @@ fn show_error(ui: &Ui, cell: Rect, band: usize, error_db: Option<f32>) {
         Some(error_db) => format!("{}", error_db.max(-99.0) + 0.0),
         None => "–".to_owned(),
     };
-    let mut rest = Rect::from_center_size(cell.center(), vec2(cell.width().min(90.0), 5.0));
-    let label = cut_left(&mut rest, 24.0).right_center() - vec2(4.0, 0.0);
-    text(ui, label, Align2::RIGHT_CENTER, &figure, SMALL, if is_audible { WARNING } else { MUTED });
-
-    let x = |error_db| remap_clamp(error_db, ERROR_RANGE_DB, rest.x_range());
-    let bar = rest.with_max_x(error_db.map_or(rest.left(), x));
-    ui.painter().rect_filled(rest, 2, CONTROL);
-    ui.painter().rect_filled(bar, 2, if is_audible { WARNING } else { FAINT });
-    ui.painter().vline(x(0.0), rest.y_range().expand(2.5), (1.0, TEXT));
+    let (words, colour) = (format!("{figure} dB"), if is_audible { WARNING } else { MUTED });
+    let words = if error_db.is_some() { &words } else { &figure };
+    text(ui, cell.center() + vec2(6.0, 0.0), Align2::CENTER_CENTER, words, SMALL, colour);
     explain(ui, cell, &format!("Band {} error", band + 1), &figure, ERROR_HELP);
 }

@@ -93,12 +93,6 @@ fn figures(ui: &Ui, mut line: Rect, track: Option<&Track>, ceiling: f32) {
             if is_over { WARNING } else { TEXT },
             "The fullest second since the settings last changed.",
         ),
-        (
-            "Average",
-            bit_rate.and_then(|bit_rate| bit_rate.average_kbps()),
-            TEXT,
-            "The mean since the settings last changed.",
-        ),
     ] {
         let (cell, kbps) = (cut_right(&mut line, 56.0).shrink2(vec2(0.0, 3.0)), figure(kbps));
         text(ui, cell.right_top(), Align2::RIGHT_TOP, name, SMALL, FAINT);

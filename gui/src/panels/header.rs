@@ -64,7 +64,7 @@ pub fn show(
     if button(right, "Blind Test", help).clicked() {
         request = Some(Request::BlindTest);
     }
-    let help = "Listens to what is playing, and searches for the settings that suit it best.";
+    let help = "Searches for the settings that suit your song best.";
     if button(right, "Auto-tune", help).clicked() {
         request = Some(Request::AutoTune);
     }

@@ -3,61 +3,90 @@
 use egui::{Align, Align2, Button, ComboBox, Rect, ScrollArea, TextWrapMode, Ui, UiBuilder, vec2};
 use plusv_dsp::{Setting, Values, ordinary_players_get};
 
+use super::snapshots::paint_name;
 use crate::controls::Controls;
 use crate::scope::Scope;
-use crate::theme::{BODY, CONTROL, MUTED};
+use crate::theme::{BODY, CONTROL, MUTED, SMALL, TEXT};
 use crate::widgets::{
-    caption, card, choice, cut_left, cut_right, name_plate, row, slider, text, value_field,
-    with_help,
+    Segment, caption, card, choice, cut_left, cut_right, explain, name_plate, row, slider, text,
+    value_field, with_help,
 };
 
-/// A title, which may be empty, and its settings.
-type Group = (&'static str, &'static [Setting]);
-
-const PLUSV_GROUPS: &[Group] = {
+/// What decides the file comes first. A setting that has no effect is not shown.
+const FILE: &[Setting] = {
     use Setting::*;
-    &[
-        ("", &[Codec]),
-        ("Stream", &[UpperKbps, RMult, Bands, BlockLength, FatInterval, SampleRate]),
-        ("Analysis", &[MaxSines, SineSensitivity, TransientSensitivity, Gate]),
-        ("Levels", &[NoiseGain, SineGain, Trim]),
-        ("Lower band", &[Core, TotalKbps, GapFill, Lc3FrameMs, LossPercent]),
-    ]
+    &[Codec, Core, TotalKbps, CodecKbps, SampleRate, Trim]
 };
-const RIVAL_GROUPS: &[Group] = {
+const UPPER_BAND: &[Setting] = {
     use Setting::*;
-    &[("", &[Codec]), ("Stream", &[CodecKbps, SampleRate, Trim]), ("Line", &[LossPercent])]
+    &[UpperKbps, RMult, Bands, MaxSines, SineSensitivity, TransientSensitivity, NoiseGain, SineGain]
 };
+const FOLDED: &[Setting] = {
+    use Setting::*;
+    &[BlockLength, FatInterval, Gate, Lc3FrameMs, GapFill, LossPercent]
+};
+/// So many lines fit without scrolling, where the window allows.
+const LINES: f32 = 20.0;
 /// More choices than this go in a menu.
 const MAX_SEGMENTS: usize = 4;
 
 pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
     let inside = card(ui, rect);
-    let groups = if controls.settings().rival().is_some() { RIVAL_GROUPS } else { PLUSV_GROUPS };
-    // The same for both, so that Codec stays under the pointer.
-    let lines_of = |(title, settings): &Group| usize::from(!title.is_empty()) + settings.len();
-    let lines: usize = PLUSV_GROUPS.iter().map(lines_of).sum();
-    let line_height = (inside.height() / lines as f32).floor().clamp(22.0, 34.0);
+    let line_height = (inside.height() / LINES).floor().clamp(22.0, 30.0);
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside));
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().interact_size.y = 20.0;
+    let next_line = |ui: &mut Ui| {
+        let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
+        Rect::from_center_size(line.center(), vec2(line.width(), 21.0))
+    };
+    let settings = *controls.settings();
+    let [file, upper_band, folded] = [FILE, UPPER_BAND, FOLDED].map(|group| {
+        group.iter().copied().filter(|&it| settings.no_effect(it).is_none()).collect::<Vec<_>>()
+    });
+    let show_all = |ui: &mut Ui, controls: &mut Controls, group: &[Setting]| {
+        for &setting in group {
+            let line = next_line(ui);
+            show_setting(&mut row(ui, line), line, controls, scope, setting);
+        }
+    };
     ScrollArea::vertical().show(ui, |ui| {
-        for &(title, settings) in groups {
-            if !title.is_empty() {
-                let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
-                show_title(ui, line, title);
-            }
-            for &setting in settings {
-                let line = ui.allocate_space(vec2(inside.width(), line_height)).1;
-                let line = Rect::from_center_size(line.center(), vec2(line.width(), 21.0));
-                let ui = &mut row(ui, line);
-                if controls.settings().no_effect(setting).is_some() {
-                    ui.disable();
-                }
-                show_setting(ui, line, controls, scope, setting);
-            }
+        show_all(ui, controls, &file);
+        if !upper_band.is_empty() {
+            let line = next_line(ui);
+            show_title(ui, line, "PlusV's upper band");
+            show_all(ui, controls, &upper_band);
+        }
+        let line = next_line(ui);
+        if show_fold(ui, line, controls, &folded) {
+            show_all(ui, controls, &folded);
         }
     });
+}
+
+/// Returns whether it is open. While it is not, it names what is changed in it.
+fn show_fold(ui: &Ui, mut line: Rect, controls: &mut Controls, folded: &[Setting]) -> bool {
+    let name = |setting: &Setting| setting.declaration().name;
+    let (is_open, help) =
+        (controls.view().more, folded.iter().map(name).collect::<Vec<_>>().join(", "));
+    let switch = Segment {
+        font: SMALL,
+        ..Segment::new("Settings", if is_open { "Less" } else { "More" }, false)
+    };
+    controls.view().more ^= switch
+        .show(ui, cut_left(&mut line, 52.0).shrink2(vec2(0.0, 1.0)))
+        .on_hover_text(help)
+        .clicked();
+    let is_changed = |setting: &&Setting| controls.get(**setting) != setting.declaration().default;
+    let changed: Vec<_> = folded.iter().filter(is_changed).map(name).collect();
+    cut_left(&mut line, 8.0);
+    if is_open || changed.is_empty() {
+        ui.painter().hline(line.x_range(), line.center().y, (1.0, CONTROL));
+    } else {
+        paint_name(ui, line, &format!("Changed: {}", changed.join(", ")), TEXT);
+        explain(ui, line, "Changed", &changed.join(", "), "These are not at their defaults.");
+    }
+    is_open
 }
 
 fn show_title(ui: &Ui, line: Rect, title: &str) {

@@ -7,11 +7,12 @@ use super::bit_rate::ceiling_kbps;
 use crate::controls::Controls;
 use crate::project::SNAPSHOT_NAMES;
 use crate::scope::Scope;
+use crate::take::Findings;
 use crate::theme::{CONTROL, FAINT, MUTED, SMALL, TEXT, WARNING};
 use crate::widgets::{cut_right, explain, figure, row, row_from_right};
 
-pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
-    let mut rest = rect.shrink2(vec2(16.0, 0.0));
+pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope, take: &Findings) {
+    let mut rest = rect;
     // The window's resize corner.
     cut_right(&mut rest, 6.0);
     output_meter(ui, cut_right(&mut rest, 80.0), scope);
@@ -35,7 +36,15 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &Controls, scope: &Scope) {
         rest.set_right(label.rect.left() - 16.0);
     }
 
-    let messages = messages(controls, scope);
+    if let Some(gains) = scope.condition.match_gains {
+        let [original, coded] = [gains.original_db, gains.coded_db].map(|db| figure(Some(db)));
+        let words = format!("Matched: Original {original} dB, {} {coded} dB", scope.signal_name());
+        let help = "What Match Loudness does to what you hear. The meters read ahead of it.";
+        let label = row_from_right(ui, rest).label(small(&words, TEXT)).on_hover_text(help);
+        rest.set_right(label.rect.left() - 16.0);
+    }
+
+    let messages = messages(controls, scope, take);
     if let Some((first, colour)) = messages.first() {
         let more = match messages.len() - 1 {
             0 => String::new(),
@@ -55,7 +64,7 @@ fn small(words: &str, colour: Color32) -> RichText {
 }
 
 /// The most pressing comes first.
-fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
+fn messages(controls: &Controls, scope: &Scope, take: &Findings) -> Vec<(String, Color32)> {
     let notice = controls.notice().map(|notice| match notice.is_problem {
         true => (format!("⚠ {}", notice.text), WARNING),
         false => (notice.text.clone(), TEXT),
@@ -66,14 +75,14 @@ fn messages(controls: &Controls, scope: &Scope) -> Vec<(String, Color32)> {
         .then(|| ("Bypassed: you hear the input, whatever is chosen here.".to_owned(), TEXT));
     let warnings = worker_trouble(scope)
         .into_iter()
-        .chain(rival_warnings(controls, scope))
+        .chain(take.problem.clone())
+        .chain(rival_warnings(controls, scope, take))
         .chain(warnings(controls, scope))
         .map(|warning| (format!("⚠ {warning}"), WARNING));
-    let waiting = scope.track.is_none().then(|| ("Waiting for audio from the host.".into(), MUTED));
     let surround = (scope.channels() > 2).then(|| {
-        ("All channels are coded. The plots, loudness and overs show the front pair.".into(), MUTED)
+        ("All channels are coded. The plots, and what is kept of your playing, show the front pair.".into(), MUTED)
     });
-    notice.into_iter().chain(bypass).chain(warnings).chain(waiting).chain(surround).collect()
+    notice.into_iter().chain(bypass).chain(warnings).chain(surround).collect()
 }
 
 fn worker_trouble(scope: &Scope) -> Option<String> {
@@ -92,16 +101,14 @@ fn worker_trouble(scope: &Scope) -> Option<String> {
     stopped.or(overloaded).or(late)
 }
 
-fn rival_warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
+fn rival_warnings(controls: &Controls, scope: &Scope, take: &Findings) -> Vec<String> {
     let Some(rival) = controls.settings().rival() else { return Vec::new() };
     let name = rival.label();
     // The engine says the same, but only once audio has come.
     if let Some(fault) = plusv_cores::missing(rival).filter(|_| scope.condition.fault.is_none()) {
         return vec![format!("{name} cannot play: {}.", fault.message())];
     }
-    let (Some(track), Some(Alone { rate, status })) = (&scope.track, scope.condition.alone) else {
-        return Vec::new();
-    };
+    let Some(Alone { rate, status }) = scope.condition.alone else { return Vec::new() };
     let moved = status.misses(controls.get(Setting::CodecKbps)).then(|| {
         format!("{name} plays at {:.0} kbit/s: the nearest that it has.", status.total_kbps)
     });
@@ -109,7 +116,8 @@ fn rival_warnings(controls: &Controls, scope: &Scope) -> Vec<String> {
     let resampled = named.filter(|&named| named != rate).map(|named| {
         format!("{name} is coded at {rate} Hz: it cannot be played at {named} Hz here.")
     });
-    let peak_db = track.loudness.original.reading().true_peak_db.unwrap_or(f32::MIN);
+    let peak_db =
+        take.original().levels().and_then(|levels| levels.true_peak_dbtp).unwrap_or(f32::MIN);
     let clipped = (rival.clips_its_input() && peak_db + controls.get(Setting::Trim) > 0.0)
         .then(|| format!("{name}'s encoder clips any sample that is over full scale. Lower Trim."));
     [moved, resampled, clipped].into_iter().flatten().collect()

@@ -3,17 +3,27 @@
 mod axis;
 mod spectrogram;
 mod spectrum;
+mod timeline;
+mod worst;
 
-use egui::{Rect, Ui, Vec2, vec2};
+use egui::{Align2, Color32, Rect, Ui, Vec2, vec2};
 
 pub use axis::FrequencyAxis;
 
 use crate::controls::Controls;
-use crate::project::{Trace, View};
+use crate::passage::ChosenPassage;
+use crate::project::{Page, Trace, View};
 use crate::scope::Scope;
-use crate::theme::ROW;
-use crate::widgets::{Segment, cut_bottom, cut_left, cut_top, key, row_from_right, segments};
+use crate::take::Findings;
+use crate::theme::{BODY, LARGE, MUTED, PANEL, RADIUS, ROW, TEXT};
+use crate::widgets::{
+    Mark, Segment, cut_bottom, cut_left, cut_right, cut_top, explain, key, row_from_right,
+    segments, text,
+};
 use spectrogram::Spectrogram;
+
+/// A mark, its colour, its name and its help.
+type Key = (Mark, Color32, &'static str, &'static str);
 
 /// The room for the axes' labels, to the left and below.
 pub const MARGIN: Vec2 = vec2(42.0, 22.0);
@@ -21,14 +31,39 @@ pub const MARGIN: Vec2 = vec2(42.0, 22.0);
 #[derive(Default)]
 pub struct Plot {
     spectrogram: Spectrogram,
+    lists_overs: bool,
 }
 
 impl Plot {
-    pub fn show(&mut self, ui: &mut Ui, mut rect: Rect, controls: &mut Controls, scope: &Scope) {
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        mut rect: Rect,
+        controls: &mut Controls,
+        scope: &Scope,
+        take: &Findings,
+        passage: &mut ChosenPassage,
+    ) {
+        if controls.view().page == Page::Timeline {
+            let list =
+                cut_right(&mut rect, 178.0).shrink2(vec2(0.0, 9.0)).translate(vec2(-12.0, 0.0));
+            worst::show(
+                ui,
+                list,
+                &mut self.lists_overs,
+                &take.of(controls.settings()),
+                take,
+                passage,
+            );
+            cut_right(&mut rect, 12.0);
+        }
         let mut bar = cut_top(&mut rect, ROW + 18.0).shrink2(vec2(12.0, 9.0));
         let view = choose_view(ui, &mut bar, controls.view(), scope);
-        let keys =
-            if view.spectrogram { spectrogram::KEYS.to_vec() } else { spectrum::keys(scope) };
+        let keys = match view.page {
+            Page::Spectrum => spectrum::keys(controls, scope),
+            Page::Spectrogram => spectrogram::keys(controls, scope),
+            Page::Timeline => timeline::KEYS.to_vec(),
+        };
         let keys_width: f32 =
             keys.iter().map(|&(_, _, name, _)| 26.0 + 6.0 * name.len() as f32).sum();
         if bar.width() < keys_width {
@@ -43,23 +78,50 @@ impl Plot {
         cut_left(&mut rect, MARGIN.x);
         cut_bottom(&mut rect, MARGIN.y);
         rect.max.x -= 12.0;
-        if view.spectrogram {
-            self.spectrogram.show(ui, rect, view.full_range, scope);
-        } else {
-            spectrum::show(ui, rect, view, controls, scope);
+        match view.page {
+            Page::Spectrum => spectrum::show(ui, rect, view, controls, scope),
+            Page::Spectrogram => self.spectrogram.show(ui, rect, view.full_range, scope),
+            Page::Timeline => timeline::show(ui, rect, controls, scope, take, passage),
+        }
+        if take.store.is_none() && (view.page == Page::Timeline || !scope.has_played()) {
+            say_what_to_do(ui, rect);
         }
     }
 }
 
+fn say_what_to_do(ui: &Ui, plot: Rect) {
+    let (title, advice) = (
+        "Play your song with this window open",
+        "Switch between Original and the codec below, and change its settings on the right.\n\
+         All that you play is scored. Load Bounce scores a file instead.",
+    );
+    let place = Rect::from_center_size(plot.center(), vec2(plot.width().min(520.0), 88.0));
+    ui.painter().rect_filled(place, RADIUS + 2, PANEL);
+    text(ui, place.center_top() + vec2(0.0, 12.0), Align2::CENTER_TOP, title, LARGE, TEXT);
+    for (line, words) in (0..).zip(advice.lines()) {
+        let at = place.center_top() + vec2(0.0, 42.0 + 17.0 * line as f32);
+        text(ui, at, Align2::CENTER_TOP, words, BODY, MUTED);
+    }
+    explain(ui, place, "To begin", title, advice);
+}
+
 /// Takes its room from `bar`. A codec by itself has no upper band, so it is always seen whole.
 fn choose_view(ui: &Ui, bar: &mut Rect, view: &mut View, scope: &Scope) -> View {
-    let views = [
-        ("Spectrum", "Both spectra, the error between them, and what the stream sends."),
-        ("Spectrogram", "Both signals over the last seconds, with the kinds of block."),
+    let helps = [
+        "Both spectra, the error between them, and what the stream sends.",
+        "Both signals over the last seconds, with the kinds of block.",
+        "The whole song: where each snapshot does most damage, and where it clips.",
     ];
-    toggle(ui, cut_left(bar, 168.0), "View", views, &mut view.spectrogram);
+    choose(
+        ui,
+        cut_left(bar, 230.0),
+        "View",
+        Page::ALL.map(|it| (it, it.label())),
+        helps,
+        &mut view.page,
+    );
     cut_left(bar, 8.0);
-    if scope.shows_plusv() {
+    if scope.shows_plusv() && view.page != Page::Timeline {
         let ranges = [
             ("Upper", "The upper band: the part that PlusV replaces."),
             ("Full", "All frequencies, with the core's part."),
@@ -67,34 +129,51 @@ fn choose_view(ui: &Ui, bar: &mut Rect, view: &mut View, scope: &Scope) -> View 
         toggle(ui, cut_left(bar, 100.0), "Range", ranges, &mut view.full_range);
         cut_left(bar, 8.0);
     }
-    if !view.spectrogram {
-        choose_trace(ui, cut_left(bar, 156.0), &mut view.trace);
+    if view.page == Page::Spectrum {
+        let helps = [
+            "The spectra now.",
+            "Their mean since the settings last changed, or since Reset Meters.",
+            "The highest that they have been since then.",
+        ];
+        choose(
+            ui,
+            cut_left(bar, 156.0),
+            "Trace",
+            Trace::ALL.map(|it| (it, it.label())),
+            helps,
+            &mut view.trace,
+        );
     }
     View { full_range: view.full_range || !scope.shows_plusv(), ..*view }
 }
 
-fn choose_trace(ui: &Ui, rect: Rect, chosen: &mut Trace) {
-    let helps = [
-        "The spectra now.",
-        "Their mean since the settings last changed, or since Reset Meters.",
-        "The highest that they have been since then.",
-    ];
-    let all = Trace::ALL.map(|trace| Segment::new("Trace", trace.label(), trace == *chosen));
-    for ((response, trace), help) in segments(ui, rect, all).into_iter().zip(Trace::ALL).zip(helps)
+fn choose<T: Copy + PartialEq, const N: usize>(
+    ui: &Ui,
+    rect: Rect,
+    group: &str,
+    choices: [(T, &str); N],
+    helps: [&str; N],
+    chosen: &mut T,
+) {
+    let all = choices.map(|(choice, label)| Segment::new(group, label, choice == *chosen));
+    for ((response, (choice, _)), help) in
+        segments(ui, rect, all).into_iter().zip(choices).zip(helps)
     {
         if response.on_hover_text(help).clicked() {
-            *chosen = trace;
+            *chosen = choice;
         }
     }
 }
 
 pub fn toggle(ui: &Ui, rect: Rect, group: &str, sides: [(&str, &str); 2], is_second: &mut bool) {
-    let segment = |side: usize| Segment::new(group, sides[side].0, *is_second == (side == 1));
-    for (side, response) in segments(ui, rect, [0, 1].map(segment)).into_iter().enumerate() {
-        if response.on_hover_text(sides[side].1).clicked() {
-            *is_second = side == 1;
-        }
-    }
+    choose(
+        ui,
+        rect,
+        group,
+        [(false, sides[0].0), (true, sides[1].0)],
+        sides.map(|side| side.1),
+        is_second,
+    );
 }
 
 /// The highest frequency that is drawn: half the track's rate, or half the coded one if higher.

@@ -3,22 +3,30 @@
 use egui::{
     Align2, Color32, ColorImage, Rangef, Rect, TextureHandle, TextureOptions, Ui, pos2, remap, vec2,
 };
+use plusv_dsp::Setting;
 use plusv_dsp::assessment::Comparison;
 use plusv_dsp::format::band_edge;
 
-use super::{FrequencyAxis, top_hz};
+use super::{FrequencyAxis, Key, top_hz};
+use crate::controls::Controls;
 use crate::scope::{Column, HISTORY_COLUMNS, ROWS, Scope, Spectra};
 use crate::theme::{BODY, FAINT, GRID, MUTED, ORIGINAL, PLUSV, SMALL, TEXT, WARNING, WELL};
 use crate::widgets::{Mark, cut_bottom, cut_top, explain, text};
 
 /// Shortest first, as they are painted.
-pub const KEYS: [(Mark, Color32, &str, &str); 3] = [
+const KEYS: [Key; 3] = [
     (Mark::Tick(6.0), FAINT, "Transition", "A block that changes within a quarter of its length."),
     (Mark::Tick(10.0), WARNING, "Lost", "A block that Packet Loss kept from being played."),
     (Mark::Tick(14.0), TEXT, "Fat block", "A restart point, from which a decoder can begin."),
 ];
 const SIGNALS: [(&str, Color32); 2] = [("Original", ORIGINAL), ("PlusV", PLUSV)];
 const MARKS_HEIGHT: f32 = 18.0;
+
+/// Only PlusV has blocks, and only a lossy line loses any.
+pub fn keys(controls: &Controls, scope: &Scope) -> Vec<Key> {
+    let is_lossy = controls.get(Setting::LossPercent) > 0.0;
+    KEYS.into_iter().filter(|key| scope.shows_plusv() && (is_lossy || key.1 != WARNING)).collect()
+}
 
 #[derive(Default)]
 pub struct Spectrogram {

@@ -8,18 +8,19 @@ use plusv_dsp::Setting;
 use plusv_dsp::assessment::Comparison;
 use plusv_dsp::format::band_edge;
 
-use super::{FrequencyAxis, top_hz};
+use super::{FrequencyAxis, Key, top_hz};
 use crate::controls::Controls;
 use crate::project::{Trace, View};
 use crate::scope::{Curves, Scope, Sine, Spectra};
 use crate::theme::{FAINT, GRID, MUTED, ORIGINAL, PLUSV, SELECTED, SINES, SMALL, TEXT, WARNING};
 use crate::widgets::{Mark, drag, explain, text, with_unit};
 
-const ERROR_HELP: &str = "What the codec gets wrong, shaded where it rises above the masking. In \
-    the lower half of the spectrum that is the difference of the waveforms. In the upper half it is \
-    the difference in level, for every codec, since the ear follows no waveform there.";
+const ERROR_HELP: &str = "The coded waveform less the original, shaded where it rises above the \
+    masking. HE-AAC and Opus rebuild their top end from levels, so there it reads higher than it sounds.";
+const LEVEL_ERROR_HELP: &str = "Above the crossover PlusV keeps no waveform, only levels. So this is \
+    the difference in level, shaded where it rises above the masking.";
 
-pub fn keys(scope: &Scope) -> Vec<(Mark, Color32, &'static str, &'static str)> {
+pub fn keys(controls: &Controls, scope: &Scope) -> Vec<Key> {
     let mut keys = vec![
         (Mark::Line, ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
         (Mark::Line, PLUSV, scope.signal_name(), "What the decoder makes of it."),
@@ -29,7 +30,20 @@ pub fn keys(scope: &Scope) -> Vec<(Mark, Color32, &'static str, &'static str)> {
     if scope.shows_plusv() {
         let bands = "The level that is sent for each noise band. Drag a band to change its gain.";
         let sines = "The tones that are sent as sines, at their frequency and level.";
-        keys.extend([(Mark::Line, TEXT, "Band level", bands), (Mark::Dot, SINES, "Sines", sines)]);
+        let settings = controls.settings();
+        keys.insert(3, (Mark::Dashes, WARNING, "Level error", LEVEL_ERROR_HELP));
+        keys.extend((settings.bands() != Some(0)).then_some((
+            Mark::Line,
+            TEXT,
+            "Band level",
+            bands,
+        )));
+        keys.extend((settings.get(Setting::MaxSines) > 0.0).then_some((
+            Mark::Dot,
+            SINES,
+            "Sines",
+            sines,
+        )));
     }
     keys
 }
@@ -62,7 +76,8 @@ pub fn show(ui: &Ui, rect: Rect, view: View, controls: &mut Controls, scope: &Sc
             Trace::Average => &track.spectra.average,
             Trace::Hold => &track.spectra.highest,
         };
-        chart.curves(curves, track.spectra.bin_hz());
+        let crossover_x = if scope.shows_plusv() { chart.edge_x(0) } else { f32::INFINITY };
+        chart.curves(curves, track.spectra.bin_hz(), crossover_x);
     }
     if !scope.shows_plusv() {
         return;
@@ -117,19 +132,23 @@ impl Chart<'_> {
         text(self.ui, corner, Align2::LEFT_TOP, "Hz", SMALL, FAINT);
     }
 
-    fn curves(&self, curves: &Curves, bin_hz: f32) {
+    fn curves(&self, curves: &Curves, bin_hz: f32, crossover_x: f32) {
         let strongest = |bins: &[f32]| bins.iter().copied().fold(0.0, f32::max);
         let [original, coded] = [&curves.original, &curves.coded]
             .map(|power| self.trace(power, bin_hz, 2.0, strongest));
         // Noise is heard by its sum, not by its strongest bin.
         let mean = |bins: &[f32]| bins.iter().sum::<f32>() / bins.len() as f32;
-        let [masked, error] =
-            [&curves.masked, &curves.error].map(|power| self.trace(power, bin_hz, 6.0, mean));
+        let [masked, error, level_error] = [&curves.masked, &curves.error, &curves.level_error]
+            .map(|power| self.trace(power, bin_hz, 6.0, mean));
+        let lower = masked.partition_point(|point| point.x < crossover_x);
+        let (error, level_error) = (&error[..lower], &level_error[lower..]);
 
         self.fill(&original, ORIGINAL.gamma_multiply(0.26));
-        self.fill_excess(&error, &masked, WARNING.gamma_multiply(0.4));
+        self.fill_excess(error, &masked, WARNING.gamma_multiply(0.4));
+        self.fill_excess(level_error, &masked[lower..], WARNING.gamma_multiply(0.4));
         self.painter.extend(Shape::dashed_line(&masked, Stroke::new(1.2, MUTED), 4.0, 4.0));
-        self.painter.line(error, Stroke::new(1.0, WARNING));
+        self.painter.extend(Shape::dashed_line(level_error, Stroke::new(1.0, WARNING), 4.0, 3.0));
+        self.painter.line(error.to_vec(), Stroke::new(1.0, WARNING));
         self.painter.line(original, Stroke::new(1.4, ORIGINAL));
         self.painter.line(coded, Stroke::new(1.2, PLUSV));
     }

@@ -48,11 +48,6 @@ impl BitRate {
         self.parts_kbps().iter().sum()
     }
 
-    pub fn average_kbps(&self) -> Option<f32> {
-        (self.counted_seconds > 0.0)
-            .then(|| (self.counted_bits / self.counted_seconds / 1e3) as f32)
-    }
-
     /// The fullest second, once there has been a whole one.
     pub fn peak_kbps(&self) -> Option<f32> {
         (self.counted_seconds >= 1.0).then(|| self.peak_bits as f32 / 1e3)

@@ -4,26 +4,22 @@ mod bit_rate;
 mod condition;
 mod curves;
 mod loudness;
-mod scoreboard;
 mod spectra;
-mod stretch;
 mod transport;
 
 use std::time::{Duration, Instant};
 
-use plusv_dsp::tune::Material;
 use plusv_dsp::{BlockReport, Listen, Setting, Settings, Snapshots};
 
 pub(crate) use bit_rate::{BitRate, OtherTables};
 pub use condition::Condition;
 pub(crate) use curves::Curves;
-pub(crate) use loudness::{ListedOver, Loudness, MAX_LISTED_OVERS};
-pub(crate) use scoreboard::{Scoreboard, Standing};
 pub(crate) use spectra::{Column, HISTORY_COLUMNS, ROWS, Sine, Spectra};
-pub(crate) use stretch::STRETCH_SECONDS;
 pub use transport::Playhead;
 
-use crate::project::exported;
+use crate::project::in_snapshot;
+use crate::take::{Place, Recorder};
+use loudness::ShortTermMeter;
 use transport::Transport;
 
 /// A host that has sent no audio for this long has stopped without saying so.
@@ -32,7 +28,6 @@ const SILENT_HOST: Duration = Duration::from_secs(1);
 const SETTLING_SECONDS: f64 = 0.6;
 /// A warning stays up this long after the last block that raised it.
 const WARNING_SECONDS: f64 = 3.0;
-pub(crate) const CAPTURE_SECONDS: f32 = 30.0;
 
 /// Give it the settings, audio and blocks as they are played.
 #[derive(Default)]
@@ -43,13 +38,15 @@ pub struct Scope {
     transport: Transport,
     last_audio: Option<Instant>,
     revision: u64,
-    pub(crate) scoreboard: Scoreboard,
+    pub(crate) recorder: Recorder,
+    /// The audio is a loop of the take, and not the track's.
+    is_looping: bool,
+    /// The last loop that the plugin has stopped by itself.
+    pub(crate) ended_loop: u32,
     /// The host has rendered with something other than the input playing, and nobody has seen that.
     pub(crate) was_bounced: bool,
     /// `None` until audio arrives.
     pub(crate) track: Option<Track>,
-    /// What Auto-tune is recording.
-    pub(crate) capture: Option<Material>,
     pub(crate) condition: Condition,
     /// The last before the meters held. A host's reset would wipe its figures while they stay.
     played_condition: Condition,
@@ -66,10 +63,11 @@ pub(crate) struct Track {
     pub spectra: Spectra,
     pub bit_rate: BitRate,
     pub other_tables: OtherTables,
-    pub loudness: Loudness,
+    /// The original's, and the codec's.
+    pub loudness: [ShortTermMeter; 2],
     pub last_block: Option<BlockReport>,
     seconds: f64,
-    /// Averages, peaks and overs count from here, so that they describe the current settings.
+    /// Averages and peaks count from here, so that they describe the current settings.
     counting_from: f64,
     saturated_until: f64,
     too_many_tones_until: f64,
@@ -79,8 +77,11 @@ impl Scope {
     pub fn follow(&mut self, settings: &Settings) {
         let hears_core_only =
             settings.choice::<Listen>() == Listen::CoreOnly && settings.core().is_some();
-        let new =
-            (exported(settings).in_effect(), settings.get(Setting::LossPercent), hears_core_only);
+        let new = (
+            in_snapshot(settings).in_effect(),
+            settings.get(Setting::LossPercent),
+            hears_core_only,
+        );
         if (self.settings, self.loss_percent, self.hears_core_only) != new {
             (self.settings, self.loss_percent, self.hears_core_only) = new;
             self.restart_counting_in(SETTLING_SECONDS);
@@ -91,18 +92,28 @@ impl Scope {
 
     /// Changes whenever something that is drawn does.
     pub fn revision(&self) -> u64 {
-        self.revision + self.scoreboard.revision()
+        self.revision + self.recorder.revision()
     }
 
     /// The next audio does not follow on from the last.
     pub fn cut(&mut self) {
-        self.track.iter_mut().for_each(|track| track.loudness.cut());
-        self.scoreboard.end_take();
+        self.recorder.end_run();
     }
 
     /// Where the next audio lies.
     pub fn playhead(&mut self, playhead: Playhead) {
         self.transport.playhead = playhead;
+    }
+
+    /// Whether the next audio is a loop's.
+    #[doc(hidden)]
+    pub fn set_loop(&mut self, is_looping: bool) {
+        self.is_looping = is_looping;
+    }
+
+    #[doc(hidden)]
+    pub fn set_ended_loop(&mut self, id: u32) {
+        self.revision += u64::from(std::mem::replace(&mut self.ended_loop, id) != id);
     }
 
     /// The host has rendered a file with the preview in it.
@@ -116,12 +127,13 @@ impl Scope {
         let (channels, seconds) = (original.len(), original[0].len() as f64 / f64::from(rate));
         self.track.take_if(|track| (track.rate, track.channels) != (rate, channels));
         if self.track.is_none() {
-            self.scoreboard.end_take();
             self.track = Track::new(rate, channels);
             self.revision += u64::from(self.track.is_some());
         }
         self.last_audio = Some(Instant::now());
+        let was_holding = self.transport.is_holding;
         self.transport.audio(original, seconds);
+        self.revision += u64::from(self.transport.is_holding != was_holding);
         let Some(track) = &mut self.track else { return };
         if self.transport.is_holding {
             track.hold_for(seconds);
@@ -131,20 +143,38 @@ impl Scope {
         let (trim_db, counts) = (self.settings.get(Setting::Trim), track.is_counting());
         track.spectra.audio(original, plusv, trim_db, counts);
         track.other_tables.audio(original, &self.settings);
-        track.loudness.audio(original, plusv, counts, self.transport.timeline_seconds());
+        track
+            .loudness
+            .iter_mut()
+            .zip([original, plusv])
+            .for_each(|(meter, audio)| meter.audio(audio));
         track.seconds += seconds;
-        self.scoreboard.audio(rate, original);
         self.revision += 1;
-
-        if let Some(capture) = &mut self.capture {
-            // The recording waits for the music to start.
-            let sounds = || original.iter().copied().flatten().any(|&sample| sample != 0.0);
-            if capture.seconds() < CAPTURE_SECONDS && (capture.seconds() > 0.0 || sounds()) {
-                let room = ((CAPTURE_SECONDS - capture.seconds()) * rate as f32).ceil() as usize;
-                let kept: Vec<_> = original.iter().map(|all| &all[..room.min(all.len())]).collect();
-                capture.add(rate, &kept);
-            }
+        match self.playhead_seconds() {
+            _ if self.is_looping => self.cut(),
+            seconds => self.recorder.add(rate, seconds.map_or(Place::Unknown, Place::At), original),
         }
+    }
+
+    /// Where the latest audio starts, if the host is playing and says so, or a passage loops.
+    pub(crate) fn playhead_seconds(&self) -> Option<f64> {
+        self.transport.timeline_seconds().filter(|_| !self.is_host_silent())
+    }
+
+    pub(crate) fn has_played(&self) -> bool {
+        self.track.as_ref().is_some_and(|track| track.seconds > 0.0)
+    }
+
+    pub(crate) fn is_sounding(&self) -> bool {
+        !self.is_host_silent() && !self.transport.is_holding
+    }
+
+    pub(crate) fn is_host_silent(&self) -> bool {
+        self.last_audio.is_none()
+    }
+
+    pub(crate) fn is_host_playing(&self) -> bool {
+        self.transport.playhead != Playhead::Stopped && !self.is_looping
     }
 
     /// A block that started within the latest audio.
@@ -217,28 +247,23 @@ impl Scope {
         self.revision +=
             u64::from((self.latency_samples, self.output_peaks) != (latency_samples, peaks));
         (self.latency_samples, self.output_peaks) = (latency_samples, peaks);
-        if self.last_audio.take_if(|last| last.elapsed() > SILENT_HOST).is_some() {
-            self.scoreboard.end_take();
+        if self.last_audio.is_some_and(|last| last.elapsed() > SILENT_HOST) {
+            self.note_silent_host();
         }
     }
 
-    pub(crate) fn restart_counting(&mut self) {
-        self.scoreboard.restart();
-        self.restart_counting_in(0.0);
+    pub(crate) fn note_silent_host(&mut self) {
+        self.last_audio = None;
+        self.cut();
+        self.revision += 1;
     }
 
-    fn restart_counting_in(&mut self, seconds: f64) {
+    pub(crate) fn restart_counting_in(&mut self, seconds: f64) {
         if let Some(track) = &mut self.track {
             track.counting_from = track.counting_from.max(track.seconds + seconds);
             track.bit_rate.restart();
-            track.loudness.restart();
             track.spectra.restart();
         }
-    }
-
-    /// The Trim that the counted peaks were measured with.
-    pub(crate) fn trim_db(&self) -> f32 {
-        self.settings.get(Setting::Trim)
     }
 
     pub(crate) fn last_block(&self) -> Option<&BlockReport> {
@@ -259,7 +284,10 @@ impl Track {
             rate,
             channels,
             other_tables: OtherTables::new(rate, channels).ok()?,
-            loudness: Loudness::new(rate, channels).ok()?,
+            loudness: [
+                ShortTermMeter::new(rate, channels).ok()?,
+                ShortTermMeter::new(rate, channels).ok()?,
+            ],
             spectra: Spectra::new(rate, channels),
             bit_rate: BitRate::default(),
             last_block: None,

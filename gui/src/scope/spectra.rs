@@ -4,9 +4,7 @@ use std::collections::VecDeque;
 
 use plusv_dsp::BlockReport;
 use plusv_dsp::assessment::{BandError, Comparison, StereoPowers};
-use plusv_dsp::format::{
-    Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, band_edge, sine_frequency,
-};
+use plusv_dsp::format::{Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, sine_frequency};
 
 use super::curves::{BINS, Curves};
 
@@ -152,11 +150,7 @@ impl Spectra {
             move |value: &mut f32, target: f32| *value += share * (target + 1e-20 - *value)
         };
         let (quickly, slowly) = (approach(SPECTRUM_SECONDS), approach(ERROR_SECONDS));
-        let crossover_bin = self
-            .last_block
-            .as_ref()
-            .map_or(BINS / 2, |&(rate, _)| (band_edge(0) * rate as f32 / self.bin_hz()) as usize);
-        let now = Curves::measure(&self.comparison, self.pending[0].len(), trim_db, crossover_bin);
+        let now = Curves::measure(&self.comparison, self.pending[0].len(), trim_db);
         self.live.follow(&now, quickly);
         if counts {
             self.counted_hops += 1;

@@ -67,7 +67,7 @@ fn a_value_that_is_still_being_typed_stays_with_its_snapshot() {
 fn undo_and_redo_walk_through_drags_presets_and_snapshots() {
     let mut user = User::new();
     let steps: [fn(&mut User); 4] = [
-        |user| user.drag("Gate", vec2(80.0, 0.0), Modifiers::NONE),
+        |user| user.drag("Sine Gain", vec2(80.0, 0.0), Modifiers::NONE),
         |user| user.click("Snapshot B"),
         |user| ["Presets", "Mono speech"].into_iter().for_each(|name| user.click(name)),
         |user| user.click("Snapshot A"),
@@ -113,7 +113,7 @@ fn damaged_fields_take_their_defaults_and_sound_ones_are_kept() {
 /// Answers one trial as a listener with perfect ears would, or the opposite.
 fn answer(user: &mut User, rightly: bool) {
     let is_plusv = user.host().outcome.blind.unwrap().source == Source::Snapshot(0);
-    user.click(if is_plusv == rightly { "X is B" } else { "X is A" });
+    user.click(if is_plusv == rightly { "X is 2" } else { "X is 1" });
 }
 
 #[test]
@@ -135,7 +135,7 @@ fn a_blind_test_ends_with_its_score_and_exact_probability() {
 
 #[test]
 fn the_score_names_the_monitoring_and_outlasts_a_double_click() {
-    for name in ["X is A", "X is B"] {
+    for name in ["X is 1", "X is 2"] {
         let mut user = User::new();
         user.automate(Setting::Channels, "mono");
         user.automate(Setting::LossPercent, "10");
@@ -163,7 +163,7 @@ fn nothing_in_the_window_or_the_host_depends_on_x() {
         let mut user = User::new();
         user.play(0.5, hats());
         user.click("Blind Test");
-        let heard = ["Play A", "Play B", "Play X"].map(|name| {
+        let heard = ["Play 1", "Play 2", "Play X"].map(|name| {
             user.click(name);
             user.host().outcome.blind.unwrap()
         });
@@ -187,23 +187,23 @@ fn a_blind_test_takes_any_pair_and_its_result_is_copied_with_both_setups() {
     ["Presets", "Opus 96", "Snapshot C", "Presets", "48 kbit/s at 32 kHz", "Blind Test"]
         .into_iter()
         .for_each(|name| user.click(name));
-    ["Side A", "Opus 96 (A)", "Side B", "Core Only of MP3+V 48"]
+    ["Side 1", "A: Opus 96", "Side 2", "Core Only of MP3+V 48"]
         .into_iter()
         .for_each(|name| user.click(name));
-    let heard = ["Play A", "Play B", "Play X"].map(|name| {
+    let heard = ["Play 1", "Play 2", "Play X"].map(|name| {
         user.click(name);
         user.host().outcome.blind.unwrap()
     });
     assert_eq!([heard[0].source, heard[1].source], [Source::Snapshot(0), Source::CoreOnly]);
     assert!(heard.iter().all(|blind| blind.needs_core_only));
 
-    user.click(if heard[2].source == Source::CoreOnly { "X is B" } else { "X is A" });
+    user.click(if heard[2].source == Source::CoreOnly { "X is 2" } else { "X is 1" });
     ["Stop", "Copy Result"].into_iter().for_each(|name| user.click(name));
     let copied = user.host().copied.clone().unwrap();
     let lines: Vec<_> = copied.lines().collect();
-    assert_eq!(lines[1], "A: Opus 96 (A): codec=opus,codec_kbps=96");
+    assert_eq!(lines[1], "1: A: Opus 96 (codec=opus,codec_kbps=96)");
     assert!(
-        lines[2].starts_with("B: Core Only of MP3+V 48: ")
+        lines[2].starts_with("2: Core Only of MP3+V 48 (")
             && lines[2].contains("sample_rate=32000")
     );
     assert_eq!(lines[3], "1 of 1 right");
@@ -213,7 +213,7 @@ fn a_blind_test_takes_any_pair_and_its_result_is_copied_with_both_setups() {
 fn a_blind_test_takes_no_answer_while_the_plugin_is_bypassed() {
     let mut user = User::new();
     user.play(0.5, hats());
-    ["Bypass", "Blind Test", "X is A"].into_iter().for_each(|name| user.click(name));
+    ["Bypass", "Blind Test", "X is 1"].into_iter().for_each(|name| user.click(name));
     assert!(user.sees("The plugin is bypassed"));
     user.automate(Setting::Bypass, "off");
     assert!(user.sees("Trial 1 of 16"));

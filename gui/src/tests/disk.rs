@@ -19,6 +19,10 @@ impl Disk {
         DISK.with(Self::clone)
     }
 
+    pub fn hold(&self, is_held: bool) {
+        self.0.store(is_held, Relaxed);
+    }
+
     pub fn is_held(&self) -> bool {
         self.0.load(Relaxed)
     }
@@ -33,10 +37,10 @@ impl Disk {
 /// Clicks while the disk is held. The editor must say that it waits, and `is_done` only afterwards.
 #[track_caller]
 fn click_on_a_slow_disk(user: &mut User, name: &str, is_done: impl Fn(&User) -> bool) {
-    Disk::of_this_test().0.store(true, Relaxed);
+    Disk::of_this_test().hold(true);
     user.click(name);
     assert!(user.sees(WAITING) && !is_done(user), "{name}");
-    Disk::of_this_test().0.store(false, Relaxed);
+    Disk::of_this_test().hold(false);
     user.wait();
     assert!(is_done(user), "{name}");
 }
@@ -75,10 +79,10 @@ fn cancel_does_not_wait_for_an_encode_that_is_stuck_and_the_old_file_stays() {
     click_on_a_slow_disk(&mut user, "Encode", |user| user.sees("exists already"));
 
     let disk = Disk::of_this_test();
-    disk.0.store(true, Relaxed);
+    disk.hold(true);
     ["Replace", "Cancel"].into_iter().for_each(|name| user.click(name));
     assert!(!user.sees("Encoding"));
-    disk.0.store(false, Relaxed);
+    disk.hold(false);
     // This test's own copies of the disk are the last once the task has ended.
     user.wait_until(|_| Arc::strong_count(&disk.0) == 2);
     assert_eq!(fs::read(output).unwrap(), b"precious");

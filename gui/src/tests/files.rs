@@ -20,7 +20,7 @@ fn names(user: &User) -> Vec<String> {
 #[test]
 fn an_export_holds_the_settings_and_an_import_brings_them_back() {
     let mut user = User::new();
-    user.click("Block Length 384");
+    ["Settings More", "Block Length 384"].into_iter().for_each(|name| user.click(name));
     user.type_value(Setting::SineGain, "-1.3", Key::Enter);
     let exported = user.host().settings;
     user.click("Solo Sines");

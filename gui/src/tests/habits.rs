@@ -8,6 +8,8 @@ use super::*;
 #[test]
 fn every_setting_can_be_changed_with_the_mouse_alone() {
     let mut user = User::new();
+    user.harness.set_size(vec2(1216.0, 776.0));
+    user.click("Settings More");
     // Choosing the last of everything leaves LC3 as the core, which enables its own settings.
     // Core Only and a rival each hide some of PlusV's, so they come last.
     let last = [Setting::Listen, Setting::Codec, Setting::CodecKbps];
@@ -81,10 +83,24 @@ fn a_drag_is_one_gesture_and_shift_makes_it_fine() {
 }
 
 #[test]
+fn what_decides_the_file_comes_first_and_what_is_folded_away_says_if_it_is_changed() {
+    let mut user = User::new();
+    assert!(!user.sees("Total Bitrate") && !user.sees("Gate"));
+    user.automate(Setting::Core, "mp3");
+    let heights =
+        ["Codec", "Core", "Total Bitrate", "RMult 2", "Max Sines"].map(|name| user.place(name).y);
+    assert!(heights.is_sorted(), "{heights:?}");
+    user.automate(Setting::LossPercent, "5");
+    assert!(user.sees("Changed: Packet Loss"));
+    user.click("Settings More");
+    assert!(user.sees("Gate") && !user.sees("LC3 Frame"));
+}
+
+#[test]
 fn a_double_click_resets() {
     let mut user = User::new();
     for (setting, word, control) in [
-        (Setting::Gate, "-60", "Gate"),
+        (Setting::SineGain, "-6", "Sine Gain"),
         (Setting::Trim, "-3", "Trim: -3.0 dB"),
         (Setting::Band2Gain, "4", "Band 2"),
         (Setting::Bands, "3", "Bands name"),

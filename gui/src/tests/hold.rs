@@ -1,4 +1,4 @@
-//! The meters and the host's transport: holding, the times of overs, and the warning of a bounce.
+//! The meters and the host's transport: holding, and the warning of a bounce.
 
 use super::*;
 
@@ -9,14 +9,15 @@ fn level_db(user: &mut User, curves: fn(&crate::scope::Spectra) -> &crate::scope
 
 #[test]
 fn everything_holds_while_the_host_is_stopped_but_a_live_input_is_metered() {
-    let (mut user, mut hats) = (User::new(), hats());
+    let (mut user, mut hats) = (User::with_live_meters(), hats());
     user.play(3.0, &mut hats);
-    let names = ["Original LUFS-S", "PlusV LUFS-I", "Average bit rate", "Bit rate now"];
+    let names = ["Original LUFS-S", "PlusV LUFS-S", "Peak bit rate", "Bit rate now"];
     let before =
         (names.map(|name| user.reading(name)), level_db(&mut user, |spectra| &spectra.live));
 
     user.host().scope.playhead(Playhead::Stopped);
     user.play(1.0, tone(500.0, 0.1));
+    user.wait_until_measured();
     let revision = user.host().scope.revision();
     user.play(6.0, hiss(1e-4));
     assert_eq!((names.map(|name| user.reading(name)), level_db(&mut user, |it| &it.live)), before);
@@ -28,7 +29,7 @@ fn everything_holds_while_the_host_is_stopped_but_a_live_input_is_metered() {
 
 #[test]
 fn the_spectrum_s_average_and_hold_go_back_to_the_last_reset() {
-    let mut user = User::new();
+    let mut user = User::with_live_meters();
     user.play(1.0, tone(1000.0, 1.0));
     user.play(2.5, tone(1000.0, 0.1));
     user.click("Reset Meters");
@@ -44,22 +45,6 @@ fn the_spectrum_s_average_and_hold_go_back_to_the_last_reset() {
         Project::from_fields(&user.host().project.to_fields()).view,
         user.host().project.view
     );
-}
-
-#[test]
-fn overs_are_listed_with_their_times_on_the_timeline() {
-    let mut user = User::new();
-    let swell = |index: usize| 1.1 * (-((index as f32 - 24_032.0) / 100.0).powi(2)).exp();
-    let samples: Vec<_> = (0..48_000).map(swell).collect();
-    for seconds in [61.0, 5.25] {
-        user.host().scope.playhead(Playhead::At(seconds));
-        user.host().scope.audio(RATE, &[&samples], &[&samples]);
-    }
-    user.wait();
-    user.click("List Overs");
-    assert!(user.sees("1:01.500") && user.sees("0:05.750"));
-    let peak_db: f32 = user.find("+").unwrap().trim_end_matches(" dBTP").parse().unwrap();
-    assert!((peak_db - 20.0 * 1.1f32.log10()).abs() < 0.02, "{peak_db}");
 }
 
 #[test]

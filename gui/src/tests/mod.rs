@@ -9,6 +9,7 @@ mod hold;
 mod keeping;
 mod rivals;
 mod see;
+mod take;
 mod tune;
 
 use std::f64::consts::TAU;
@@ -80,6 +81,12 @@ impl User {
         }
     }
 
+    fn with_live_meters() -> Self {
+        let mut user = Self::new();
+        user.click("Meter Live");
+        user
+    }
+
     /// One whose engine plays the cores and the rivals too.
     fn with_codecs() -> Self {
         Self { engine: plusv_cores::offline_engine(RATE, 2).unwrap().0, ..Self::new() }
@@ -109,15 +116,32 @@ impl User {
         self.wait();
     }
 
-    /// For what another thread does with nothing to show for it. Half a minute is never.
+    /// For what another thread does with nothing to show for it. Two minutes are never.
     #[track_caller]
     fn wait_until(&mut self, is_done: impl Fn(&Self) -> bool) {
-        let is_done = (0..3000).any(|_| {
+        let is_done = (0..12_000).any(|_| {
             std::thread::sleep(std::time::Duration::from_millis(10));
             self.harness.step();
             is_done(self)
         });
         assert!(is_done, "it never happened");
+    }
+
+    /// Stops the host, and waits until every snapshot has been measured on all that was played.
+    fn stop_and_measure(&mut self) {
+        self.host().scope.playhead(Playhead::Stopped);
+        self.play(0.01, |_| 0.0);
+        self.wait_until_measured();
+    }
+
+    fn wait_until_measured(&mut self) {
+        self.wait_until(|user| {
+            let Host { editor, outcome, .. } = user.harness.state();
+            let take = editor.work.take.findings();
+            let rows = outcome.snapshots.stored.iter().flatten().map(|settings| take.of(settings));
+            rows.chain([take.original()]).all(|row| row.state == crate::take::State::Whole)
+        });
+        self.wait();
     }
 
     /// At any other time, the harness panics at a character that it would draw as a box.

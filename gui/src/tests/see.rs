@@ -12,8 +12,9 @@ fn assert_near(actual: f32, expected: f32, tolerance: f32) {
 #[test]
 fn a_tone_is_drawn_as_a_sine_in_its_band_in_both_ranges() {
     let mut user = User::new();
-    assert!(user.sees("Waiting for audio"));
+    assert!(user.sees("Play your song with this window open"));
     user.play(2.0, tone(15_750.0, 0.01));
+    assert!(!user.sees("Play your song with this window open"));
     assert_eq!(user.reading("Crossover"), 12_000.0);
     for range in ["Range Full", "Range Upper"] {
         user.click(range);
@@ -78,14 +79,13 @@ fn an_attack_is_in_the_same_column_of_both_spectrograms_as_its_mark() {
 
 #[test]
 fn the_bit_meter_agrees_with_the_bytes() {
-    let mut user = User::new();
+    let mut user = User::with_live_meters();
     user.play(4.0, hats());
     let bits: Vec<f32> =
         user.blocks.iter().map(|report| 8.0 * report.bytes().len() as f32).collect();
     // 84 blocks of 576 samples start within a second.
     let mean_kbps = |bits: &[f32]| bits.iter().sum::<f32>() / (bits.len() as f32 * 12.0);
     let peak = bits.windows(84).map(|second| second.iter().sum::<f32>()).fold(0.0, f32::max);
-    assert_near(user.reading("Average bit rate"), mean_kbps(&bits), 0.051);
     assert_near(user.reading("Bit rate now"), mean_kbps(&bits[bits.len() - 84..]), 0.051);
     assert_near(user.reading("Peak bit rate"), peak / 1000.0, 0.051);
     assert_eq!(user.reading("Ceiling bit rate"), 8.0);
@@ -98,7 +98,7 @@ fn the_bit_meter_agrees_with_the_bytes() {
 
 #[test]
 fn the_other_tables_cost_what_the_meter_said_they_would() {
-    let (mut user, mut hats) = (User::new(), hats());
+    let (mut user, mut hats) = (User::with_live_meters(), hats());
     user.automate(Setting::UpperKbps, "24");
     user.play(3.0, &mut hats);
     let [coarse, fine] = ["4", "1"].map(|table| user.reading(&format!("RMult {table} would cost")));
@@ -116,50 +116,20 @@ fn loudness_and_true_peak_read_as_the_ebu_s_test_signals_should() {
     user.automate(Setting::Trim, "-3");
     // Tech 3341, case 1: a stereo 1 kHz sine at -23 dBFS is -23 LUFS.
     user.play(4.0, tone(1000.0, 10f64.powf(-23.0 / 20.0)));
-    for (name, expected) in
-        [("Original LUFS-S", -23.0), ("Original LUFS-I", -23.0), ("PlusV LUFS-I", -26.0)]
-    {
-        assert_near(user.reading(name), expected, 0.11);
-    }
+    user.stop_and_measure();
+    assert_near(user.reading("Original LUFS:"), -23.0, 0.11);
+    assert_near(user.reading("A LUFS"), -26.0, 0.11);
+    ["Clear", "Meter Live"].into_iter().for_each(|name| user.click(name));
+    assert_near(user.reading("Original LUFS-S"), -23.0, 0.11);
+    user.click("Meter Scores");
     // Case 16: at a quarter of the rate and 45 degrees, the peak lies 3 dB above every sample.
-    user.play(1.0, |time| tone(12_000.0, 0.5)(time + 1.0 / 96_000.0));
-    user.click("Reset Meters");
-    user.play(1.0, |time| tone(12_000.0, 0.5)(time + 1.0 / 96_000.0));
+    let swell = |time: f64| {
+        tone(12_000.0, 0.5)(time + 1.0 / 96_000.0) * (time as f32 - 4.1).clamp(0.0, 1.0)
+    };
+    user.host().scope.playhead(Playhead::Somewhere);
+    user.play(2.0, swell);
+    user.stop_and_measure();
     assert_near(user.reading("Original dBTP"), -6.1, 0.3);
-}
-
-#[test]
-fn overs_are_counted_and_one_click_trims_them_away() {
-    let mut user = User::new();
-    let swells = |time: f64| tone(1000.0, 1.2)(time) * tone(1.0, 1.0)(time);
-    user.play(2.1, swells);
-    assert_eq!(user.reading("PlusV Overs"), 4.0);
-    user.double_click("Trim Overs");
-    assert!(user.sees("only encoding"));
-    assert_eq!(user.word(Setting::Trim), "-3.6");
-    user.play(3.0, swells);
-    assert_eq!(user.reading("PlusV Overs"), 0.0);
-    assert_near(user.reading("PlusV dBTP"), -2.0, 0.11);
-    assert!(user.reading("Original Overs") > 0.0);
-}
-
-#[test]
-fn packet_loss_restarts_the_meters_and_a_cut_makes_no_over() {
-    let mut user = User::new();
-    user.play(1.0, tone(1000.0, 1.2));
-    assert!(user.reading("Original Overs") > 0.0);
-    user.automate(Setting::LossPercent, "5");
-    user.play(1.0, tone(1000.0, 0.95));
-    assert_eq!(user.reading("Original Overs"), 0.0);
-
-    for level in [0.95, -0.95] {
-        user.host().scope.cut();
-        let samples = [level; 512];
-        let audio = [samples.as_slice(); 2];
-        user.host().scope.audio(RATE, &audio, &audio);
-    }
-    user.wait();
-    assert_eq!(user.reading("Original Overs"), 0.0);
 }
 
 #[test]
@@ -218,7 +188,7 @@ fn warnings_come_with_their_causes_and_go_with_them() {
 
 #[test]
 fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
-    let mut user = User::new();
+    let mut user = User::with_live_meters();
     user.click("View Spectrogram");
     user.play(2.0, hats());
     let (mut report, mut core) = (*user.blocks.last().unwrap(), plusv_dsp::CoreStatus::default());
@@ -242,7 +212,7 @@ fn a_core_s_real_bit_rate_its_failure_and_lost_blocks_are_shown() {
 
 #[test]
 fn a_worker_s_trouble_and_a_surround_track_s_limits_are_said() {
-    let mut user = User::new();
+    let mut user = User::with_live_meters();
     user.play(1.0, hats());
     let fine = crate::Condition { channels: 2, ..Default::default() };
     let silent = Some(plusv_dsp::codec::Fault::WorkerSilent);
@@ -261,17 +231,19 @@ fn a_worker_s_trouble_and_a_surround_track_s_limits_are_said() {
 
 #[test]
 fn any_track_can_be_drawn_in_every_view() {
-    let mut user = User::new();
+    let mut user = User::with_live_meters();
     for (rate, channels) in [(8000, 1), (22_050, 2), (44_100, 1), (96_000, 2), (192_000, 2)] {
         let samples: Vec<_> =
             (0..rate).map(|at| tone(1000.0, 0.5)(f64::from(at) / f64::from(rate))).collect();
         let audio = vec![&samples[..]; channels];
         user.host().scope.audio(rate, &audio, &audio);
-        for view in ["View Spectrogram", "Range Full", "View Spectrum", "Range Upper"] {
+        for view in
+            ["View Timeline", "View Spectrogram", "Range Full", "View Spectrum", "Range Upper"]
+        {
             user.click(view);
         }
-        assert_near(user.reading("PlusV dBTP"), -6.0, 0.11);
-        assert!(user.sees("PlusV correlation: –"));
+        assert_near(user.reading("PlusV LUFS-S"), -9.0 + 3.0 * (channels - 1) as f32, 0.4);
+        assert_eq!(user.sees("PlusV correlation: –"), channels == 2);
     }
 }
 

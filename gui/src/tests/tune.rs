@@ -9,10 +9,11 @@ fn auto_tune_offers_better_settings_as_a_snapshot() {
     user.automate(Setting::NoiseGain, "-9");
     user.click("Auto-tune");
     user.play(1.0, |_| 0.0);
-    assert!(user.sees("Waiting for sound"));
+    assert!(user.is_disabled("Tune"));
     user.play(2.5, hats());
-    assert!(user.sees("Listening: 2 of 30 s"));
-    user.click("Tune Now");
+    user.stop_and_measure();
+    assert!(user.sees("For the take: 2 s of music"));
+    user.click("Tune");
     user.wait_while("Searching");
 
     let result = user.find("Error ").unwrap();
@@ -37,7 +38,8 @@ fn auto_tune_s_switch_tunes_the_whole_codec_within_its_total() {
     ["Auto-tune", "Whole codec"].into_iter().for_each(|name| user.click(name));
     let (mut hats, mut hiss) = (hats(), hiss(0.02));
     user.play(2.3, |time| hats(time) + hiss(time) + tone(440.0, 0.2)(time));
-    user.click("Tune Now");
+    user.stop_and_measure();
+    user.click("Tune");
     user.wait_while("Searching");
 
     let result = user.find("Distance ").unwrap();
@@ -48,16 +50,18 @@ fn auto_tune_s_switch_tunes_the_whole_codec_within_its_total() {
 }
 
 #[test]
-fn the_search_starts_by_itself_after_30_seconds_and_can_be_cancelled() {
+fn a_search_of_the_chosen_passage_can_be_cancelled() {
     let mut user = User::new();
-    user.click("Auto-tune");
+    user.play(4.5, hats());
+    user.stop_and_measure();
+    let worst = user.find("A worst ").unwrap();
+    [&worst, "Auto-tune"].into_iter().for_each(|name| user.click(name));
+    assert!(user.sees(&worst.replace("A worst", "For the passage")));
+    Disk::of_this_test().hold(true);
+    user.click("Tune");
+    assert!(user.sees("Searching"));
     user.click("Cancel");
-    assert!(user.host().scope.capture.is_none());
-
-    user.click("Auto-tune");
-    user.play(31.0, hats());
-    assert!(user.sees("Searching") && user.host().scope.capture.is_none());
-    user.click("Cancel");
+    Disk::of_this_test().hold(false);
     assert!(!user.sees("Searching") && !user.sees("Keep in") && user.host().edits.is_empty());
 }
 
@@ -68,14 +72,15 @@ fn a_ceiling_that_cannot_be_met_is_explained() {
     user.automate(Setting::UpperKbps, "2");
     user.click("Auto-tune");
     user.play(2.5, hats());
-    user.click("Tune Now");
+    user.stop_and_measure();
+    user.click("Tune");
     user.wait_while("Searching");
     assert!(user.sees("Cannot tune: upper_kbps cannot be met"));
 }
 
 #[test]
 fn every_preset_loads_and_meets_its_own_ceiling() {
-    let (mut user, mut hats) = (User::new(), hats());
+    let (mut user, mut hats) = (User::with_live_meters(), hats());
     for preset in PRESETS.iter().rev() {
         let before = user.host().settings;
         user.click("Presets");

@@ -15,6 +15,9 @@ pub use segments::{Segment, choice, choice_within_reason, segments};
 use crate::controls::Controls;
 use crate::theme::{self, BODY, FAINT, MUTED, PANEL, RADIUS, SMALL, TEXT};
 
+/// Stands for what was not measured.
+pub const DASH: &str = "–";
+
 /// Lays widgets out in a row within `rect`, and takes no room in `ui`.
 pub fn row(ui: &mut Ui, rect: Rect) -> Ui {
     ui.new_child(UiBuilder::new().max_rect(rect).layout(Layout::left_to_right(Align::Center)))
@@ -182,5 +185,5 @@ pub fn with_unit(setting: Setting, value: f32) -> String {
 /// A measurement to one decimal place, or a dash while there is none.
 pub fn figure(value: Option<f32>) -> String {
     // Adding zero turns -0 into 0.
-    value.map_or("–".to_owned(), |value| format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0))
+    value.map_or(DASH.to_owned(), |value| format!("{:.1}", (value * 10.0).round() / 10.0 + 0.0))
 }

@@ -171,6 +171,7 @@ impl nice_plug_egui::App for App {
         }
         self.link.post(HostRequests { edits, size, has_changed });
         self.link.meters.set_blind(outcome.blind);
+        self.link.meters.looping.send(outcome.looping);
         self.claim_keys(ui, frame, outcome.is_typing);
     }
 
@@ -186,6 +187,7 @@ impl nice_plug_egui::App for App {
 impl Drop for App {
     fn drop(&mut self) {
         self.link.meters.set_blind(None);
+        self.link.meters.looping.end();
         *lock(&self.shelf) = std::mem::take(&mut self.editor.work);
     }
 }

@@ -72,9 +72,7 @@ pub fn create(params: Arc<HostParams>, meters: Arc<Meters>) -> Option<Editor> {
 
 /// Ardour never lets a window become smaller than the size that it reports once it is attached.
 fn host_takes_first_size_as_smallest() -> bool {
-    let program = std::env::current_exe().unwrap_or_default();
-    let name = program.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    cfg!(target_os = "linux") && (name.starts_with("ardour") || name.starts_with("mixbus"))
+    cfg!(target_os = "linux") && crate::host::is_ardour()
 }
 
 impl Editor {

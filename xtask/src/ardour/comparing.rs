@@ -10,10 +10,10 @@ use super::daw::Daw;
 use super::home::{RATE, printed, read_wav, write_wav};
 use super::screen::pause;
 
-const MP3V: &str = "64 kbit/s at 44.1 kHz";
+pub const MP3V: &str = "MP3+V 64, to 19 kHz";
 const SECONDS: u32 = 10;
 
-fn play_for(daw: &Daw, seconds: f64) -> Result<()> {
+pub fn play_for(daw: &Daw, seconds: f64) -> Result<()> {
     daw.lua("Session:goto_start(false) play()")?;
     pause(seconds);
     daw.lua("stop()").map(drop)
@@ -60,38 +60,42 @@ pub fn levels(setup: &Setup) -> Result<()> {
 pub fn meters(setup: &Setup) -> Result<()> {
     let daw = Daw::with_editor(setup)?;
     ensure!(!daw.wait_for("Listen Core Only")?.is_enabled, "Core Only is offered with no core");
-    daw.click_all(&["Presets", MP3V])?;
+    daw.photograph("first-view")?;
+    daw.click_all(&["Presets", MP3V, "Meter Live"])?;
     play_for(&daw, 8.0)?;
     pause(2.0);
-    let readings = || ["PlusV LUFS-S", "PlusV LUFS-I", "PlusV dBTP"].map(|it| daw.reading(it).ok());
+    let readings = || ["PlusV LUFS-S", "Bit rate now"].map(|it| daw.reading(it).ok());
     let held = readings();
     pause(5.0);
     ensure!(!held.contains(&None) && readings() == held, "the meters run on: {held:?}");
+    daw.photograph("live")?;
     println!("The meters hold while the transport stands.");
 
-    daw.click("List Overs")?;
-    daw.wait_for("0:0*")?;
-    daw.photograph("overs")?;
-    daw.press("Escape")?;
-    daw.click("Trim Overs")?;
-    play_for(&daw, 8.0)?;
-    let (trim_db, peak_db) = (daw.reading("Trim")?, daw.reading("PlusV dBTP")?);
-    ensure!(peak_db < -1.0, "after Trim Overs the peak is {peak_db} dBTP");
-    println!(
-        "Overs are listed. Trim Overs sets {trim_db} dB, and the peak is then {peak_db} dBTP."
+    daw.click_all(&["Meter Scores", "Trim Overs"])?;
+    let promise = daw.wait_for("With Trim at *")?.text;
+    let (trim_db, peak_db) = (daw.reading("Trim")?, daw.reading("A dBTP")?);
+    ensure!(
+        peak_db <= -1.0 && promise.contains(&format!("{peak_db:.1} dBTP")),
+        "Scores shows {peak_db} dBTP after this: {promise}"
     );
+    println!("Trim Overs sets {trim_db} dB, and the peak is then {peak_db} dBTP, as it said.");
     Ok(())
 }
 
-pub fn four_codecs(setup: &Setup) -> Result<()> {
-    const SNAPSHOTS: [(&str, &str); 4] =
-        [("A", MP3V), ("B", "MP3 128"), ("C", "Opus 96"), ("D", "Vorbis 160")];
-    let daw = Daw::with_editor(setup)?;
+pub const SNAPSHOTS: [(&str, &str); 4] =
+    [("A", MP3V), ("B", "MP3 128"), ("C", "Opus 96"), ("D", "Vorbis 160")];
+
+pub fn fill_snapshots(daw: &Daw) -> Result<()> {
     for (letter, preset) in SNAPSHOTS {
         daw.click_all(&[&format!("Snapshot {letter}"), "Presets", preset])?;
     }
     daw.click("Row A")?;
-    daw.expect_parameter("Codec", 0.0)?;
+    daw.expect_parameter("Codec", 0.0)
+}
+
+pub fn four_codecs(setup: &Setup) -> Result<()> {
+    let daw = Daw::with_editor(setup)?;
+    fill_snapshots(&daw)?;
     play_for(&daw, 12.0)?;
     let mut scores = Vec::new();
     for (letter, _) in SNAPSHOTS {
@@ -108,10 +112,9 @@ pub fn four_codecs(setup: &Setup) -> Result<()> {
     play_for(&daw, 4.0)?;
     daw.photograph("rival")?;
 
-    daw.click_all(&["Blind Test", "Side A", "MP3+V 64 (A)", "Play X"])?;
-    daw.photograph("blind-test")?;
-    daw.click_all(&["X is A", "X is B", "Stop", "Copy Result"])?;
-    daw.wait_for("MP3+V 64 (A) against *")?;
+    daw.click_all(&["Blind Test", "Side 1", "A: MP3+V 64", "Play X"])?;
+    daw.click_all(&["X is 1", "X is 2", "Stop", "Copy Result"])?;
+    daw.wait_for("A: MP3+V 64 against *")?;
     daw.photograph("blind-result")?;
     daw.click("Close")?;
     println!("Two snapshots can be tested blind.");
@@ -145,7 +148,7 @@ pub fn auto_tune(setup: &Setup) -> Result<()> {
     daw.lua("set('Noise Gain', -6)")?;
     daw.click("Auto-tune")?;
     play_for(&daw, 6.0)?;
-    daw.click("Tune Now")?;
+    daw.click("Tune")?;
     daw.close_editor()?;
     daw.open_editor()?;
     daw.wait_for("Keep in B")?;

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::Setup;
+use super::{Setup, crash};
 use super::home::{Home, RATE, printed, read_wav, write_wav};
 use super::screen::{Area, Running, Screen, eventually, pause};
 
@@ -87,7 +87,10 @@ impl Daw {
             ["request.part", "request", "reply"].map(|name| self.home.path().join(name));
         fs::write(&partial, code)?;
         fs::rename(partial, request)?;
-        let answer = eventually(|| fs::read_to_string(&reply).context("Ardour does not answer"))?;
+        let answer = eventually(|| match crash::in_log(&self.home.path().join("log")) {
+            Some(crash) => Ok(Err(crash)),
+            None => fs::read_to_string(&reply).map(Ok).context("Ardour does not answer"),
+        })??;
         fs::remove_file(reply)?;
         Ok(answer.strip_prefix("ok ").with_context(|| format!("{code}: {answer}"))?.to_owned())
     }
@@ -123,6 +126,9 @@ impl Daw {
     pub fn bounce(&self, seconds: u32) -> Result<Vec<f32>> {
         let folder = tempfile::tempdir_in(self.home.path())?;
         self.lua(&format!("bounce('{}', {seconds})", folder.path().display()))?;
+        // Its own crash comes just after it has answered.
+        pause(1.0);
+        self.lua("return")?;
         read_wav(&fs::read_dir(folder.path())?.next().context("the bounce left no file")??.path())
     }
 
@@ -313,6 +319,7 @@ fn launch(home: &Home, screen: &Screen) -> Result<Running> {
     let mut ardour = home.command("ardour");
     ardour.args(["--no-splash", "--no-announcements"]).arg(home.project_file());
     ardour.env("DISPLAY", &screen.display).env("PLUSV_CONTROLS_FILE", home.path().join("controls"));
+    ardour.env("LD_PRELOAD", crash::stack_printer(home.path())?);
     Ok(Running(ardour.stdin(Stdio::null()).stdout(log.try_clone()?).stderr(log).spawn()?))
 }
 

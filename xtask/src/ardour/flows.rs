@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::daw::{DESKTOP, Daw};
 use super::home::{RATE, read_wav};
 use super::screen::{eventually, pause};
-use super::{Setup, comparing, no_window, sizes};
+use super::{Setup, comparing, no_window, sizes, timeline};
 
 type Flow = fn(&Setup) -> Result<()>;
 
@@ -27,12 +27,14 @@ pub const ALL: &[(&str, Flow)] = &[
     ("meters", comparing::meters),
     ("four-codecs", comparing::four_codecs),
     ("auto-tune", comparing::auto_tune),
+    ("host-times", timeline::host_times),
+    ("whole-song", timeline::whole_song),
 ];
 
 pub const BOUNCE_SECONDS: u32 = 3;
 
 /// The largest difference between a bounce and the track's audio, past the fade at its start.
-fn bounce_error(daw: &Daw) -> Result<f32> {
+pub fn bounce_error(daw: &Daw) -> Result<f32> {
     let (bounce, audio) = (daw.bounce(BOUNCE_SECONDS)?, read_wav(&daw.home.audio_path())?);
     ensure!(bounce.len() == (2 * RATE * BOUNCE_SECONDS) as usize, "the bounce is cut short");
     ensure!(audio.len() >= bounce.len(), "the track's audio is shorter than the bounce");
@@ -48,7 +50,7 @@ fn out_of_sight(setup: &Setup) -> Result<()> {
     ensure!(bounce_error(&daw)? == 0.0, "Original is not the original");
     daw.lua("play()")?;
     daw.click("Blind Test")?;
-    daw.click("Play B")?;
+    daw.click("Play 2")?;
     daw.lua("stop()")?;
     ensure!(bounce_error(&daw)? > 0.01, "the blind test does not play the codec");
 

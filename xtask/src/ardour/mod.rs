@@ -2,12 +2,14 @@
 
 mod by_hand;
 mod comparing;
+mod crash;
 mod daw;
 mod flows;
 mod home;
 mod no_window;
 mod screen;
 mod sizes;
+mod timeline;
 
 use std::fs;
 use std::path::PathBuf;
@@ -37,6 +39,7 @@ pub struct Options {
 }
 
 /// What every flow starts from.
+#[derive(Clone)]
 pub struct Setup {
     library: PathBuf,
     audio: Option<PathBuf>,
@@ -68,7 +71,7 @@ pub fn run(workspace: &Workspace, options: &Options) -> Result<()> {
     let mut failed = Vec::new();
     for (name, flow) in wanted {
         println!("\n{name}");
-        if let Err(error) = flow(&setup) {
+        if let Err(error) = despite_ardour_s_own_crash(|| flow(&setup)) {
             println!("FAILED: {error:#}");
             failed.push(*name);
         }
@@ -76,4 +79,15 @@ pub fn run(workspace: &Workspace, options: &Options) -> Result<()> {
     println!("\nThe screenshots are in {}", setup.pictures.display());
     ensure!(failed.is_empty(), "these flows failed: {}", failed.join(", "));
     Ok(())
+}
+
+fn despite_ardour_s_own_crash(flow: impl Fn() -> Result<()>) -> Result<()> {
+    const TRIES: usize = 5;
+    for _ in 1..TRIES {
+        match flow() {
+            Err(error) if error.is::<crash::ArdourSOwn>() => println!("{error}, so this starts again."),
+            result => return result,
+        }
+    }
+    flow()
 }

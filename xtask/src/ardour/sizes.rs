@@ -19,7 +19,7 @@ const NEIGHBOURS: [&str; 10] = [
     "Channels Stereo",
     "Channels Side",
     "Match Loudness",
-    "Packet Loss",
+    "Load Bounce",
 ];
 
 pub fn at_dpi(setup: &Setup, dpi: u32) -> Result<()> {

@@ -37,7 +37,9 @@ fn input_at_another_rate_is_resampled_and_the_user_is_told() {
         let scratch = encoded(rate, 2, options);
         let told = scratch.plusv(&format!("encode in.wav out.mp3 {options}"));
         assert_eq!(told.code, Some(0), "{told:?}");
-        assert!(told.stderr.contains(&format!("resampled from {rate} Hz and coded at {coded} Hz")));
+        let is_told =
+            told.stderr.contains(&format!("resampled from {rate} Hz and coded at {coded} Hz"));
+        assert_eq!(is_told, options.is_empty(), "a rate that was asked for is no news");
         scratch.plusv("decode out.mp3 decoded.wav").succeeds();
         scratch.ffmpeg(&format!("-i in.wav -ar {coded} -c:a pcm_f32le resampled.wav"));
         let decoded = scratch.wav("decoded.wav");
