@@ -118,7 +118,7 @@ pub struct PartArguments {
     to: Option<f64>,
 }
 
-fn seconds(text: &str) -> Result<f64, &'static str> {
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
     let seconds = text.parse().ok().filter(|seconds: &f64| (0.0..f64::INFINITY).contains(seconds));
     seconds.ok_or("write the seconds from the start, such as 90 or 12.5")
 }

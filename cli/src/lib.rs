@@ -31,6 +31,9 @@ pub fn run() -> ExitCode {
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
         Command::Tune(args) => commands::tune::run(&args),
+        Command::Player(args) => commands::player::run(&args),
+        Command::Share(args) => commands::share::run(&args),
+        Command::Verdict(args) => commands::verdict::run(&args),
         Command::Settings(args) => commands::settings::run(&args),
         Command::Completions(args) => commands::completions::run(&args, Command::command()),
     };

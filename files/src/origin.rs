@@ -13,6 +13,9 @@ use crate::{AudioReader, Input, wav_writer};
 
 /// How every release has begun a plot.
 const PLOT_START: &[u8] = br#"<svg font-family="sans-serif" font-size="12" viewBox="0 0 1100 620""#;
+/// Every page has this in its first lines, and `plusv.js` starts with the other.
+const PAGE_MARK: &[u8] = br#"<meta name="generator" content="PlusV Preview">"#;
+const SCRIPT_START: &[u8] = b"/*! plusv.js, from PlusV Preview.";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Origin {
@@ -44,6 +47,8 @@ pub enum OutputKind {
     Mp4,
     Settings,
     Plot,
+    Page,
+    Script,
 }
 
 impl OutputKind {
@@ -56,6 +61,10 @@ impl OutputKind {
         let start = input.bytes_at(0, Settings::MAX_FILE_BYTES as u64)?;
         Ok(if start.starts_with(PLOT_START) {
             Some(Self::Plot)
+        } else if start.split(|&byte| byte == b'\n').take(8).any(|line| line == PAGE_MARK) {
+            Some(Self::Page)
+        } else if start.starts_with(SCRIPT_START) {
+            Some(Self::Script)
         } else if str::from_utf8(&start).is_ok_and(Settings::is_as_written) {
             Some(Self::Settings)
         } else if PvFile::is_whole(input, usize::MAX)? {
@@ -76,6 +85,8 @@ impl fmt::Display for OutputKind {
             Self::Mp4 => "an M4A file",
             Self::Settings => "a settings file",
             Self::Plot => "a plot",
+            Self::Page => "a page",
+            Self::Script => "a script",
         })
     }
 }

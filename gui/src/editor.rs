@@ -11,6 +11,7 @@ use crate::auto_tune::AutoTune;
 use crate::controls::{Controls, Edit, Memory};
 use crate::encode_file::EncodeFile;
 use crate::files::{Files, Folders};
+use crate::from_bounce::FromBounce;
 use crate::load_bounce::LoadBounce;
 use crate::panels::header::Request;
 use crate::panels::snapshots::Tabs;
@@ -21,6 +22,7 @@ use crate::passage::{ChosenPassage, Loop};
 use crate::plot::{Plot, toggle};
 use crate::project::{Page, Project};
 use crate::scope::Scope;
+use crate::share::Share;
 use crate::take::{Findings, Take};
 use crate::theme::{self, BACKGROUND, GAP};
 use crate::trim_overs::TrimSearch;
@@ -44,10 +46,11 @@ pub struct Editor {
 #[derive(Default)]
 pub struct Work {
     auto_tune: AutoTune,
-    encode_file: EncodeFile,
     pub(crate) take: Take,
     load_bounce: LoadBounce,
     trim_search: Option<TrimSearch>,
+    encode_file: FromBounce<EncodeFile>,
+    share: FromBounce<Share>,
 }
 
 /// What one frame asks of the plugin.
@@ -187,6 +190,7 @@ impl Editor {
             Some(Request::AutoTune) => self.work.auto_tune.start(),
             Some(Request::BlindTest) => self.abx = Some(Abx::new(controls)),
             Some(Request::EncodeFile) => self.work.encode_file.start(self.files.folder()),
+            Some(Request::Share) => self.work.share.start(self.files.folder()),
             Some(Request::About) => self.shows_about = true,
             None => {}
         }
@@ -194,7 +198,9 @@ impl Editor {
         bounce::show(ui, rest, scope);
         self.files.show(ui, controls);
         self.work.load_bounce.show(ui, self.files.folder(), controls, &mut self.work.take);
-        self.work.encode_file.show(ui, controls.settings(), self.files.folder());
+        let folder = self.files.folder();
+        self.work.encode_file.show(ui, folder, |it| it.take_settings(controls.settings()));
+        self.work.share.show(ui, folder, |it| it.take_snapshots(controls));
         self.shows_about = self.shows_about && about::show(ui);
     }
 

@@ -39,6 +39,13 @@ pub fn python() -> Command {
     Command::new(existing(target_folder().join(python)))
 }
 
+/// One of the scripts in `web/tests/`, told where the command is.
+pub fn node(script: &Path) -> Result<Command> {
+    let mut node = Command::new("node");
+    node.arg(std::path::absolute(script)?).env("PLUSV", plusv().get_program());
+    Ok(node)
+}
+
 /// The word for each value of `core`, `none` first.
 pub fn cores() -> Vec<String> {
     (0..=Setting::Core.range().1 as u8).map(|index| Setting::Core.word(index.into())).collect()

@@ -31,7 +31,7 @@ pub fn sysroot() -> Result<std::path::PathBuf> {
     Ok(output(Command::new("rustc").arg("--print=sysroot"))?.trim().into())
 }
 
-fn variable(target: &str, key: &str) -> String {
+pub fn variable(target: &str, key: &str) -> String {
     format!("CARGO_TARGET_{}_{key}", target.to_uppercase().replace('-', "_"))
 }
 

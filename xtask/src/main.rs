@@ -11,6 +11,7 @@ mod programs;
 mod python;
 mod rivals;
 mod system;
+mod web;
 mod wine;
 mod workspace;
 
@@ -72,7 +73,7 @@ enum Task {
         #[arg(long, value_name = "FOLDER", value_parser = absolute)]
         beside: Option<PathBuf>,
         /// Run one part alone
-        #[arg(long, value_parser = ["commands", "callbacks", "snapshots", "memory", "editor"])]
+        #[arg(long, value_parser = ["commands", "callbacks", "snapshots", "memory", "web", "editor"])]
         only: Option<String>,
     },
     /// Score MP3+V beside every rival at 48, 64 and 96 kbit/s, and print the table
@@ -111,6 +112,10 @@ enum Task {
         #[arg(long, conflicts_with = "without_aac")]
         with_aac: bool,
     },
+    /// Build web/built again, after a change to the decoder or to a script
+    Web,
+    /// Lint every script, and check the types of those that ship
+    LintWeb,
     /// Make the Windows archive, and test what is in it under Wine
     Wine {
         /// [default: all]
@@ -187,6 +192,8 @@ fn perform(Arguments { task, without_mp3, without_aac }: Arguments) -> Result<()
             set_up_tests(&workspace)?;
             wine::test(&workspace.with(Codecs::ALL), &archive, &parts)
         }
+        Task::Web => web::build(&workspace),
+        Task::LintWeb => web::lint(),
         Task::LintMacos => cross::lint_for_macos(&workspace),
         Task::Arm { filters } => cross::test_on_arm(&filters),
         Task::Dist { target, check, .. } => {
@@ -213,6 +220,9 @@ fn bench(
     beside: Option<PathBuf>,
     only: Option<&str>,
 ) -> Result<()> {
+    if only.is_none_or(|part| part == "web") {
+        web::install_tools()?;
+    }
     if only != Some("editor") {
         workspace.bundle(packages::PEERS)?;
         let mut harness = workspace.harness("bench")?;
@@ -233,6 +243,7 @@ fn bench(
 fn set_up_tests(workspace: &Workspace) -> Result<()> {
     use packages::{BUILD, PEERS, STANDALONE, TESTS};
     packages::require(&[BUILD, STANDALONE, PEERS, TESTS])?;
+    web::set_up_tests()?;
     python::set_up(workspace)
 }
 

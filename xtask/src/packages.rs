@@ -49,6 +49,9 @@ pub const TESTS: &[&str] = &[
     // The editor falls back on it for Chinese, Japanese and Korean.
     "fonts-wqy-microhei",
 ];
+/// For the scripts and their tests: a program, and its packages unless it is there some other way.
+pub const NODE: (&str, &[&str]) = ("npm", &["nodejs", "npm"]);
+pub const BROWSER: (&str, &[&str]) = ("chromium", &["chromium"]);
 /// A DAW on a screen of its own, with a mouse, a keyboard and a camera.
 pub const ARDOUR: &[&str] = &[
     "ardour",
@@ -61,6 +64,12 @@ pub const ARDOUR: &[&str] = &[
     "ffmpeg",
     "fonts-wqy-microhei",
 ];
+
+pub fn require_program((program, packages): (&str, &[&str])) -> Result<()> {
+    let path = env::var_os("PATH").unwrap_or_default();
+    let is_there = env::split_paths(&path).any(|folder| folder.join(program).is_file());
+    if is_there { Ok(()) } else { require(&[packages]) }
+}
 
 /// Installs whichever of these are missing: at once as root or in CI, otherwise after asking.
 pub fn require(groups: &[&[&str]]) -> Result<()> {

@@ -5,9 +5,12 @@ pub mod completions;
 pub mod decode;
 pub mod encode;
 pub mod inspect;
+pub mod player;
 pub mod render;
 pub mod settings;
+pub mod share;
 pub mod tune;
+pub mod verdict;
 
 use clap::Parser;
 
@@ -29,6 +32,12 @@ pub enum Command {
     Compare(compare::Arguments),
     /// Find the best settings for some audio
     Tune(tune::Arguments),
+    /// Make a page that plays MP3+V files in any browser
+    Player(player::Arguments),
+    /// Make a page on which anyone can compare setups, and take a blind test
+    Share(share::Arguments),
+    /// Sum up the results that listeners sent back from such a page
+    Verdict(verdict::Arguments),
     /// Print a complete, commented settings file
     Settings(SettingsArguments),
     /// Print a shell's completions for this command

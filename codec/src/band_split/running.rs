@@ -7,13 +7,12 @@
 //! quarter turn over their length makes the convolution wrap from the one into the other.
 
 use std::f64::consts::FRAC_PI_2;
-use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use realfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
 
 use super::{HALF_STEP, REACH, STEP, TAPS, even_and_odd, first_taps};
+use crate::support::fft::Fft;
 use crate::support::simd::{
     NARROW, Narrow, Stored, load, load_complex, load_pairs, store, store_pairs,
 };
@@ -42,9 +41,8 @@ struct Spectrum(Bins);
 #[derive(Clone)]
 pub struct RunningFilter {
     level: Level,
-    forward: Arc<dyn Fft<f32>>,
-    inverse: Arc<dyn Fft<f32>>,
-    scratch: Vec<Complex32>,
+    forward: Fft,
+    inverse: Fft,
     filtered: Spectrum,
     twist: Factors,
     /// The same angles, to undo it.
@@ -65,10 +63,7 @@ struct History {
 
 impl RunningFilter {
     pub fn new(channels: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let forward = planner.plan_fft_forward(HALF_STEP);
-        let inverse = planner.plan_fft_inverse(HALF_STEP);
-        let scratch = forward.get_inplace_scratch_len().max(inverse.get_inplace_scratch_len());
+        let mut forward = Fft::forward(HALF_STEP);
         let twist: Bins = std::array::from_fn(|index| {
             let (sin, cos) = libm::sincos(FRAC_PI_2 * index as f64 / HALF_STEP as f64);
             Complex32::new(cos as f32, sin as f32)
@@ -86,8 +81,7 @@ impl RunningFilter {
         Self {
             level: Level::new(),
             forward,
-            inverse,
-            scratch: vec![Complex32::ZERO; scratch],
+            inverse: Fft::inverse(HALF_STEP),
             filtered: silence,
             twist: factors(&twist, [|turn| [turn.re, turn.im], |turn| [-turn.im, turn.re]]),
             cosines: twist.map(|turn| turn.re),
@@ -176,7 +170,7 @@ impl RunningFilter {
                 (doubled(simd, samples, first), doubled(simd, samples, HALF_STEP + first));
             store_pairs(re.mul_add(for_re.load(simd), im * for_im.load(simd)), bins, first);
         }
-        self.forward.process_with_scratch(bins, &mut self.scratch);
+        self.forward.process(bins);
     }
 
     #[inline(always)]
@@ -196,7 +190,7 @@ impl RunningFilter {
                 store_pairs(straight + swapped(crossed), &mut self.filtered.0, vector * PAIRS);
             }
         }
-        self.inverse.process_with_scratch(&mut self.filtered.0, &mut self.scratch);
+        self.inverse.process(&mut self.filtered.0);
     }
 
     /// The values halfway between samples. They are the imaginary parts: the real ones have wrapped.

@@ -18,6 +18,7 @@ pub use reader::{BlockReader, Damage};
 pub use recovery::{StreamItem, StreamReader};
 pub use writer::BlockWriter;
 
+#[cfg(feature = "encoder")]
 pub(crate) use fields::frequency_bits;
 pub(crate) use memory::Memory;
 

@@ -45,6 +45,7 @@ impl RMult {
     }
 
     /// The inverse of [`Self::mean_square`], neither rounded nor limited.
+    #[cfg(feature = "encoder")]
     pub(crate) fn exact_code(self, mean_square: f32) -> f32 {
         (6.0 * libm::log2f(32.0 * mean_square) + 188.0) / f32::from(self.step())
     }

@@ -169,14 +169,15 @@ impl Decoder {
         self.output.condition
     }
 
-    /// The channels of the latest file, and once it has ended, the samples that were played or passed.
+    /// The rate and channels of the latest file, and once it has ended, the samples that were played
+    /// or passed.
     #[doc(hidden)]
-    pub fn reached(&self) -> (usize, u64) {
+    pub fn reached(&self) -> (u32, usize, u64) {
         let passed = match &self.stream {
             Stream::Mp3v(stream) => stream.file_start,
             Stream::Pv(stream) => stream.position,
         };
-        (self.output.audio.channels.len(), passed)
+        (self.output.audio.rate, self.output.audio.channels.len(), passed)
     }
 
     /// Returns false if that takes more bytes.

@@ -40,6 +40,10 @@ impl Header {
         }
     }
 
+    pub fn is_layer_3(&self) -> bool {
+        self.layer == 3
+    }
+
     fn of_adts(bytes: &[u8]) -> Option<Self> {
         let &[_, kind, rates, modes, middle, low, _] = bytes.first_chunk()?;
         let channel_config = (rates & 1) << 2 | modes >> 6;

@@ -1,14 +1,13 @@
 //! The spectrum of the top quarter of the lower band, and what two channels have in common there.
 
 use std::f32::consts::PI;
-use std::sync::Arc;
 
 use fearless_simd::{Level, dispatch, prelude::*};
 use realfft::num_complex::Complex32;
-use rustfft::{Fft, FftPlanner};
 
 use super::StereoPowers;
 use crate::band_split::REACH;
+use crate::support::fft::Fft;
 use crate::support::simd::{NARROW, load, store_complex};
 use crate::support::tape::Tape;
 
@@ -29,10 +28,9 @@ const TINY: f32 = 1e-20;
 pub(crate) struct TopOfLowerBand {
     level: Level,
     first_channel: usize,
-    fft: Arc<dyn Fft<f32>>,
+    fft: Fft,
     window: [f32; WINDOW],
     bins: [Complex32; WINDOW],
-    scratch: Vec<Complex32>,
     /// The range's bins in the current hop, by side.
     sides: [[Complex32; TOP_BINS]; 2],
 }
@@ -43,19 +41,18 @@ pub(super) struct RecentStrips([[StereoPowers; STRIPS]; SHARES.len()]);
 
 impl TopOfLowerBand {
     pub fn new(first_channel: usize) -> Self {
-        let fft = FftPlanner::new().plan_fft_forward(WINDOW);
         // The window's mean square is 3/8, half the power lies at negative frequencies, and
         // parting the channels doubles each.
         let scale = (4.0_f32 / 3.0).sqrt() / WINDOW as f32;
-        let hann = |index| scale * (PI * (index as f32 + 0.5) / WINDOW as f32).sin().powi(2);
+        let hann =
+            |index| scale * libm::sincosf(PI * (index as f32 + 0.5) / WINDOW as f32).0.powi(2);
         Self {
             level: Level::new(),
             first_channel,
             bins: [Complex32::ZERO; _],
             window: std::array::from_fn(hann),
-            scratch: vec![Complex32::ZERO; fft.get_inplace_scratch_len()],
             sides: [[Complex32::ZERO; _]; _],
-            fft,
+            fft: Fft::forward(WINDOW),
         }
     }
 
@@ -67,7 +64,7 @@ impl TopOfLowerBand {
         let right = lower.array((self.first_channel + 1).min(lower.channels() - 1), start / 2);
         let bins = &mut self.bins;
         dispatch!(self.level, simd => pack(simd, left, right, &self.window, bins));
-        self.fft.process_with_scratch(bins, &mut self.scratch);
+        self.fft.process(bins);
 
         for (index, bin) in (FIRST_BIN..WINDOW / 2).enumerate() {
             let mirrored = bins[WINDOW - bin].conj();

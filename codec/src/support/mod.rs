@@ -1,8 +1,10 @@
 //! What all the stages are built on. None of it is PlusV's own.
 
-pub(crate) mod inflow;
+pub(crate) mod fft;
+pub mod inflow;
 pub mod level;
 pub mod random;
+#[cfg_attr(not(feature = "encoder"), expect(dead_code, reason = "some serve only the encoder"))]
 pub(crate) mod simd;
 pub mod tape;
 #[cfg(test)]

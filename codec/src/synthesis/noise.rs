@@ -8,12 +8,12 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use fearless_simd::prelude::*;
-use realfft::RealFftPlanner;
 use realfft::num_complex::Complex;
 
 use super::ramp::Ramp;
 use super::{Chunks, Random};
 use crate::bitstream::{BlockLength, Layout, MAX_BANDS, band_edge};
+use crate::support::fft;
 use crate::support::simd::Vector;
 
 const LOOP_SAMPLES: usize = 1 << 16;
@@ -62,7 +62,7 @@ impl Crossfade {
         let gains =
             fade.fade_in.as_flattened_mut().iter_mut().zip(fade.old_to_new.as_flattened_mut());
         for ((fade_in, old_to_new), time) in gains.zip(1..=samples) {
-            let (sin, cos) = (FRAC_PI_2 * time as f32 / samples as f32).sin_cos();
+            let (sin, cos) = libm::sincosf(FRAC_PI_2 * time as f32 / samples as f32);
             (*fade_in, *old_to_new) = (sin, cos / sin);
         }
         fade
@@ -196,22 +196,17 @@ impl NoiseChannel {
 }
 
 fn make_loops() -> Loops {
-    let mut to_samples = to_samples();
+    let mut to_samples = fft::real_inverse(LOOP_SAMPLES);
     let mut random = Random::new(0);
     std::array::from_fn(|band| {
         NoiseLoop::new(band_edge(band)..band_edge(band + 1), &mut random, &mut to_samples)
     })
 }
 
-fn to_samples() -> impl FnMut(&mut [Complex<f32>], &mut [f32]) {
-    let fft = RealFftPlanner::<f32>::new().plan_fft_inverse(LOOP_SAMPLES);
-    move |spectrum, samples| fft.process(spectrum, samples).expect("the plan made the buffers")
-}
-
 impl NoiseLoop {
     /// From `frequency`, in cycles per sample, up to the first band.
     pub fn under_crossover(frequency: f32) -> Self {
-        Self::new(frequency..band_edge(0), &mut Random::new(1), &mut to_samples())
+        Self::new(frequency..band_edge(0), &mut Random::new(1), &mut fft::real_inverse(LOOP_SAMPLES))
     }
 
     /// The sum of some 2,000 equal sines with random phases, which is as good as Gaussian.

@@ -150,7 +150,7 @@ impl PlusVFile {
         if let Some(error) = end.filter(|error| !is_judged_later(error)) {
             return Err(error.into());
         }
-        let (channels, length) = self.decoder.reached();
+        let (_, channels, length) = self.decoder.reached();
         if channels == 0 {
             findings.note("the file is empty");
         }

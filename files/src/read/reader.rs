@@ -123,7 +123,9 @@ impl AudioReader {
         })
     }
 
-    pub(super) fn keep_only(&mut self, seconds: Range<f64>) {
+    /// Call this before the first read.
+    #[doc(hidden)]
+    pub fn keep_only(&mut self, seconds: Range<f64>) {
         let frame = |seconds: f64| (seconds * f64::from(self.rate())).round() as u64;
         self.part = Cut::new(frame(seconds.start)..frame(seconds.end));
     }

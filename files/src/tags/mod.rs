@@ -113,6 +113,13 @@ impl Tags {
         named.map(|field| &field.value[..]).collect()
     }
 
+    /// The bytes of the front cover, or else of the first picture.
+    #[doc(hidden)]
+    pub fn cover(&self) -> Option<&[u8]> {
+        let front = self.pictures.iter().find(|it| it.pic_type() == PictureType::CoverFront);
+        front.or(self.pictures.first()).map(Picture::data)
+    }
+
     pub(crate) fn add(&mut self, name: &str, value: &str) {
         if self.fields.len() >= Self::MAX_FIELDS {
             self.is_incomplete = true;

@@ -20,6 +20,7 @@ pub enum Request {
     AutoTune,
     BlindTest,
     EncodeFile,
+    Share,
     About,
 }
 
@@ -51,6 +52,11 @@ pub fn show(
     }
     scale(right, controls);
     right.add_space(8.0);
+    let help =
+        "Makes a web page on which anyone can compare the filled snapshots, and test them blind.";
+    if button(right, "Share", help).clicked() {
+        request = Some(Request::Share);
+    }
     let help = "Makes this snapshot's file from a bounce, as `plusv encode` would.";
     if button(right, "Encode File", help).clicked() {
         request = Some(Request::EncodeFile);

@@ -30,7 +30,7 @@ pub fn pick(user: &mut User, name: &str) {
     ["Encode File", &format!("🗋 {name}"), "Open"].into_iter().for_each(|name| user.click(name));
 }
 
-fn count_files(user: &User) -> usize {
+pub fn count_files(user: &User) -> usize {
     fs::read_dir(user.folder.path()).unwrap().count()
 }
 

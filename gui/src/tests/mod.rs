@@ -9,6 +9,7 @@ mod hold;
 mod keeping;
 mod rivals;
 mod see;
+mod share;
 mod take;
 mod tune;
 

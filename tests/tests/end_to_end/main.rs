@@ -1,5 +1,7 @@
 //! The built bundles in real hosts, and the built command. Run them with `cargo xtask test`.
 
+#[cfg(target_os = "linux")]
+mod browser;
 mod command;
 mod plugin;
 mod released_api;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::{env, fs, io, thread};
 
+use data_encoding::BASE64;
 use plusv_dsp::{Setting, Settings};
 use plusv_tests::{Audio, built, ffmpeg};
 use serde_json::Value;
@@ -72,6 +73,23 @@ impl Scratch {
 
     pub fn run(&self, command: &mut Command) -> Ran {
         command.current_dir(&self.0).output().unwrap().into()
+    }
+}
+
+/// What a page of `plusv player` or `plusv share` carries.
+pub struct Page {
+    pub data: Value,
+    pub files: Vec<Vec<u8>>,
+}
+
+impl Scratch {
+    pub fn page(&self, name: &str) -> Page {
+        let html = String::from_utf8(self.read(name)).unwrap();
+        let mut contents = html.split("<script type=").skip(1).map(|element| {
+            element.split_once('>').unwrap().1.split_once("</script>").unwrap().0.as_bytes()
+        });
+        let data = serde_json::from_slice(contents.next().unwrap()).unwrap();
+        Page { data, files: contents.map(|text| BASE64.decode(text).unwrap()).collect() }
     }
 }
 

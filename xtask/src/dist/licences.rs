@@ -75,11 +75,12 @@ fn write_source(lame: &Path, folder: &Path) -> Result<()> {
     install::copy(lame, &folder.join(LAME_CRATE))?;
     fs::write(folder.join("RELINKING.txt"), RELINKING)?;
     let members = MetadataCommand::new().no_deps().exec()?.packages;
-    let members =
-        members.iter().map(|member| Ok(source_of(member)?.file_name().unwrap_or_default()));
+    let folders = members.iter().map(source_of).collect::<Result<Vec<_>>>()?;
+    let is_outermost = |folder: &&&Path| !folder.parent().is_some_and(|it| folders.contains(&it));
     let mut tar = Command::new("tar");
-    tar.arg("-czf").arg(folder.join("plusv-preview.tar.gz")).args(BESIDE_THE_CRATES);
-    run(tar.args(members.collect::<Result<Vec<_>>>()?))
+    tar.arg("-czf").arg(folder.join("plusv-preview.tar.gz")).arg("--exclude=node_modules");
+    tar.args(BESIDE_THE_CRATES);
+    run(tar.args(folders.iter().filter(is_outermost).filter_map(|folder| folder.file_name())))
 }
 
 fn linked_crates(

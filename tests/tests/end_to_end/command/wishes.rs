@@ -7,7 +7,7 @@ use crate::support::Scratch;
 #[test]
 fn a_key_or_a_flag_that_has_no_effect_is_named_with_what_was_probably_meant() {
     let scratch = Scratch::with_input(&music(48_000, 2, 0.2));
-    let cases: [(&str, &[&str]); 13] = [
+    let cases: [(&str, &[&str]); 14] = [
         ("encode in.wav a.mp3 --set codec_kbps=320", &["codec_kbps has no effect", "total_kbps"]),
         (
             "encode in.wav a.opus --set codec=opus --set total_kbps=48",

@@ -9,7 +9,7 @@ use super::pedalboard::Pedalboard;
 use crate::support::{UNUSUAL, settings};
 
 /// Each parameter's name, and what it shows by default and after [`CHANGED`].
-const SHOWN: [[&str; 3]; 32] = [
+const SHOWN: [[&str; 3]; 33] = [
     ["RMult", "2", "1"],
     ["Bands", "Auto", "5"],
     ["Block Length", "Auto", "384"],

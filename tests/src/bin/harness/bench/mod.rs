@@ -21,6 +21,7 @@ pub enum Part {
     Callbacks,
     Snapshots,
     Memory,
+    Web,
 }
 
 /// `beside` is a folder with another build's command and CLAP bundle.
@@ -40,7 +41,7 @@ pub fn run(folder: Option<&Path>, beside: Option<&Path>, only: Option<Part>) -> 
     let other_command = beside.map(|folder| folder.join(built::command_name()));
     let other_bundle = beside.map(|folder| folder.join(built::CLAP_NAME));
 
-    let all = [Part::Commands, Part::Callbacks, Part::Snapshots, Part::Memory];
+    let all = [Part::Commands, Part::Callbacks, Part::Snapshots, Part::Memory, Part::Web];
     all.into_iter().filter(|&part| only.is_none_or(|only| only == part)).try_for_each(|part| {
         match part {
             Part::Commands => commands::run(
@@ -51,6 +52,7 @@ pub fn run(folder: Option<&Path>, beside: Option<&Path>, only: Option<Part>) -> 
             Part::Callbacks => callbacks::run(audio_at, other_bundle.as_deref()),
             Part::Snapshots => snapshots::run(audio_at),
             Part::Memory => memory(),
+            Part::Web => web(&medley(&clips, commands::SECONDS), scratch.path()),
         }
     })
 }
@@ -77,6 +79,13 @@ fn medley(clips: &[Audio], seconds: f64) -> Audio {
         let samples = &clips[frame / share].channels[channel];
         samples[frame % share % samples.len()]
     })
+}
+
+fn web(audio: &Audio, folder: &Path) -> Result<()> {
+    audio.write_wav(&folder.join("in.wav"))?;
+    let report = built::run(built::node(Path::new("web/tests/bench.js"))?.current_dir(folder))?;
+    print!("{}", String::from_utf8_lossy(&report));
+    Ok(())
 }
 
 fn memory() -> Result<()> {
