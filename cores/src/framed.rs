@@ -1,4 +1,4 @@
-//! What Opus and AAC have in common: frames of one length, interleaved, and a fixed delay.
+//! What Opus, AAC and SBC have in common: frames of one length, interleaved, and a fixed delay.
 
 use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
 
@@ -10,6 +10,7 @@ pub trait FrameCodec: Send {
     fn decode(&mut self, packet: Option<&[u8]>, frame: &mut [f32]) -> Result<(), Fault>;
 }
 
+#[derive(Default)]
 pub struct Stream {
     pub kbps: f32,
     pub frame_samples: usize,

@@ -14,6 +14,7 @@ mod opus;
 mod resampled;
 mod rival_encoder;
 mod rival_file;
+mod sbc;
 mod tapped;
 mod vorbis;
 
@@ -22,13 +23,15 @@ mod tests;
 
 use std::sync::mpsc::{Receiver, channel};
 
-// A codec that lacks a rate is told the nearest. It then plays a little faster or slower than it believes.
 use plusv_codec::support::nearest;
-use plusv_dsp::codec::{Codec, CodecKind, Fault, Setup};
-use plusv_dsp::{Engine, UnsupportedAudio};
+use plusv_dsp::codec::{Codec, CodecKind, Fault, MAX_CHANNELS, Setup};
+use plusv_dsp::{Engine, Settings, UnsupportedAudio};
 
 #[doc(hidden)]
-pub use rival_encoder::{EncodedRival, RivalEncoder};
+pub use {
+    rival_encoder::{EncodedRival, RivalEncoder},
+    rival_file::{Chapter, Recording, SBR_DELAY},
+};
 pub use rival_file::{RivalFile, rival_extension};
 pub use tapped::Spent;
 use tapped::{metered, tapped};
@@ -44,6 +47,7 @@ fn build(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
         CodecKind::Musepack => Box::new(musepack::Musepack::new(setup)),
         CodecKind::Lc3 => Box::new(lc3::Lc3::new(setup)?),
         CodecKind::Opus => opus::new(setup)?,
+        CodecKind::Sbc => sbc::new(setup),
         #[cfg(feature = "aac")]
         CodecKind::Aac | CodecKind::HeAac => aac::new(setup)?,
         other => return Err(missing(other).unwrap_or(Fault::NoCodecs)),
@@ -57,6 +61,16 @@ pub fn missing(kind: CodecKind) -> Option<Fault> {
         CodecKind::Aac | CodecKind::HeAac if !cfg!(feature = "aac") => Some(Fault::NoAac),
         _ => None,
     }
+}
+
+/// Why this build cannot play all of `settings` on a track with so many channels. `None` if it can.
+#[doc(hidden)]
+pub fn obstacle(settings: &Settings, channels: usize) -> Option<Fault> {
+    let has_codec = settings.rival().or(settings.core()).is_some();
+    let is_too_wide = (has_codec && settings.coded_channels(channels) > MAX_CHANNELS)
+        || (settings.bluetooth().is_some() && channels > MAX_CHANNELS);
+    let mut full_band = [settings.rival(), settings.bluetooth()].into_iter().flatten();
+    is_too_wide.then_some(Fault::Surround).or(full_band.find_map(missing))
 }
 
 /// An engine for an audio thread. It codes on threads of its own.
@@ -84,8 +98,16 @@ pub fn metered_engine(
     channels: usize,
 ) -> Result<(Engine, Receiver<Spent>), UnsupportedAudio> {
     let (sender, spent) = channel();
-    let build_metered = move |setup: Setup| Ok(metered(build(setup)?, setup, sender.clone()));
+    let build_metered = move |setup: Setup| {
+        let codec = build(setup)?;
+        Ok(if setup.is_bluetooth { codec } else { metered(codec, setup, sender.clone()) })
+    };
     Ok((Engine::offline(rate, channels, build_metered)?, spent))
+}
+
+/// A codec that lacks a rate is told the nearest. It then plays faster or slower than it believes.
+fn told_rate(setup: &Setup) -> u32 {
+    nearest(setup.kind.descriptor().rates, setup.rate())
 }
 
 /// Bit rates a kbit/s apart, for a library that only says whether it has one.

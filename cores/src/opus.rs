@@ -1,4 +1,4 @@
-//! Opus, by libopus, as `opusenc --music --bitrate` sets it up: variable bit rate, 20 ms, full effort.
+//! Opus, by libopus, as `opusenc --music --bitrate` sets it up: 20 ms, and full effort.
 //!
 //! Without `--music` it uses its speech layer at low bit rates, which no two decoders resample alike.
 
@@ -6,6 +6,7 @@
 
 use std::ptr::{self, NonNull};
 
+use plusv_dsp::RateMode;
 use plusv_dsp::codec::{Codec, Fault, Setup};
 use unsafe_libopus::*;
 
@@ -33,7 +34,8 @@ unsafe impl Send for Opus {}
 pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     let channels = setup.channels;
     let kbps = setup.total_kbps.min(MAX_KBPS_PER_CHANNEL * channels as f32);
-    let (encoder, priming_samples) = Encoder::new(channels, kbps)?;
+    let is_variable = setup.rate_mode != RateMode::Constant;
+    let (encoder, priming_samples) = Encoder::new(channels, kbps, is_variable)?;
     let opus = Opus { encoder, decoder: Decoder::new(channels)?, channels };
     let header = identification(channels, priming_samples);
     Ok(framed(
@@ -55,7 +57,7 @@ fn identification(channels: usize, priming_samples: usize) -> Vec<u8> {
 
 impl Encoder {
     /// Also returns its look-ahead.
-    fn new(channels: usize, kbps: f32) -> Result<(Self, usize), Fault> {
+    fn new(channels: usize, kbps: f32, is_variable: bool) -> Result<(Self, usize), Fault> {
         let (mut error, mut look_ahead) = (0, 0i32);
         // SAFETY: the pointer is checked before it is used, and each request gets its own type.
         unsafe {
@@ -68,6 +70,7 @@ impl Encoder {
             let encoder = Self(NonNull::new(state).ok_or(Fault::RefusedSettings)?);
             let results = [
                 opus_encoder_ctl!(state, OPUS_SET_BITRATE_REQUEST, (1000.0 * kbps) as i32),
+                opus_encoder_ctl!(state, OPUS_SET_VBR_REQUEST, i32::from(is_variable)),
                 opus_encoder_ctl!(state, OPUS_SET_VBR_CONSTRAINT_REQUEST, 0),
                 opus_encoder_ctl!(state, OPUS_SET_SIGNAL_REQUEST, OPUS_SIGNAL_MUSIC),
                 opus_encoder_ctl!(state, OPUS_SET_COMPLEXITY_REQUEST, 10),

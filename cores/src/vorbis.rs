@@ -1,5 +1,5 @@
-//! Vorbis I, by libvorbis with the aoTuV tuning, at an average bit rate. As a rival it aims at
-//! the quality that goes with that rate, as `oggenc -b` and streaming services do.
+//! Vorbis I, by libvorbis with the aoTuV tuning, at an average bit rate. As a rival it usually
+//! aims at the quality that goes with that rate, as `oggenc -b` and streaming services do.
 
 #![expect(unsafe_code, reason = "FFI")]
 
@@ -8,8 +8,8 @@ use std::{mem, ptr, slice};
 
 use aotuv_lancer_vorbis_sys::*;
 use ogg_next_sys::ogg_packet;
-use plusv_dsp::RoundTrip;
-use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Setup};
+use plusv_dsp::codec::{Codec, Fault, Output, PacketLoss, Quality, Setup};
+use plusv_dsp::{RateMode, RoundTrip};
 
 use crate::nearest_first;
 use crate::resampled::resampled;
@@ -58,17 +58,18 @@ impl Half {
         let rate = real_rate.round().clamp(8_000.0, 48_000.0) as c_long;
         let half = Self::new();
         let bits_per_second = (f64::from(kbps) * 1000.0 * rate as f64 / real_rate) as c_long;
+        let is_constant = setup.rate_mode == RateMode::Constant;
         // SAFETY: the state is valid and ours alone, and the calls come in the documented order.
         unsafe {
             let (info, dsp) = (&raw mut (*half.0).info, &raw mut (*half.0).dsp);
-            ok(vorbis_encode_setup_managed(
-                info,
-                setup.channels as c_long,
-                rate,
-                -1,
-                bits_per_second,
-                -1,
-            ))
+            let channels = setup.channels as c_long;
+            ok(match quality(setup, kbps) {
+                Some(it) => vorbis_encode_setup_vbr(info, channels, rate, f32::from(it.step) / 10.0),
+                None => {
+                    let limit = if is_constant { bits_per_second } else { -1 };
+                    vorbis_encode_setup_managed(info, channels, rate, limit, bits_per_second, limit)
+                }
+            })
             .ok()?;
             if setup.under_plusv {
                 // Its own low-pass would leave a hole below PlusV.
@@ -80,7 +81,7 @@ impl Half {
                 ))
                 .ok()?;
             }
-            if setup.is_rival {
+            if setup.is_rival && !is_constant {
                 ok(vorbis_encode_ctl(info, OV_ECTL_RATEMANAGE2_SET as c_int, ptr::null_mut()))
                     .ok()?;
             }
@@ -208,6 +209,10 @@ impl Drop for Half {
     }
 }
 
+fn quality(setup: &Setup, kbps: f32) -> Option<Quality> {
+    setup.kind.quality_near(kbps).filter(|_| setup.rate_mode == RateMode::Variable)
+}
+
 fn ok(code: c_int) -> Result<(), Fault> {
     if code == 0 { Ok(()) } else { Err(Fault::RefusedFrame) }
 }
@@ -245,6 +250,7 @@ impl Vorbis {
         let (decoder, headers) = encoder.decoder()?;
         let twin = Half::encoder(&setup, rate, core_kbps).ok_or(Fault::RefusedFrame)?;
         let input_gain = twin.measure_attenuation()?.recip();
+        let core_kbps = quality(&setup, core_kbps).map_or(core_kbps, |quality| quality.kbps);
         Ok(Self { setup, rate, core_kbps, encoder, decoder, input_gain, headers, position: 0 })
     }
 }

@@ -40,7 +40,8 @@ pub use speaker_weights::speaker_weights;
 #[doc(hidden)]
 pub use {
     plusv_codec::support::level::flush_subnormals,
-    settings::{Channels, Listen, NoEffect, Solo, TypedChoice},
+    path::downmix,
+    settings::{Bluetooth, Channels, Listen, NoEffect, RateMode, Solo, TypedChoice},
 };
 
 /// The PlusV bitstream: what a block holds, and how it becomes bytes and back.

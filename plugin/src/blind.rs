@@ -69,7 +69,7 @@ impl BlindSwitch {
         if let Source::Snapshot(slot) = source {
             snapshots.stored[snapshots.active] = Some(*settings);
             if let Some(stored) = snapshots.stored.get(slot).copied().flatten() {
-                *settings = settings.with_exported_from(&stored);
+                *settings = settings.with_snapshot_from(&stored);
                 snapshots.active = slot;
             }
         }

@@ -61,7 +61,7 @@ impl SnapshotSwitch {
             self.snapshots = news;
         }
         let shown = self.snapshots.stored[self.snapshots.active].filter(|_| self.held_samples > 0);
-        match shown.map(|shown| settings.with_exported_from(&shown)) {
+        match shown.map(|shown| settings.with_snapshot_from(&shown)) {
             Some(shown) if shown != *settings => {
                 *settings = shown;
                 self.held_samples = self.held_samples.saturating_sub(samples);

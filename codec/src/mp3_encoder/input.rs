@@ -2,6 +2,7 @@
 
 use super::LINES;
 use super::polyphase::SUBBANDS;
+use crate::support::prediction::lead_in;
 
 /// A granule is coded once the input is this far past the end of its frame. The plugin's latency
 /// has room for no more.
@@ -14,6 +15,8 @@ const KNOWN: usize = HISTORY + LINES + LOOK_AHEAD;
 /// The next granule's window ends after what is known. Its samples fade out over so many, since a
 /// sudden end would look like a click.
 const FADE: usize = 64;
+/// Further back a prediction is too poor to be worth its bits.
+const LEAD_IN: usize = 400;
 /// Far over full scale. Some decoders overflow not much later.
 const LOUDEST: f32 = 4.0;
 
@@ -42,8 +45,9 @@ impl Input {
     /// Puts one more frame ahead of the first, which must be there, and leads up to its sound.
     pub fn add_lead_in(&mut self) {
         let (history, start) = self.0[..KNOWN].split_at_mut(HISTORY);
-        super::lead_in::extrapolate(start, history);
-        history.iter_mut().for_each(|sample| *sample = sample.clamp(-LOUDEST, LOUDEST));
+        for (out, sample) in history[HISTORY - LEAD_IN..].iter_mut().zip(lead_in(start, LEAD_IN)) {
+            *out = sample.clamp(-LOUDEST, LOUDEST);
+        }
         self.0.splice(..0, [0.0; LINES]);
     }
 

@@ -19,7 +19,6 @@ mod filterbank;
 pub mod hearing;
 mod huffman;
 mod input;
-mod lead_in;
 mod masking;
 mod maths;
 pub mod polyphase;

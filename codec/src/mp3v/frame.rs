@@ -125,14 +125,18 @@ impl Header {
         self
     }
 
+    /// Each bit rate that this stream can have, the lowest first.
+    pub fn at_every_bit_rate(self) -> impl Iterator<Item = Self> {
+        (0..self.kbps_table().len()).map(move |index| self.with_kbps_index(index))
+    }
+
     pub fn largest(self) -> Self {
         self.with_kbps_index(self.kbps_table().len() - 1)
     }
 
     /// At this bit rate, or at the lowest above it whose frames have `bytes`.
     pub fn holding(self, bytes: usize) -> Self {
-        let mut headers = (0..self.kbps_table().len()).map(|index| self.with_kbps_index(index));
-        headers
+        self.at_every_bit_rate()
             .find(|header| header.kbps() >= self.kbps() && header.frame_bytes() >= bytes)
             .unwrap_or(self.largest())
     }

@@ -31,6 +31,8 @@ pub struct Stream {
     /// At the full rate, which for MP3+V is twice the header's.
     pub samples: u64,
     pub has_plusv: bool,
+    /// For a variable bit rate: where each hundredth of the time starts, in 256ths of the bytes.
+    pub seek_table: Option<[u8; 100]>,
 }
 
 pub fn write(stream: &Stream) -> Vec<u8> {
@@ -54,12 +56,14 @@ pub fn write(stream: &Stream) -> Vec<u8> {
     let mut frame = header.bytes().to_vec();
     frame.resize(header.head_bytes(), 0);
     // All four fields follow: frames, bytes, the seek table and the quality.
-    frame.extend(b"Info\0\0\0\x0f");
+    let (name, method) = if stream.seek_table.is_some() { (b"Xing", 4) } else { (b"Info", 1) };
+    frame.extend(name.iter().chain(b"\0\0\0\x0f"));
     frame.extend(saturated(stream.frames).into_iter().chain(bytes));
-    frame.extend((0..100).map(|percent| (percent * 256 / 100) as u8));
+    let even = std::array::from_fn(|percent| (percent * 256 / 100) as u8);
+    frame.extend(stream.seek_table.unwrap_or(even));
     frame.extend(57u32.to_be_bytes());
-    // Constant bit rate; then no low-pass, peak, replay gain or flags.
-    frame.extend(b"LAME3.100\x01\0\0\0\0\0\0\0\0\0\0");
+    // No low-pass, peak, replay gain or flags.
+    frame.extend(b"LAME3.100".iter().chain(&[method]).chain(&[0; 10]));
     frame.push(stream.header.kbps().min(255) as u8);
     frame.extend(&delays.to_be_bytes()[1..]);
     frame.extend([modes, 0, 0, 0].into_iter().chain(bytes).chain(stream.crc.to_be_bytes()));

@@ -53,6 +53,7 @@ impl Mp3vWriter {
             crc: self.crc.clone().finalize(),
             samples,
             has_plusv: true,
+            seek_table: None,
         })
     }
 }

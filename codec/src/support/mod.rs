@@ -3,6 +3,8 @@
 pub(crate) mod fft;
 pub mod inflow;
 pub mod level;
+#[cfg(feature = "encoder")]
+pub mod prediction;
 pub mod random;
 #[cfg_attr(not(feature = "encoder"), expect(dead_code, reason = "some serve only the encoder"))]
 pub(crate) mod simd;

@@ -18,6 +18,8 @@ pub struct Config {
     pub rate: u32,
     pub channels: usize,
     pub kbps: f32,
+    /// From 1 to 5. The bit rate then does not count.
+    pub vbr_mode: Option<u32>,
     /// `None` leaves it to the encoder.
     pub bandwidth_hz: Option<u32>,
 }
@@ -31,7 +33,7 @@ pub struct Fdk {
 unsafe impl Send for Fdk {}
 
 impl Fdk {
-    /// At a constant bit rate, with the slower and better search. `None` if it refuses.
+    /// With the slower and better search. `None` if it refuses.
     pub fn new(config: &Config) -> Option<Self> {
         // These types make the same streams as MPEG-4's, but with no noise substitution. Every
         // decoder makes that noise in its own way, so no preview could be what is shipped.
@@ -44,6 +46,7 @@ impl Fdk {
             (AACENC_PARAM_AACENC_SAMPLERATE, config.rate),
             (AACENC_PARAM_AACENC_CHANNELMODE, config.channels as UINT),
             (AACENC_PARAM_AACENC_BITRATE, (1000.0 * config.kbps) as UINT),
+            (AACENC_PARAM_AACENC_BITRATEMODE, config.vbr_mode.unwrap_or(0)),
             (AACENC_PARAM_AACENC_BANDWIDTH, config.bandwidth_hz.unwrap_or(0)),
             (AACENC_PARAM_AACENC_AFTERBURNER, 1),
             (AACENC_PARAM_AACENC_TRANSMUX, TRANSPORT_TYPE_TT_MP4_RAW as UINT),
@@ -63,7 +66,7 @@ impl Fdk {
         }
     }
 
-    /// The nearest that it has to what it was asked for.
+    /// At a constant bit rate: the nearest that it has to what it was asked for.
     pub fn kbps(&self) -> f32 {
         // SAFETY: the handle is a live encoder's.
         unsafe { aacEncoder_GetParam(self.handle, AACENC_PARAM_AACENC_BITRATE) as f32 / 1000.0 }

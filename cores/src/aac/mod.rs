@@ -5,12 +5,13 @@
 
 mod fdk;
 
+use plusv_dsp::RateMode;
 use plusv_dsp::codec::{Codec, CodecKind, Fault, Setup};
 use rusty_aac::AacDecoder;
 
 use crate::framed::{FrameCodec, Stream, framed};
 use crate::nearest_first;
-use crate::rival_file::AacHeader;
+use crate::rival_file::{AacHeader, SBR_DELAY};
 use fdk::{Config, Fdk};
 
 /// Frames that hold no bands: one channel, and a pair with a common window.
@@ -24,13 +25,18 @@ struct Aac {
 }
 
 pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
-    let (has_sbr, rate) = (setup.kind == CodecKind::HeAac, setup.full_rate as u32);
+    let (has_sbr, rate) = (setup.kind == CodecKind::HeAac, crate::told_rate(&setup));
     let channels = setup.channels;
     let start = |kbps| {
-        let bandwidth_hz = bandwidth_hz(kbps, channels, rate).filter(|_| !has_sbr);
-        Fdk::new(&Config { has_sbr, rate, channels, kbps, bandwidth_hz })
+        let quality = setup.kind.quality_near(kbps).filter(|_| setup.rate_mode == RateMode::Variable);
+        let bandwidth_hz = bandwidth_hz(kbps, channels, rate);
+        let bandwidth_hz = bandwidth_hz.filter(|_| !has_sbr && quality.is_none());
+        let vbr_mode = quality.map(|quality| quality.step as u32);
+        let encoder = Fdk::new(&Config { has_sbr, rate, channels, kbps, vbr_mode, bandwidth_hz })?;
+        Some((quality.map_or_else(|| encoder.kbps(), |quality| quality.kbps), encoder))
     };
-    let encoder = nearest_first(setup.total_kbps).find_map(start).ok_or(Fault::RefusedSettings)?;
+    let (kbps, encoder) =
+        nearest_first(setup.total_kbps).find_map(start).ok_or(Fault::RefusedSettings)?;
 
     let mut config = encoder.audio_specific_config();
     if has_sbr {
@@ -38,15 +44,16 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     }
     let decoder = AacDecoder::with_config_bytes(&config).map_err(|_| Fault::RefusedSettings)?;
     let (frame_samples, delay) = (encoder.frame_samples(), encoder.priming_samples());
-    // Versions of ffmpeg agree on where HE-AAC starts only if that is at the start of a packet, so
-    // silence goes ahead of it. FDK counts one sample more than SBR takes.
-    let (priming_samples, added_samples) = match delay.next_multiple_of(frame_samples) {
-        whole_packets if has_sbr => (whole_packets, whole_packets - (delay - 1)),
-        _ => (delay, 0),
+    // Versions of ffmpeg agree on where HE-AAC starts only if the file says that it is at the start
+    // of a packet, so silence goes ahead of it. FDK counts one sample more than SBR takes.
+    let (stated_priming, priming_samples, added_samples) = if has_sbr {
+        let stated = (delay - SBR_DELAY).next_multiple_of(frame_samples);
+        (stated, stated + SBR_DELAY, stated + SBR_DELAY - (delay - 1))
+    } else {
+        (delay, delay, 0)
     };
-    let header = AacHeader { frame_samples, priming_samples, config }.to_packet();
-    let stream =
-        Stream { kbps: encoder.kbps(), frame_samples, priming_samples, added_samples, header };
+    let header = AacHeader { frame_samples, priming_samples: stated_priming, config }.to_packet();
+    let stream = Stream { kbps, frame_samples, priming_samples, added_samples, header };
     Ok(framed(Aac { encoder, decoder, channels }, setup, stream))
 }
 

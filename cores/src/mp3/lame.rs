@@ -21,24 +21,37 @@ pub struct Lame(lame_t);
 unsafe impl Send for Lame {}
 
 impl Lame {
-    /// The sample rate that `lame -b` codes at.
-    pub fn output_rate_for(rate: u32, channels: usize, kbps: u32) -> Result<u32, Fault> {
-        let lame = Self::unstarted(rate, channels, kbps)?.start()?;
+    /// The sample rate that `lame` codes at, and the quality that it takes there in place of `vbr`.
+    pub fn choice_for(
+        rate: u32,
+        channels: usize,
+        kbps: u32,
+        vbr: Option<f32>,
+    ) -> Result<(u32, Option<f32>), Fault> {
+        let lame = Self::unstarted(rate, channels, kbps, vbr)?.start()?;
         // SAFETY: the pointer is a live encoder's.
-        Ok(unsafe { lame_get_out_samplerate(lame.0) } as u32)
+        let (rate, quality) =
+            unsafe { (lame_get_out_samplerate(lame.0), lame_get_VBR_quality(lame.0)) };
+        Ok((rate as u32, vbr.and(Some(quality))))
     }
 
-    /// As `lame -b` sets it up, but at unity gain.
-    pub fn new(header: Header, has_reservoir: bool) -> Result<Self, Fault> {
+    /// As `lame -b` sets it up, but at unity gain. With `vbr` as `lame -V` does, and the header's
+    /// bit rate is then the lowest that a frame may have.
+    pub fn new(header: Header, vbr: Option<f32>, has_reservoir: bool) -> Result<Self, Fault> {
         // Its presets turn the input down by up to 5 %, and tell by how much once they have started.
-        let twin = Self::at_scale(header, has_reservoir, 1.0)?;
+        let twin = Self::at_scale(header, vbr, has_reservoir, 1.0)?;
         // SAFETY: the pointer is a live encoder's.
         let preset_scale = unsafe { lame_get_scale(twin.0) };
-        Self::at_scale(header, has_reservoir, preset_scale.recip())
+        Self::at_scale(header, vbr, has_reservoir, preset_scale.recip())
     }
 
-    fn at_scale(header: Header, has_reservoir: bool, scale: f32) -> Result<Self, Fault> {
-        let lame = Self::unstarted(header.rate(), header.channels(), header.kbps())?;
+    fn at_scale(
+        header: Header,
+        vbr: Option<f32>,
+        has_reservoir: bool,
+        scale: f32,
+    ) -> Result<Self, Fault> {
+        let lame = Self::unstarted(header.rate(), header.channels(), header.kbps(), vbr)?;
         // SAFETY: the pointer is a live encoder's.
         unsafe {
             lame_set_scale(lame.0, scale);
@@ -46,13 +59,17 @@ impl Lame {
                 // `-q 5` seldom lets the regions meet there, and scores no worse.
                 lame_set_quality(lame.0, 5);
             }
+            if vbr.is_some() {
+                lame_set_VBR_min_bitrate_kbps(lame.0, header.kbps() as c_int);
+                lame_set_VBR_hard_min(lame.0, 1);
+            }
             lame_set_out_samplerate(lame.0, header.rate() as c_int);
             lame_set_disable_reservoir(lame.0, (!has_reservoir).into());
         }
         lame.start()
     }
 
-    fn unstarted(rate: u32, channels: usize, kbps: u32) -> Result<Self, Fault> {
+    fn unstarted(rate: u32, channels: usize, kbps: u32, vbr: Option<f32>) -> Result<Self, Fault> {
         // SAFETY: the pointer is checked before it is used.
         unsafe {
             let lame = Some(lame_init())
@@ -61,7 +78,12 @@ impl Lame {
                 .ok_or(Fault::RefusedSettings)?;
             lame_set_in_samplerate(lame.0, rate as c_int);
             lame_set_num_channels(lame.0, channels as c_int);
-            lame_set_brate(lame.0, kbps as c_int);
+            if let Some(quality) = vbr {
+                lame_set_VBR(lame.0, vbr_mode::vbr_default);
+                lame_set_VBR_quality(lame.0, quality);
+            } else {
+                lame_set_brate(lame.0, kbps as c_int);
+            }
             lame_set_bWriteVbrTag(lame.0, 0);
             Ok(lame)
         }

@@ -12,6 +12,23 @@ use plusv_dsp::codec::{CodecKind, Container, Setup};
 
 #[cfg(feature = "aac")]
 pub(crate) use mp4::AacHeader;
+pub use mp4::SBR_DELAY;
+
+/// What a container holds of a recording beside its tags.
+#[derive(Clone, Default)]
+pub struct Recording {
+    /// Ahead of any conversion.
+    pub input_rate: Option<u32>,
+    /// In order.
+    pub chapters: Vec<Chapter>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Chapter {
+    pub start_s: f64,
+    pub title: String,
+    pub link: Option<String>,
+}
 
 /// Takes a rival's packets, such as those of [`crate::offline_engine`]. They may run past the end.
 ///
@@ -35,11 +52,21 @@ impl<W: Write + Seek> RivalFile<W> {
     /// `tags` is empty for none. For Ogg it is the comment header's vendor, count and entries, and
     /// for MP4 a whole `ilst` box.
     pub fn new(setup: Setup, tags: Vec<u8>, out: W) -> io::Result<Self> {
+        Self::of_recording(setup, tags, Recording::default(), out)
+    }
+
+    #[doc(hidden)]
+    pub fn of_recording(
+        setup: Setup,
+        tags: Vec<u8>,
+        Recording { input_rate, chapters }: Recording,
+        out: W,
+    ) -> io::Result<Self> {
         let no_file = || io::Error::other(format!("{} has no file of its own", setup.name));
         Ok(Self(match setup.kind.descriptor().file.ok_or_else(no_file)?.container {
             Container::Mp3 => Writer::Mp3(mp3::Mp3File::new(setup, out)?),
-            Container::Ogg => Writer::Ogg(ogg::OggFile::new(setup, tags, out)),
-            Container::Mp4 => Writer::Mp4(mp4::Mp4File::new(setup, tags, out)?),
+            Container::Ogg => Writer::Ogg(ogg::OggFile::new(setup, tags, input_rate, out)),
+            Container::Mp4 => Writer::Mp4(mp4::Mp4File::new(setup, tags, chapters, out)?),
         }))
     }
 

@@ -5,6 +5,7 @@ use std::io::{self, Seek, SeekFrom, Write};
 use plusv_codec::mp3v::CODEC_DELAY;
 use plusv_codec::mp3v::frame::Header;
 use plusv_codec::mp3v::info_frame::{self, CRC, Stream};
+use plusv_dsp::RateMode;
 use plusv_dsp::codec::Setup;
 
 use super::bad_stream;
@@ -21,12 +22,22 @@ pub struct Mp3File<W> {
     /// What has been written. `None` before the first header.
     stream: Option<Stream>,
     crc: crc::Digest<'static, u16>,
+    /// `None` at a constant bit rate.
+    frame_sizes: Option<Vec<u16>>,
 }
 
 impl<W: Write + Seek> Mp3File<W> {
     pub fn new(setup: Setup, mut out: W) -> io::Result<Self> {
         let (start, full_rate) = (out.stream_position()?, setup.full_rate as u32);
-        Ok(Self { out, start, full_rate, waiting: Vec::new(), stream: None, crc: CRC.digest() })
+        Ok(Self {
+            out,
+            start,
+            full_rate,
+            waiting: Vec::new(),
+            stream: None,
+            crc: CRC.digest(),
+            frame_sizes: (setup.rate_mode == RateMode::Variable).then(Vec::new),
+        })
     }
 
     pub fn rate(&self) -> u32 {
@@ -41,7 +52,7 @@ impl<W: Write + Seek> Mp3File<W> {
         self.waiting.extend(packets.concat());
         if let Some(header) = Header::parse(&self.waiting).filter(|_| self.stream.is_none()) {
             let stream =
-                Stream { header, frames: 0, bytes: 0, crc: 0, samples: 0, has_plusv: false };
+                Stream { header, frames: 0, bytes: 0, crc: 0, samples: 0, has_plusv: false, seek_table: None };
             self.out.write_all(&info_frame::write(&stream))?;
             self.stream = Some(stream);
         }
@@ -54,6 +65,7 @@ impl<W: Write + Seek> Mp3File<W> {
         {
             self.out.write_all(frame)?;
             self.crc.update(frame);
+            self.frame_sizes.iter_mut().for_each(|sizes| sizes.push(frame.len() as u16));
             stream.frames += 1;
             stream.bytes += frame.len() as u64;
             rest = &rest[frame.len()..];
@@ -69,9 +81,19 @@ impl<W: Write + Seek> Mp3File<W> {
         self.out.write_all(&info_frame::write(&Stream {
             samples,
             crc: self.crc.finalize(),
+            seek_table: self.frame_sizes.map(|sizes| seek_table(&stream, &sizes)),
             ..stream
         }))?;
         self.out.seek(SeekFrom::End(0))?;
         Ok(self.out)
     }
+}
+
+fn seek_table(stream: &Stream, frame_sizes: &[u16]) -> [u8; 100] {
+    let info_bytes = info_frame::write(stream).len() as u64;
+    std::array::from_fn(|percent| {
+        let earlier = &frame_sizes[..percent * frame_sizes.len() / 100];
+        let offset = info_bytes + earlier.iter().copied().map(u64::from).sum::<u64>();
+        if percent == 0 { 0 } else { (256 * offset / (info_bytes + stream.bytes)) as u8 }
+    })
 }

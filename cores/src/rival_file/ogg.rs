@@ -18,6 +18,8 @@ const NO_OPUS_TAGS: &[u8] = b"\x07\0\0\0libopus\0\0\0\0";
 pub struct OggFile<W: Write> {
     writer: PacketWriter<'static, W>,
     pub rate: u32,
+    /// An Opus header tells of it.
+    input_rate: u32,
     is_opus: bool,
     tags: Vec<u8>,
     /// Files that are joined need different ones, so it is taken from the sound.
@@ -33,10 +35,11 @@ pub struct OggFile<W: Write> {
 }
 
 impl<W: Write> OggFile<W> {
-    pub fn new(setup: Setup, tags: Vec<u8>, out: W) -> Self {
+    pub fn new(setup: Setup, tags: Vec<u8>, input_rate: Option<u32>, out: W) -> Self {
         Self {
             writer: PacketWriter::new(out),
             rate: setup.full_rate as u32,
+            input_rate: input_rate.unwrap_or(setup.full_rate as u32),
             is_opus: setup.kind == CodecKind::Opus,
             tags,
             serial: None,
@@ -128,6 +131,8 @@ impl<W: Write> OggFile<W> {
         let mut headers = self.headers.clone();
         let tags = std::mem::take(&mut self.tags);
         if self.is_opus {
+            let rate_field = headers[0].get_mut(12..16).ok_or_else(bad_stream)?;
+            rate_field.copy_from_slice(&self.input_rate.to_le_bytes());
             headers.push(
                 [&b"OpusTags"[..], if tags.is_empty() { NO_OPUS_TAGS } else { &tags }].concat(),
             );

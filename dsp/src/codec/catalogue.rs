@@ -3,6 +3,7 @@
 //! A bit rate that a codec lacks is its library's affair: see [`super::Codec::total_kbps`].
 
 use super::Setup;
+use crate::settings::RateMode;
 
 /// An ordinary codec.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,7 @@ pub enum CodecKind {
     Opus,
     Aac,
     HeAac,
+    Sbc,
 }
 
 #[doc(hidden)]
@@ -23,7 +25,7 @@ pub struct Descriptor {
     /// As the settings show it.
     pub label: &'static str,
     /// Those that its file can have, in Hz.
-    pub(super) rates: &'static [u32],
+    pub rates: &'static [u32],
     /// The most that it needs by itself.
     pub(super) delay_samples: usize,
     /// What it takes where the latency has room.
@@ -32,7 +34,9 @@ pub struct Descriptor {
     pub(super) chooses_its_rate: bool,
     /// Whether its encoder takes 16-bit samples, and so none over full scale.
     pub clips_its_input: bool,
-    /// `None` for a codec that is only a core.
+    /// The steps of its variable bit rate, the lowest first. Opus takes any bit rate, and has none.
+    pub(super) qualities: &'static [Quality],
+    /// `None` for a codec that is no rival.
     pub file: Option<FileFormat>,
 }
 
@@ -52,6 +56,18 @@ pub enum Container {
     Mp4,
 }
 
+/// A number that a codec's usual tool takes, and what that spends on stereo music.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Quality {
+    pub step: i8,
+    pub kbps: f32,
+}
+
+macro_rules! qualities {
+    ($($step:literal => $kbps:literal),*) => { &[$(Quality { step: $step, kbps: $kbps as f32 }),*] };
+}
+
 const MPEG_RATES: &[u32] = &[16_000, 22_050, 24_000, 32_000, 44_100, 48_000];
 
 const USUAL: Descriptor = Descriptor {
@@ -61,6 +77,7 @@ const USUAL: Descriptor = Descriptor {
     roomy_delay_samples: Setup::USUAL_DELAY,
     chooses_its_rate: false,
     clips_its_input: false,
+    qualities: &[],
     file: None,
 };
 
@@ -70,6 +87,10 @@ const MP3: Descriptor = Descriptor {
     // LAME with its bit reservoir, at a lower rate.
     roomy_delay_samples: Setup::LONGEST_DELAY,
     chooses_its_rate: true,
+    qualities: qualities![
+        9 => 65, 8 => 85, 7 => 100, 6 => 115, 5 => 130, 4 => 165, 3 => 175, 2 => 190, 1 => 225,
+        0 => 245
+    ],
     file: Some(FileFormat { container: Container::Mp3, extensions: &["mp3"] }),
     ..USUAL
 };
@@ -78,6 +99,10 @@ const VORBIS: Descriptor = Descriptor {
     label: "Vorbis",
     // With its longest blocks.
     roomy_delay_samples: Setup::LONGEST_DELAY,
+    qualities: qualities![
+        -1 => 48, 0 => 64, 1 => 80, 2 => 96, 3 => 112, 4 => 128, 5 => 160, 6 => 192, 7 => 224,
+        8 => 256, 9 => 320
+    ],
     file: Some(FileFormat { container: Container::Ogg, extensions: &["ogg", "oga"] }),
     ..USUAL
 };
@@ -96,6 +121,7 @@ const OPUS: Descriptor = Descriptor {
 const AAC: Descriptor = Descriptor {
     label: "AAC",
     clips_its_input: true,
+    qualities: qualities![1 => 40, 2 => 64, 3 => 96, 4 => 128, 5 => 192],
     file: Some(FileFormat { container: Container::Mp4, extensions: &["m4a", "mp4"] }),
     ..USUAL
 };
@@ -106,8 +132,12 @@ const HE_AAC: Descriptor = Descriptor {
     // Its frame, its encoder's look-ahead and its decoder's filters.
     delay_samples: 7105,
     roomy_delay_samples: 7105,
+    qualities: qualities![1 => 40, 2 => 64, 3 => 96],
     ..AAC
 };
+
+const SBC: Descriptor =
+    Descriptor { label: "SBC", rates: &[16_000, 32_000, 44_100, 48_000], ..USUAL };
 
 impl CodecKind {
     /// The choices of `core` that follow None.
@@ -126,6 +156,7 @@ impl CodecKind {
             Self::Opus => &OPUS,
             Self::Aac => &AAC,
             Self::HeAac => &HE_AAC,
+            Self::Sbc => &SBC,
         }
     }
 
@@ -137,6 +168,26 @@ impl CodecKind {
     /// As the settings show it.
     pub fn label(self) -> &'static str {
         self.descriptor().label
+    }
+
+    /// The step of its variable bit rate that comes nearest, or the higher of two.
+    #[doc(hidden)]
+    pub fn quality_near(self, kbps: f32) -> Option<Quality> {
+        let miss = |quality: &Quality| (quality.kbps - kbps).abs();
+        self.descriptor().qualities.iter().rev().copied().min_by(|a, b| miss(a).total_cmp(&miss(b)))
+    }
+
+    /// A bit rate in a mode, as its usual tool calls it: "128", "V2", "q5" or "96 CBR".
+    #[doc(hidden)]
+    pub fn rate_name(self, kbps: f32, mode: RateMode) -> String {
+        let step = self.quality_near(kbps).map(|quality| quality.step);
+        match (self, mode, step) {
+            (Self::Mp3, RateMode::Variable, Some(step)) => format!("V{step}"),
+            (Self::Vorbis, RateMode::Variable, Some(step)) => format!("q{step}"),
+            (_, RateMode::Variable, Some(step)) => format!("VBR {step}"),
+            (Self::Vorbis | Self::Opus, RateMode::Constant, _) => format!("{kbps} CBR"),
+            _ => kbps.to_string(),
+        }
     }
 
     /// Whether Sample Rate means anything to it.

@@ -26,7 +26,7 @@ impl Fault {
             Self::NoLame => "plain MP3 is made by LAME, and this build was made without it",
             Self::NoAac => "this build was made without AAC, which only a build from source has",
             Self::Surround => {
-                "a core or a rival takes only mono or stereo, as the files that are written do"
+                "every codec but PlusV alone takes only mono or stereo"
             }
             Self::RefusedSettings => "the codec cannot start at this sample rate and bit rate",
             Self::RefusedFrame => "the codec refused a frame",

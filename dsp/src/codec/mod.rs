@@ -10,7 +10,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use plusv_codec::band_split::HALF_STEP;
 use plusv_codec::support::random::Random;
 
-pub use catalogue::{CodecKind, Container, Descriptor, FileFormat};
+pub use catalogue::{CodecKind, Container, Descriptor, FileFormat, Quality};
 pub use fault::Fault;
 pub(crate) use rates::{coded_rates, longest_delay_alone};
 pub use rates::{mp3v_rate, wanted_rate};
@@ -40,8 +40,6 @@ pub trait Codec: Send {
     fn carry(&mut self, _blocks: &[u8]) {}
 
     /// Says that the input has ended, and appends all that is still to come of it. Padding follows.
-    ///
-    /// A preview goes on with silence. So does this, and a file then ends as its preview does.
     fn finish(&mut self, setup: &Setup, output: &mut Output) -> Result<(), Fault> {
         // Past the delay, a stream may need whole frames more, and a short file a least length.
         const SILENT_SAMPLES: usize = 4 * Setup::LONGEST_DELAY;

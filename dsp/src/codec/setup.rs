@@ -5,7 +5,7 @@ use plusv_codec::band_split::REACH;
 use super::CodecKind;
 use super::rates::{delay_alone, rival_rate, wanted_rate};
 use crate::format::FRAME_SAMPLES;
-use crate::settings::{Setting, Settings};
+use crate::settings::{RateMode, Setting, Settings};
 
 /// Everything that is fixed while a codec runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,6 +29,11 @@ pub struct Setup {
     pub is_rival: bool,
     /// Whether the user named the rate of plain MP3. Otherwise LAME may choose a lower one.
     pub is_rate_named: bool,
+    /// Whether it follows another codec, on the way from a phone to its earphones.
+    #[doc(hidden)]
+    pub is_bluetooth: bool,
+    #[doc(hidden)]
+    pub rate_mode: RateMode,
 }
 
 impl Setup {
@@ -38,39 +43,57 @@ impl Setup {
     pub(super) const USUAL_DELAY: usize = Self::MAX_DELAY + 2 * REACH + 192;
     /// No codec may take more.
     pub(crate) const LONGEST_DELAY: usize = 7680;
+    /// AAC's frame and its look-ahead.
+    pub(crate) const BLUETOOTH_DELAY: usize = 3072;
 
     /// `None` if the settings choose no core.
     pub fn new(settings: &Settings, full_rate: f64, channels: usize) -> Option<Self> {
-        let kind = settings.core()?;
+        let (kind, channels) = (settings.core()?, settings.coded_channels(channels));
         Some(Self {
-            kind,
-            name: kind.label(),
-            full_rate,
-            channels,
             under_plusv: true,
-            total_kbps: settings.get(Setting::TotalKbps),
             upper_kbps: settings.encoder_options().allowed_upper_kbps(),
             lc3_frame_ms: if kind == CodecKind::Lc3 { settings.lc3_frame_ms() } else { 0.0 },
-            is_rival: false,
-            is_rate_named: false,
+            ..Self::full_band(kind, full_rate, channels, settings.get(Setting::TotalKbps))
         })
     }
 
     /// The rival that the settings choose, for a track at `host_rate`.
     pub fn rival(settings: &Settings, host_rate: u32, channels: usize) -> Option<Self> {
-        let kind = settings.rival()?;
+        let (kind, channels) = (settings.rival()?, settings.coded_channels(channels));
+        let full_rate = rival_rate(kind, wanted_rate(settings, host_rate), host_rate);
         Some(Self {
-            kind,
-            name: kind.label(),
-            full_rate: rival_rate(kind, wanted_rate(settings, host_rate), host_rate),
-            channels,
-            under_plusv: false,
-            total_kbps: settings.get(Setting::CodecKbps),
-            upper_kbps: 0.0,
-            lc3_frame_ms: 0.0,
             is_rival: true,
             is_rate_named: kind.descriptor().chooses_its_rate && settings.delivery_rate().is_some(),
+            rate_mode: settings.choice(),
+            ..Self::full_band(kind, full_rate, channels, settings.get(Setting::CodecKbps))
         })
+    }
+
+    /// `None` if Bluetooth is off. SBC goes by its bitpool, and not by a bit rate.
+    #[doc(hidden)]
+    pub fn bluetooth(settings: &Settings, rate: f64, channels: usize) -> Option<Self> {
+        let kind = settings.bluetooth()?;
+        let (kbps_each, lc3_frame_ms) =
+            if kind == CodecKind::Lc3 { (96.0, 10.0) } else { (128.0, 0.0) };
+        let setup = Self::full_band(kind, rate, channels, kbps_each * channels as f32);
+        Some(Self { is_bluetooth: true, lc3_frame_ms, ..setup })
+    }
+
+    fn full_band(kind: CodecKind, full_rate: f64, channels: usize, total_kbps: f32) -> Self {
+        Self {
+            kind,
+            name: kind.label(),
+            full_rate,
+            channels,
+            under_plusv: false,
+            total_kbps,
+            upper_kbps: 0.0,
+            lc3_frame_ms: 0.0,
+            is_rival: false,
+            is_rate_named: false,
+            is_bluetooth: false,
+            rate_mode: RateMode::Usual,
+        }
     }
 
     /// The same codec at the same total bit rate, without PlusV.
@@ -84,7 +107,11 @@ impl Setup {
     }
 
     pub fn max_delay_samples(&self) -> usize {
-        if self.under_plusv { Self::MAX_DELAY / 2 } else { delay_alone(self.kind, self.full_rate) }
+        match self {
+            Self { under_plusv: true, .. } => Self::MAX_DELAY / 2,
+            Self { is_bluetooth: true, .. } => Self::BLUETOOTH_DELAY,
+            _ => delay_alone(self.kind, self.full_rate),
+        }
     }
 
     /// The frame of the line that carries the sample at `position` of a core that runs at `rate`.

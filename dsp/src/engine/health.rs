@@ -24,6 +24,9 @@ pub struct Health {
     /// Why the core under PlusV has stopped. Its part is heard uncoded.
     #[doc(hidden)]
     pub core_failure: Option<&'static str>,
+    /// Why Bluetooth has stopped. The sound is heard without it.
+    #[doc(hidden)]
+    pub bluetooth_failure: Option<&'static str>,
     /// Which snapshots have fallen behind unheard, so that a switch to them would have to wait.
     #[doc(hidden)]
     pub late_snapshots: [bool; Snapshots::COUNT],
@@ -44,6 +47,12 @@ pub struct MatchGains {
 }
 
 impl Health {
+    /// Why any part of what was asked for is missing from the sound.
+    #[doc(hidden)]
+    pub fn failure(&self) -> Option<&'static str> {
+        self.fault.map(Fault::message).or(self.core_failure).or(self.bluetooth_failure)
+    }
+
     /// `level` is the gain that the original had at `position`.
     pub(super) fn of(pool: &PathPool, level: Option<f32>, position: i64) -> Self {
         let runner = &pool[pool.coded()];
@@ -51,7 +60,7 @@ impl Health {
             Coding::Plain(setup) => {
                 Some(Alone { rate: setup.rate() as u32, status: runner.signals.core? })
             }
-            Coding::PlusV { .. } => None,
+            Coding::PlusV { .. } | Coding::Lossless => None,
         });
         let match_gains = level.filter(|_| position >= 0).map(|level| {
             let coded = (level * runner.signals.gain_at(position, Gain::MatchWhole)).min(1.0);
@@ -71,6 +80,7 @@ impl Health {
                 .core
                 .filter(|_| alone.is_none())
                 .and_then(|core| core.failure),
+            bluetooth_failure: runner.signals.bluetooth_failure,
             late_snapshots: pool.are_late(),
         }
     }

@@ -150,7 +150,7 @@ impl Engine {
         self.observed = 0;
     }
 
-    /// Resets the engine, and from then on takes every setting that is not exported from
+    /// Resets the engine, and from then on takes every setting that no snapshot holds from
     /// `settings`, as a command can. The sound is the same, and comes faster where nothing is
     /// soloed or matched in loudness, since the paths need not be ready for that.
     pub fn hold_monitoring(&mut self, settings: &Settings) {
@@ -185,7 +185,7 @@ impl Engine {
         let Some(buffers) = buffers.get_mut(..self.input.playable.channels()) else { return };
         let len = buffers.iter_mut().map(|buffer| buffer.as_mut().len()).min().unwrap_or(0);
         let settings =
-            &self.held_monitoring.map_or(*settings, |held| held.with_exported_from(settings));
+            &self.held_monitoring.map_or(*settings, |held| held.with_snapshot_from(settings));
         self.pace.start_buffer(Instant::now());
         let mut done = 0;
         while done < len {

@@ -89,7 +89,7 @@ impl PathPool {
         for index in (self.active..Snapshots::COUNT).chain(0..self.active) {
             let wanted = match index == self.active {
                 true => Some(*settings),
-                false => snapshots.stored[index].map(|stored| settings.with_exported_from(&stored)),
+                false => snapshots.stored[index].map(|stored| settings.with_snapshot_from(&stored)),
             };
             let Some(wanted) = wanted else {
                 self.slots[index] = Slot::default();
@@ -110,7 +110,7 @@ impl PathPool {
     fn activate(&mut self, index: usize, settings: &Settings) {
         if index != self.active && self.slots[index].chosen.playing.is_none() {
             let heard = self[self.front].run.as_ref().map(|run| run.settings);
-            if heard.is_some_and(|heard| settings.with_exported_from(&heard) == *settings) {
+            if heard.is_some_and(|heard| settings.with_snapshot_from(&heard) == *settings) {
                 self.slots.swap(index, self.active);
             }
         }
@@ -159,8 +159,8 @@ impl PathPool {
     /// What to play. `None` while Core Only is not warm yet.
     pub fn choice(&self, settings: &Settings) -> Option<Choice> {
         let front_coding = self[self.front].run.as_ref()?.recipe.coding;
-        let is_rival = matches!(front_coding, Coding::Plain(_));
-        let choice = if !self.hears_core_only || is_rival || settings.is_on(Setting::Bypass) {
+        let is_plusv = matches!(front_coding, Coding::PlusV { .. });
+        let choice = if !self.hears_core_only || !is_plusv || settings.is_on(Setting::Bypass) {
             Choice::new(settings, self.front)
         } else if front_coding == (Coding::PlusV { core: None }) {
             Choice::new(settings, self.front).without_upper_band()

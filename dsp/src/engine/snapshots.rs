@@ -7,7 +7,7 @@ use crate::settings::Settings;
 pub struct Snapshots {
     /// The one that is heard. Its settings come with each buffer, so what it stores is ignored.
     pub active: usize,
-    /// Only their exported settings count.
+    /// Their monitoring does not count.
     pub stored: [Option<Settings>; Self::COUNT],
 }
 

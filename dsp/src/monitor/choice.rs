@@ -28,7 +28,8 @@ pub(crate) enum Gain {
     /// What would make the path's whole sound, or its waveform, as loud as the original.
     MatchWhole,
     MatchWaveform,
-    Trim,
+    /// Trim and Playback Gain.
+    Level,
 }
 
 impl Choice {
@@ -66,10 +67,10 @@ impl Choice {
         match settings.choice() {
             Listen::PlusV | Listen::CoreOnly => coded,
             Listen::Original => original,
-            // A match has made up for Trim already.
+            // A match has made up for the level already.
             Listen::Difference => Self {
                 original: Some((solo, -1.0)),
-                original_gain: if is_matched { Gain::Unity } else { Gain::Trim },
+                original_gain: if is_matched { Gain::Unity } else { Gain::Level },
                 ..coded
             },
         }

@@ -38,6 +38,7 @@ pub(crate) struct Signals {
     gains: Vec<Gains>,
     blocks: VecDeque<BlockReport>,
     pub core: Option<Status>,
+    pub bluetooth_failure: Option<&'static str>,
 }
 
 impl Signals {
@@ -67,6 +68,7 @@ impl Signals {
             gains: vec![Gains::UNITY; coded_capacity / STEP + 2],
             blocks: VecDeque::with_capacity(coded_capacity / BlockLength::Short.samples() + 2),
             core: None,
+            bluetooth_failure: None,
         }
     }
 
@@ -82,7 +84,7 @@ impl Signals {
         }
         self.gains.fill(Gains::UNITY);
         self.blocks.clear();
-        self.core = None;
+        (self.core, self.bluetooth_failure) = (None, None);
     }
 
     pub fn add(&mut self, sound: &Sound) {
@@ -91,9 +93,9 @@ impl Signals {
             let place = self.place_of(step);
             self.gains[place] = gains;
             if step == 0 {
-                // Trim starts at its setting.
+                // The level starts at its setting.
                 let before = self.place_of(-1);
-                self.gains[before].trim = gains.trim;
+                self.gains[before].level = gains.level;
             }
         }
         append(&mut self.whole, &sound.whole);
@@ -103,7 +105,7 @@ impl Signals {
         append(&mut self.noise, &sound.noise);
         debug_assert!(self.blocks.len() + sound.blocks.len() <= self.blocks.capacity());
         self.blocks.extend(&sound.blocks);
-        self.core = sound.core;
+        (self.core, self.bluetooth_failure) = (sound.core, sound.bluetooth_failure);
     }
 
     pub fn whole_start(&self) -> i64 {
@@ -159,7 +161,7 @@ impl Signals {
                 Gain::Unity => 1.0,
                 Gain::MatchWhole => gains.loudness.whole,
                 Gain::MatchWaveform => gains.loudness.waveform,
-                Gain::Trim => gains.trim,
+                Gain::Level => gains.level,
             }
         });
         from + (to - from) * (offset + 1) as f32 / STEP as f32

@@ -68,12 +68,14 @@ impl LoudnessMeter {
 
     /// The gains at the end of the step.
     pub fn measure(&mut self, original: &Tape, step: &Step) -> LoudnessGains {
+        // Playback Gain is known, so the match need not wait for the average to find it.
+        let undo = step.playback.recip();
         for (pair, sides) in step.channels.chunks(2).enumerate() {
             for (side, parts) in sides.iter().enumerate() {
                 let original = original.window(2 * pair + side, step.start, STEP);
                 for (index, (frame, &original)) in self.frames.iter_mut().zip(original).enumerate()
                 {
-                    let samples = [original, parts.whole[index], parts.waveform[index]];
+                    let samples = [original, undo * parts.whole[index], undo * parts.waveform[index]];
                     frame[SIGNALS * side..][..SIGNALS].copy_from_slice(&samples);
                 }
             }
@@ -102,7 +104,7 @@ impl LoudnessMeter {
         self.gains.whole = follow(self.gains.whole, whole);
         self.gains.waveform = follow(self.gains.waveform, waveform);
         self.energies = self.energies.map(|energy| energy * self.decay);
-        self.gains
+        LoudnessGains { whole: undo * self.gains.whole, waveform: undo * self.gains.waveform }
     }
 }
 

@@ -1,8 +1,8 @@
 //! A path takes the host's input through a short list of stages, and back to the host's rate:
 //!
 //! ```text
-//! conversion ─ [ trim ─ plusv or plain ] ─┬─ conversion ─ the whole sound
-//!                                         └─ its parts, for solos
+//! conversion ─ [ trim ─ codec ─ playback ─ bluetooth ] ─┬─ conversion ─ the whole sound
+//!                                                       └─ its parts, for solos
 //! ```
 //!
 //! It is plain, single-threaded code that may allocate. Its output depends on its input and
@@ -10,8 +10,10 @@
 
 mod codec_run;
 mod conversion;
+pub mod downmix;
 mod loudness;
 mod plain;
+mod playback;
 mod plusv;
 mod recipe;
 mod report;
@@ -33,8 +35,10 @@ use plusv_codec::support::tape::{MAX_PIECE, Tape};
 use crate::codec::Maker;
 use crate::settings::Settings;
 use conversion::Conversion;
+use downmix::Downmixed;
 use loudness::LoudnessMeter;
-use plain::Plain;
+use plain::{Bluetooth, Lossless, Plain};
+use playback::Playback;
 use plusv::PlusV;
 use stage::{Stage, Step};
 use trim::Trim;
@@ -65,15 +69,11 @@ impl Path {
         let (channels, capacity) = (recipe.channels, recipe.samples_on_their_way());
         let longest = recipe.chunks().map_or(0, |chunks| chunks.coded).max(2 * MAX_PIECE);
         let mut original = Tape::long(channels, capacity, longest);
-        let codec: Box<dyn Stage> = match recipe.coding {
-            Coding::PlusV { core } => Box::new(PlusV::new(recipe, core, make_codec)),
-            Coding::Plain(setup) => Box::new(Plain::new(setup, capacity, make_codec)),
-        };
         Self {
             detail,
             conversion: recipe.chunks().map(|chunks| Conversion::new(chunks, &mut original)),
             original,
-            stages: vec![Box::new(Trim::default()), codec],
+            stages: stages(recipe, make_codec),
             loudness: LoudnessMeter::new(recipe.coded_rate, channels),
             spare_steps: Vec::new(),
             pushed: 0,
@@ -130,7 +130,7 @@ impl Path {
 
     fn add_step(&mut self, step: &mut Step, sound: &mut Sound) {
         sound.blocks.append(&mut step.blocks);
-        sound.core = step.core;
+        (sound.core, sound.bluetooth_failure) = (step.core, step.bluetooth_failure);
         if self.detail == Detail::WithParts {
             self.add_parts(step, sound);
         }
@@ -147,7 +147,7 @@ impl Path {
     /// What solos and the loudness match need of a step.
     fn add_parts(&mut self, step: &Step, sound: &mut Sound) {
         let loudness = self.loudness.measure(&self.original, step);
-        sound.gains.push(Gains { loudness, trim: step.trim });
+        sound.gains.push(Gains { loudness, level: step.trim * step.playback });
         let first_original =
             if step.start == 0 { -ORIGINAL_LEAD } else { step.start + ORIGINAL_LEAD };
         for (channel, parts) in step.channels.iter().enumerate() {
@@ -159,6 +159,25 @@ impl Path {
             sound.noise[channel].extend(&parts.noise);
         }
     }
+}
+
+fn stages(recipe: Recipe, make_codec: &mut dyn Maker) -> Vec<Box<dyn Stage>> {
+    let capacity = recipe.samples_on_their_way();
+    let mut codec: Box<dyn Stage> = match recipe.coding {
+        Coding::PlusV { core } => Box::new(PlusV::new(recipe, core, make_codec)),
+        Coding::Plain(setup) => Box::new(Plain::new(setup, capacity, make_codec)),
+        Coding::Lossless => Box::new(Lossless::default()),
+    };
+    if recipe.coded_channels < recipe.channels {
+        codec = Box::new(Downmixed::new(codec, recipe.channels));
+    }
+    let playback = Box::new(Playback::new(recipe.coded_rate));
+    let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(Trim::default()), codec, playback];
+    if let Some(setup) = recipe.bluetooth {
+        let follows_plusv = matches!(recipe.coding, Coding::PlusV { .. });
+        stages.push(Box::new(Bluetooth::new(setup, follows_plusv, capacity, make_codec)));
+    }
+    stages
 }
 
 /// Gives a step to the first stage, and whatever each has ready to the next. The last keeps its own.

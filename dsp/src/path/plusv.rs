@@ -41,7 +41,7 @@ struct Receiver {
 
 impl PlusV {
     pub fn new(recipe: Recipe, core: Option<Setup>, make_codec: &mut dyn Maker) -> Self {
-        let (channels, capacity) = (recipe.channels, recipe.samples_on_their_way());
+        let (channels, capacity) = (recipe.coded_channels, recipe.samples_on_their_way());
         let rate = recipe.coded_rate.round() as u32;
         Self {
             halves: Halves::new(rate, channels, capacity / 2),

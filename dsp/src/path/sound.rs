@@ -27,11 +27,12 @@ pub(crate) enum Detail {
 #[derive(Clone, Copy)]
 pub(crate) struct Gains {
     pub loudness: LoudnessGains,
-    pub trim: f32,
+    /// Trim and Playback Gain.
+    pub level: f32,
 }
 
 impl Gains {
-    pub const UNITY: Self = Self { loudness: LoudnessGains::UNITY, trim: 1.0 };
+    pub const UNITY: Self = Self { loudness: LoudnessGains::UNITY, level: 1.0 };
 }
 
 /// The next stretch of a path's output. Each signal goes on from where it last ended.
@@ -50,6 +51,7 @@ pub(crate) struct Sound {
     /// Those that start in this stretch.
     pub blocks: Vec<BlockReport>,
     pub core: Option<Status>,
+    pub bluetooth_failure: Option<&'static str>,
 }
 
 impl Sound {

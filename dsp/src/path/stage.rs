@@ -21,11 +21,13 @@ pub(super) struct Step {
     /// Those that came with its input.
     pub settings: Settings,
     pub channels: Vec<Parts>,
-    /// Trim's gain at its end.
+    /// The gains of Trim and of Playback Gain at its end.
     pub trim: f32,
+    pub playback: f32,
     /// Those that start in it.
     pub blocks: Vec<BlockReport>,
     pub core: Option<Status>,
+    pub bluetooth_failure: Option<&'static str>,
 }
 
 /// One channel's sound, and once it has been coded, its parts.
@@ -37,6 +39,14 @@ pub(super) struct Parts {
     pub noise: [f32; STEP],
 }
 
+/// Moves the gain of `samples` in a straight line, which ends with the last of them.
+pub(super) fn ramp(samples: &mut [f32; STEP], from: f32, to: f32) {
+    let slope = (to - from) / STEP as f32;
+    for (sample, count) in samples.iter_mut().zip(1..STEP as i32 + 1) {
+        *sample *= from + slope * count as f32;
+    }
+}
+
 impl Step {
     pub fn silent(channels: usize) -> Self {
         let parts = Parts { whole: [0.0; _], waveform: [0.0; _], sines: [0.0; _], noise: [0.0; _] };
@@ -45,8 +55,10 @@ impl Step {
             settings: Settings::default(),
             channels: vec![parts; channels],
             trim: 1.0,
+            playback: 1.0,
             blocks: Vec::new(),
             core: None,
+            bluetooth_failure: None,
         }
     }
 

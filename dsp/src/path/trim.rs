@@ -2,9 +2,7 @@
 
 use std::collections::VecDeque;
 
-use plusv_codec::band_split::STEP;
-
-use super::stage::{Stage, Step};
+use super::stage::{Stage, Step, ramp};
 
 /// The gain crosses its whole range in about 15 ms.
 const SLEW_PER_STEP: f32 = 0.1;
@@ -21,12 +19,7 @@ impl Stage for Trim {
         let wanted = step.settings.trim_gain();
         let from = self.gain.unwrap_or(wanted);
         step.trim = wanted.clamp(from - SLEW_PER_STEP, from + SLEW_PER_STEP);
-        let slope = (step.trim - from) / STEP as f32;
-        for parts in &mut step.channels {
-            for (sample, count) in parts.whole.iter_mut().zip(1..STEP as i32 + 1) {
-                *sample *= from + slope * count as f32;
-            }
-        }
+        step.channels.iter_mut().for_each(|parts| ramp(&mut parts.whole, from, step.trim));
         self.gain = Some(step.trim);
         self.steps.push_back(step);
     }

@@ -40,6 +40,8 @@ const SWITCH: Values = Values::Choice(&["Off", "On"]);
 enum Role {
     /// It shapes the stream, and goes into a settings file.
     Exported,
+    /// It is what a listener's player does to the stream. Each snapshot has its own.
+    Playback,
     /// It only chooses what is heard.
     Monitoring,
 }
@@ -84,20 +86,33 @@ macro_rules! declare {
 
 impl Setting {
     /// The settings that shape the stream. The others only choose what is heard.
-    pub const EXPORTED: &[Self] = Self::GATHERED.0.split_at(Self::GATHERED.1).0;
+    pub const EXPORTED: &[Self] = Self::with_role(&const { Self::gather(Role::Exported) });
+    /// What a listener's player does to the stream.
+    #[doc(hidden)]
+    pub const PLAYBACK: &[Self] = Self::with_role(&const { Self::gather(Role::Playback) });
 
-    /// The exported settings at the start of an array, and their number.
-    const GATHERED: ([Self; Self::ALL.len()], usize) = {
+    /// Whether each snapshot has its own value of it.
+    #[doc(hidden)]
+    pub fn is_in_snapshot(self) -> bool {
+        !matches!(Self::ROLES[self as usize], Role::Monitoring)
+    }
+
+    /// The settings of one role at the start of an array, and their number.
+    const fn gather(role: Role) -> ([Self; Self::ALL.len()], usize) {
         let (mut gathered, mut count, mut index) = ([Self::ALL[0]; _], 0, 0);
         while index < Self::ALL.len() {
-            if matches!(Self::ROLES[index], Role::Exported) {
+            if Self::ROLES[index] as u8 == role as u8 {
                 gathered[count] = Self::ALL[index];
                 count += 1;
             }
             index += 1;
         }
         (gathered, count)
-    };
+    }
+
+    const fn with_role((gathered, count): &([Self; Self::ALL.len()], usize)) -> &[Self] {
+        gathered.split_at(*count).0
+    }
 
     pub const fn declaration(self) -> &'static Declaration {
         &Self::DECLARATIONS[self as usize]
@@ -213,12 +228,33 @@ declare! {
          not changed.")
     Exported Codec("codec", "Codec",
         Values::Choice(&["PlusV", "MP3", "Vorbis", "Opus", "AAC", "HE-AAC"]), 0.0, "",
-        "Plays a rival over the full band in PlusV's place. Only Codec Bitrate, Trim and \
-         Sample Rate then apply.")
+        "Plays a rival over the full band in PlusV's place. PlusV's own settings then have no \
+         effect.")
     Exported CodecKbps("codec_kbps", "Codec Bitrate", whole(16.0, 320.0), 128.0, "kbit/s",
-        "The rival's bit rate. One that it lacks becomes the nearest that it has. Vorbis and \
-         Opus aim at a quality, so what they spend follows the music.")
+        "The rival's bit rate. One that it lacks becomes the nearest that it has. At a \
+         variable rate, what it spends follows the music.")
     Monitoring GapFill("gap_fill", "Gap Fill", Values::Choice(&["On", "Off"]), 0.0, "",
         "Has the decoder put noise into the gap that a core leaves just under the crossover. \
          Off is what another decoder plays. Files are not changed.")
+    Exported Downmix("downmix", "Downmix", Values::Choice(&["Off", "Mono"]), 0.0, "",
+        "Mono codes the mean of the channels, so that one channel gets all the bits. The file is \
+         mono, and the preview plays it on every channel.")
+    Exported RateMode("codec_mode", "Rate Mode", RateMode::VALUES, 0.0, "",
+        "Whether a rival spends a constant bit rate, or what a quality needs. Usual is constant \
+         for MP3 and AAC, and variable for Vorbis and Opus. Variable takes the quality step that \
+         comes nearest to Codec Bitrate in stereo, such as V2 for MP3 at 190.")
+        { Usual = "Usual", Constant = "Constant", Variable = "Variable" }
+    Playback PlaybackGain("playback_db", "Playback Gain", tenths(-30.0, 20.0), 0.0, "dB",
+        "Turns the decoded sound up or down, as a service does to bring it to its loudness. \
+         Choosing a Service sets it.")
+    Playback PlaybackLimiter("playback_limiter", "Playback Limiter", SWITCH, 0.0, "",
+        "Holds the samples under -1 dBFS after Playback Gain, with an attack of 5 ms and a \
+         release of 100 ms, as Spotify's Loud setting does.")
+    Playback Bluetooth("bluetooth", "Bluetooth", Bluetooth::VALUES, 0.0, "",
+        "Clips the sound at full scale and codes it again, as a phone does for wireless \
+         earphones: SBC at 328 kbit/s, AAC at 256, or LC3 at 192.")
+        { Off = "Off", Sbc = "SBC", Aac = "AAC", Lc3 = "LC3" }
+    Playback Lossless("lossless", "Lossless", SWITCH, 0.0, "",
+        "Plays the track with no codec, as a lossless service does. Trim, Downmix and the other \
+         playback settings still apply.")
 }

@@ -19,13 +19,19 @@ impl Settings {
     pub fn no_effect(&self, setting: Setting) -> Option<NoEffect> {
         use Setting::*;
         let band = Setting::BAND_GAINS.iter().position(|&gain| gain == setting);
+        let is_of_a_codec =
+            Setting::EXPORTED.contains(&setting) || matches!(setting, NoiseImage | GapFill);
         let (because_of, instead) = match (self.rival(), setting) {
+            (_, Trim | Downmix) => return None,
+            _ if Setting::PLAYBACK.contains(&setting) => return None,
+            _ if self.is_on(Lossless) && is_of_a_codec => (Lossless, None),
             (Some(rival), SampleRate) if !rival.has_several_rates() => (Codec, None),
-            (Some(_), Codec | CodecKbps | SampleRate | Trim) => return None,
+            (Some(_), Codec | CodecKbps | RateMode | SampleRate) => return None,
             (Some(_), TotalKbps | UpperKbps) => (Codec, Some(CodecKbps)),
             (Some(_), NoiseImage | GapFill) => (Codec, None),
             (Some(_), _) if Setting::EXPORTED.contains(&setting) => (Codec, None),
             (None, CodecKbps) => (Codec, Some(TotalKbps)),
+            (None, RateMode) => (Codec, None),
             (None, TotalKbps | GapFill) if self.core().is_none() => (Core, None),
             (None, Lc3FrameMs) if self.core() != Some(CodecKind::Lc3) => (Core, None),
             (None, SineGain | SineSensitivity) if self.get(MaxSines) == 0.0 => (MaxSines, None),

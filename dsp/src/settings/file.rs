@@ -97,6 +97,16 @@ impl Settings {
         self.set(setting, setting.parse(value)?);
         Ok(setting)
     }
+
+    /// The same, for a playback setting too.
+    #[doc(hidden)]
+    pub fn assign_in_snapshot(&mut self, key: &str, value: &str) -> Result<Setting, SettingsError> {
+        let Some(setting) = Setting::from_key(key).filter(|it| it.is_in_snapshot()) else {
+            return self.assign(key, value);
+        };
+        self.set(setting, setting.parse(value)?);
+        Ok(setting)
+    }
 }
 
 fn exported(key: &str) -> Result<Setting, SettingsError> {

@@ -11,7 +11,7 @@ mod tests;
 
 use std::fmt;
 
-pub use declarations::{Channels, Declaration, Listen, Setting, Solo, Values};
+pub use declarations::{Bluetooth, Channels, Declaration, Listen, RateMode, Setting, Solo, Values};
 pub use effect::NoEffect;
 pub use typed::TypedChoice;
 
@@ -57,6 +57,19 @@ impl Settings {
             mixed.0[setting as usize] = other.get(setting);
         }
         mixed
+    }
+
+    /// These settings' monitoring, with all that a snapshot holds from `other`.
+    #[doc(hidden)]
+    pub fn with_snapshot_from(&self, other: &Self) -> Self {
+        let source = |index: usize| if Setting::ALL[index].is_in_snapshot() { other } else { self };
+        Self(std::array::from_fn(|index| source(index).0[index]))
+    }
+
+    /// Only what shapes the stream.
+    #[doc(hidden)]
+    pub fn exported(&self) -> Self {
+        Self::default().with_exported_from(self)
     }
 }
 

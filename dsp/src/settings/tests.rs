@@ -130,12 +130,12 @@ fn the_manual_s_tables_come_from_the_declarations() {
     };
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/settings.md");
     let manual = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
-    let (exported, monitoring): (Vec<_>, Vec<_>) =
-        Setting::ALL.iter().partition(|setting| Setting::EXPORTED.contains(setting));
+    let monitoring: Vec<_> = Setting::ALL.iter().copied().filter(|it| !it.is_in_snapshot()).collect();
     let prose = manual.split(MARK).next().unwrap();
     let expected = format!(
-        "{prose}{MARK}\n## Encoder settings\n\n{}\n## Monitoring\n\n{}",
-        table(&exported),
+        "{prose}{MARK}\n## Encoder settings\n\n{}\n## Playback\n\n{}\n## Monitoring\n\n{}",
+        table(Setting::EXPORTED),
+        table(Setting::PLAYBACK),
         table(&monitoring)
     );
     if std::env::var_os("PLUSV_UPDATE_DOCS").is_some() {

@@ -5,7 +5,7 @@ use plusv_codec::encoder::Core;
 use plusv_codec::support::level::power_ratio;
 use plusv_codec::{BlockLength, GapFill, NoiseImage, Options, RMult};
 
-use super::{Setting, Settings, Values};
+use super::{Bluetooth, Setting, Settings, Values};
 use crate::codec::{CodecKind, PacketLoss};
 
 /// An enum that has one setting's choices.
@@ -52,14 +52,14 @@ impl Settings {
         self.choice()
     }
 
-    /// The codec under PlusV. There is none while a rival plays in PlusV's place.
+    /// The codec under PlusV. There is none while something else plays in PlusV's place.
     pub fn core(&self) -> Option<CodecKind> {
-        self.optional(Setting::Core, &CodecKind::CORES).filter(|_| self.rival().is_none())
+        self.optional(Setting::Core, &CodecKind::CORES).filter(|_| self.is_plusv())
     }
 
     /// The codec that plays in PlusV's place.
     pub fn rival(&self) -> Option<CodecKind> {
-        self.optional(Setting::Codec, &CodecKind::RIVALS)
+        self.optional(Setting::Codec, &CodecKind::RIVALS).filter(|_| !self.is_on(Setting::Lossless))
     }
 }
 
@@ -90,6 +90,30 @@ impl Settings {
 
     pub fn set_rival(&mut self, rival: Option<CodecKind>) {
         self.set_optional(Setting::Codec, &CodecKind::RIVALS, rival);
+    }
+
+    pub fn is_plusv(&self) -> bool {
+        self.rival().is_none() && !self.is_on(Setting::Lossless)
+    }
+
+    /// The codec that follows the playback gain.
+    pub fn bluetooth(&self) -> Option<CodecKind> {
+        match self.choice() {
+            Bluetooth::Off => None,
+            Bluetooth::Sbc => Some(CodecKind::Sbc),
+            Bluetooth::Aac => Some(CodecKind::Aac),
+            Bluetooth::Lc3 => Some(CodecKind::Lc3),
+        }
+    }
+
+    /// What the codec gets of a track with so many.
+    pub fn coded_channels(&self, channels: usize) -> usize {
+        if self.is_on(Setting::Downmix) { 1 } else { channels }
+    }
+
+    /// The change of level that is meant, and so is no damage.
+    pub fn level_db(&self) -> f32 {
+        self.get(Setting::Trim) + self.get(Setting::PlaybackGain)
     }
 
     /// Whether these settings are those of an MP3+V file.
@@ -144,7 +168,7 @@ impl Settings {
     /// Whether it is PlusV with no core.
     #[doc(hidden)]
     pub fn has_uncoded_lower_band(&self) -> bool {
-        self.rival().or(self.core()).is_none()
+        self.is_plusv() && self.core().is_none()
     }
 
     #[doc(hidden)]

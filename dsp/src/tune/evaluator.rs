@@ -75,7 +75,7 @@ impl<'a> Evaluator<'a> {
 
     fn play(&self, candidate: &Settings, passage: usize) -> Result<Trial, TuneError> {
         // Only the upper band is judged, and monitoring must not colour it.
-        let mut settings = Settings::default().with_exported_from(candidate);
+        let mut settings = candidate.exported();
         settings.set_core(None);
         let Passage { rate, channels, .. } = &self.passages[passage];
         let mut engine = Engine::offline_without_cores(*rate, channels.len())?;
