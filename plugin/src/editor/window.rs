@@ -22,6 +22,7 @@ pub struct Window {
     /// The standalone program has none.
     host: Option<RefCell<Host>>,
     inner: baseview::Window,
+    is_open_inverted: bool,
     link: Arc<Link>,
     lookout: Lookout,
     is_hidden_by_host: Cell<bool>,
@@ -53,11 +54,17 @@ impl Window {
         link.set_visible(host.is_none());
         Ok(Self {
             host: host.map(RefCell::new),
+            // baseview 0.4.2 has it backwards on macOS. A new window shows whether that still holds.
+            is_open_inverted: cfg!(target_os = "macos") && !inner.is_open(),
             inner,
             link,
             lookout: Lookout::new(),
             is_hidden_by_host: Cell::new(false),
         })
+    }
+
+    fn is_open(&self) -> bool {
+        self.inner.is_open() != self.is_open_inverted
     }
 
     /// A host may hide our window with its own and never say so, as Ardour does.
@@ -82,7 +89,7 @@ impl Window {
         if let Some(size) = requests.size {
             self.ask_for_size(host, size);
         }
-        if !self.inner.is_open() && !std::mem::replace(&mut host.knows_window_has_gone, true) {
+        if !self.is_open() && !std::mem::replace(&mut host.knows_window_has_gone, true) {
             host.callbacks.destroyed();
         }
     }

@@ -38,8 +38,7 @@ static DESCRIPTOR: LazyLock<PluginDescriptor> =
 static FRAMEWORK: OnceLock<clap_plugin> = OnceLock::new();
 
 extern "C" fn init(_path: *const c_char) -> bool {
-    nice_plug::wrapper::setup_logger::<PlusVPreview>();
-    true
+    super::start()
 }
 
 extern "C" fn deinit() {

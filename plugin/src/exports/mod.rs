@@ -13,5 +13,14 @@ mod vst3;
 
 pub use change_notice::ChangeNotice;
 
-#[cfg(all(target_os = "macos", feature = "audio-unit"))]
-clap_wrapper::export_auv2!();
+/// What each format does when its host loads the library. `false` declines.
+fn start() -> bool {
+    nice_plug::wrapper::setup_logger::<crate::PlusVPreview>();
+    // baseview asks its view for a display link. Before macOS 14 that would crash the host.
+    #[cfg(target_os = "macos")]
+    if !objc2::available!(macos = 14.0) {
+        nice_plug::nice_warn!("{} needs macOS 14 or later", crate::NAME);
+        return false;
+    }
+    true
+}

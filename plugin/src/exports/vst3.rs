@@ -44,15 +44,13 @@ pub extern "system" fn GetPluginFactory() -> *mut c_void {
 #[cfg_attr(target_os = "macos", unsafe(export_name = "bundleEntry"))]
 #[cfg(unix)]
 pub extern "C" fn enter(_library: *mut c_void) -> bool {
-    nice_plug::wrapper::setup_logger::<PlusVPreview>();
-    true
+    super::start()
 }
 
 #[cfg(windows)]
 #[unsafe(export_name = "InitDll")]
 pub extern "system" fn enter() -> bool {
-    nice_plug::wrapper::setup_logger::<PlusVPreview>();
-    true
+    super::start()
 }
 
 #[cfg_attr(all(unix, not(target_os = "macos")), unsafe(export_name = "ModuleExit"))]
