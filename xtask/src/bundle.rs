@@ -12,9 +12,6 @@ use crate::programs::run;
 use crate::system::System;
 
 pub const FORMATS: [&str; 2] = ["clap", "vst3"];
-pub const AUDIO_UNIT: &str = "component";
-/// An Audio Unit's type, subtype and maker. Projects store them, so they must never change.
-pub const AUDIO_UNIT_CODES: [&str; 3] = ["aufx", "PvPr", "PlsV"];
 const IDENTIFIER: &str = "plusv-preview.preview";
 
 static PLUGIN_NAME: LazyLock<String> = LazyLock::new(|| {
@@ -76,24 +73,9 @@ fn property_list(format: &str) -> String {
         ("CFBundlePackageType", "BNDL"),
         ("CFBundleShortVersionString", version),
         ("CFBundleVersion", version),
+        ("LSMinimumSystemVersion", "14.0"),
     ]);
     entries += "<key>NSHighResolutionCapable</key><true/>\n";
-    if format == AUDIO_UNIT {
-        let [kind, subtype, maker] = AUDIO_UNIT_CODES;
-        let component = strings(&[
-            ("name", &format!("PlusV: {plugin}")),
-            ("description", plugin),
-            ("factoryFunction", "GetPluginFactoryAUV2"),
-            ("type", kind),
-            ("subtype", subtype),
-            ("manufacturer", maker),
-        ]);
-        let version = packed(version);
-        entries += &format!(
-            "<key>AudioComponents</key><array><dict>\n{component}\
-             <key>version</key><integer>{version}</integer>\n</dict></array>\n"
-        );
-    }
     format!(
         "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
          <plist version=\"1.0\"><dict>\n{entries}</dict></plist>\n"
@@ -104,12 +86,6 @@ fn strings(entries: &[(&str, &str)]) -> String {
     entries.iter().map(|(key, text)| format!("<key>{key}</key><string>{text}</string>\n")).collect()
 }
 
-/// A byte for each part, as an Audio Unit states its version.
-fn packed(version: &str) -> u32 {
-    let parts = version.split(['.', '-']).take(3);
-    parts.fold(0, |packed, part| packed << 8 | part.parse::<u32>().unwrap_or(0))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -117,17 +93,13 @@ mod tests {
 
     #[test]
     #[cfg_attr(windows, ignore = "Python has another name there")]
-    fn python_reads_the_audio_unit_s_property_list() -> Result<()> {
+    fn python_reads_a_bundle_s_property_list() -> Result<()> {
         let script = "import plistlib, sys\n\
                       p = plistlib.loads(sys.argv[1].encode())\n\
-                      c = p['AudioComponents'][0]\n\
-                      print(p['CFBundleIdentifier'], p['CFBundleVersion'], c['type'], c['version'])";
-        let read =
-            output(Command::new("python3").args(["-c", script, &property_list(AUDIO_UNIT)]))?;
+                      print(p['CFBundleIdentifier'], p['CFBundleVersion'], p['CFBundleExecutable'])";
+        let read = output(Command::new("python3").args(["-c", script, &property_list("clap")]))?;
         let version = env!("CARGO_PKG_VERSION");
-        let expected =
-            format!("plusv-preview.preview.component {version} aufx {}\n", packed(version));
-        assert_eq!((read, packed("1.2.3")), (expected, 0x01_02_03));
+        assert_eq!(read, format!("plusv-preview.preview.clap {version} PlusV Preview\n"));
         Ok(())
     }
 }

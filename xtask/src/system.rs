@@ -49,11 +49,10 @@ impl System {
 
     /// Below the home folder, or on Windows below the local application data.
     pub fn plugin_folder(self, format: &str) -> String {
-        match (self, format) {
-            (Self::Macos, "component") => "Library/Audio/Plug-Ins/Components".to_owned(),
-            (Self::Macos, _) => format!("Library/Audio/Plug-Ins/{}", format.to_uppercase()),
-            (Self::Windows, _) => format!(r"Programs\Common\{}", format.to_uppercase()),
-            (Self::Linux, _) => format!(".{format}"),
+        match self {
+            Self::Macos => format!("Library/Audio/Plug-Ins/{}", format.to_uppercase()),
+            Self::Windows => format!(r"Programs\Common\{}", format.to_uppercase()),
+            Self::Linux => format!(".{format}"),
         }
     }
 }

@@ -7,7 +7,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use crate::cross::MINGW_GCC;
-use crate::dist::Archive;
+use crate::dist::{Archive, pick_tests};
 use crate::programs::run;
 use crate::workspace::Workspace;
 use crate::{packages, python};
@@ -31,15 +31,11 @@ pub fn test(workspace: &Workspace, archive: &Archive, filters: &[String]) -> Res
     for (name, _) in cargo.get_envs() {
         test.env_remove(name);
     }
-    test.arg(cargo.get_program()).args(cargo.get_args()).args([
-        "--test=end_to_end",
-        "--",
-        "--ignored",
-    ]);
-    match filters {
-        [] => test.arg("windows::"),
-        _ => test.args(filters.iter().map(|filter| format!("windows::{filter}"))),
+    let names = match filters {
+        [] => vec!["windows::".to_owned()],
+        _ => filters.iter().map(|filter| format!("windows::{filter}")).collect(),
     };
+    test.arg(cargo.get_program()).args(cargo.get_args()).args(pick_tests(workspace, &names)?);
     if filters != ["command"] {
         test.env("PLUSV_WINDOWS_PYTHON", windows_python(workspace, &folder)?);
     }

@@ -13,11 +13,13 @@ plusv-preview.exe is the plugin as a program of its own. It is not signed, so
 Windows may warn you: click More info, and then Run anyway.
 ";
 
-const MACOS: &str = "1. Close your DAW. Double-click the zip file.
+const MACOS: &str = "The plugin needs macOS 14 or later, and a DAW that takes VST3 or CLAP.
+
+1. Close your DAW. Double-click the zip file.
 2. In the Finder, choose Go > Go to Folder, and paste:
        ~/Library/Audio/Plug-Ins
-3. Copy PlusV Preview.component into Components (for Logic), PlusV Preview.vst3
-   into VST3, or PlusV Preview.clap into CLAP. Make the folder if it is missing.
+3. Copy PlusV Preview.vst3 into the folder VST3 there. If your DAW takes CLAP,
+   copy PlusV Preview.clap into CLAP instead. Make the folder if it is missing.
 
 macOS puts downloads in quarantine, and may call the plugin damaged or unverified.
 To release it, open Terminal (in Applications > Utilities), paste this one line
@@ -45,10 +47,11 @@ pub fn text(system: System) -> String {
 THEN RESCAN
 
 Open your DAW. If PlusV Preview is not among the effects, find the plugin page of
-its preferences, and press Rescan (in Logic: Plug-in Manager > Reset & Rescan).
+its preferences, and press Rescan.
 Put it last on the master bus. docs/guide.md goes on from there.
 
 You do not need {command}: it encodes whole albums from a terminal.
+Nor web/plusv.js: it plays MP3+V on a site of your own, as docs/web.md shows.
 
 TO REMOVE IT
 

@@ -11,14 +11,24 @@ use cargo_metadata::{CargoOpt, MetadataCommand, Package};
 
 use crate::programs::{output, run};
 use crate::system::System;
-use crate::workspace::{PRODUCTS, Workspace};
+use crate::workspace::{PRODUCTS, Workspace, cargo};
 use crate::{cross, install};
 
+const WEBASSEMBLY: &str = "wasm32-unknown-unknown";
 const LAME_CRATE: &str = "mp3lame-sys";
 /// nice-plug continues nih-plug, whose notice this is. Its crates ship none.
 const NIH_PLUG_NOTICE: &str = "Copyright (c) 2022-2024 Robbert van der Helm";
-const BESIDE_THE_CRATES: [&str; 7] =
-    [".cargo", "Cargo.lock", "Cargo.toml", "LICENSE-APACHE", "LICENSE-MIT", "README.md", "docs"];
+const BESIDE_THE_CRATES: &[&str] = &[
+    ".cargo",
+    "CHANGELOG.md",
+    "Cargo.lock",
+    "Cargo.toml",
+    "LICENSE-APACHE",
+    "LICENSE-MIT",
+    "README.md",
+    "bundler.toml",
+    "docs",
+];
 const RELINKING: &str =
     "PlusV Preview and plusv contain LAME (lame.sourceforge.io), under the GNU Library
 General Public License 2 or later, through the crate mp3lame-sys, under the GNU Lesser
@@ -89,24 +99,32 @@ fn linked_crates(
     targets: &[String],
 ) -> Result<Vec<Package>> {
     let mut tree = workspace.cargo("tree");
-    tree.args(PRODUCTS).args(["--edges=normal,no-proc-macro", "--prefix=none"]);
-    tree.args(targets.iter().map(|target| format!("--target={target}")));
+    tree.args(PRODUCTS).args(targets.iter().map(|target| format!("--target={target}")));
     tree.args(super::products::extra_features(system));
-    let tree = output(&mut tree)?;
-    let linked: BTreeSet<_> =
-        tree.lines().map(|line| line.split(" (").next().unwrap_or(line)).collect();
+    let mut linked = titles_in(&mut tree)?;
+    // The decoder in plusv.js, which the programs hold too.
+    linked.extend(titles_in(cargo().args([
+        "tree",
+        "--package=plusv-wasm",
+        "--target",
+        WEBASSEMBLY,
+    ]))?);
 
-    let platforms: Vec<_> =
-        targets.iter().map(|target| format!("--filter-platform={target}")).collect();
+    let platforms = targets.iter().map(String::as_str).chain([WEBASSEMBLY]);
     let mut crates = MetadataCommand::new()
         .features(CargoOpt::AllFeatures)
-        .other_options(platforms)
+        .other_options(Vec::from_iter(platforms.map(|it| format!("--filter-platform={it}"))))
         .exec()?
         .packages;
-    crates.retain(|package| package.source.is_some() && linked.contains(title(package).as_str()));
+    crates.retain(|package| package.source.is_some() && linked.contains(&title(package)));
     let has_fdk = crates.iter().any(|package| package.name.contains("fdk"));
     ensure!(workspace.codecs.aac || !has_fdk, "FDK has got into a build that must not have it");
     Ok(crates)
+}
+
+fn titles_in(tree: &mut Command) -> Result<BTreeSet<String>> {
+    let tree = output(tree.args(["--edges=normal,no-proc-macro", "--prefix=none"]))?;
+    Ok(tree.lines().map(|line| line.split(" (").next().unwrap_or(line).to_owned()).collect())
 }
 
 fn title(package: &Package) -> String {
@@ -120,7 +138,7 @@ fn source_of(package: &Package) -> Result<&Path> {
 /// A list of the crates, then each text that they ship, for the C code and fonts in them too.
 fn notices(crates: &[Package], standard_texts: &Path) -> Result<String> {
     let mut list = String::from(
-        "PlusV Preview and plusv contain these crates. Their source is on crates.io.\n\n",
+        "PlusV Preview, plusv and plusv.js contain these crates. Their source is on crates.io.\n\n",
     );
     let mut texts = BTreeMap::<String, BTreeSet<String>>::new();
     for package in crates {

@@ -4,6 +4,7 @@ mod check;
 mod instructions;
 mod licences;
 mod needs;
+mod picked_tests;
 mod products;
 
 use std::path::{Path, PathBuf};
@@ -18,6 +19,7 @@ use crate::programs::{output, run};
 use crate::system::System;
 use crate::workspace::{Codecs, Workspace};
 pub use check::check;
+pub use picked_tests::pick_tests;
 
 /// Each shell, and the name under which it looks for completions.
 const COMPLETIONS: [(&str, &str); 4] = [
@@ -26,6 +28,11 @@ const COMPLETIONS: [(&str, &str); 4] = [
     ("fish", "plusv.fish"),
     ("powershell", "_plusv.ps1"),
 ];
+
+const MANUAL: [&str; 5] = ["README.md", "CHANGELOG.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"];
+/// TypeScript looks for the types beside the script.
+const SCRIPT: [(&str, &str); 2] =
+    [("web/built/plusv.js", "web/plusv.js"), ("web/plusv.d.ts", "web/plusv.d.ts")];
 
 pub struct Archive {
     pub path: PathBuf,
@@ -50,14 +57,12 @@ pub fn pack(workspace: &Workspace, system: System) -> Result<Archive> {
     let folder = scratch.path().join(&name);
     fs::create_dir(&folder)?;
 
+    fs::create_dir(folder.join("web"))?;
+    for (from, to) in MANUAL.map(|path| (path, path)).into_iter().chain(SCRIPT) {
+        install::copy(Path::new(from), &folder.join(to)).context(from)?;
+    }
     let targets = products::build(workspace, system, &folder)?;
-    for path in ["README.md", "docs", "LICENSE-MIT", "LICENSE-APACHE"] {
-        install::copy(Path::new(path), &folder.join(path)).context(path)?;
-    }
-    // Another system's command cannot be run here.
-    if system == System::THIS {
-        write_completions(&folder)?;
-    }
+    write_completions(workspace, system, &folder)?;
     licences::write(workspace, system, &targets, &folder)?;
     fs::write(folder.join("INSTALL.txt"), instructions::text(system))?;
     fs::write(folder.join("SHA256SUMS"), checksums(&folder, Path::new(""))?)?;
@@ -80,10 +85,16 @@ impl Archive {
     }
 }
 
-fn write_completions(folder: &Path) -> Result<()> {
+fn write_completions(workspace: &Workspace, system: System, folder: &Path) -> Result<()> {
+    let mut programs = folder.to_owned();
+    // Another system's command cannot be run here. Ours has the same options, whatever its codecs.
+    if system != System::THIS {
+        workspace.with(Codecs::ALL).bundle(&[])?;
+        programs = workspace.target.join("release");
+    }
     fs::create_dir(folder.join("completions"))?;
     for (shell, file) in COMPLETIONS {
-        let mut command = Command::new(folder.join(System::THIS.program("plusv")));
+        let mut command = Command::new(programs.join(System::THIS.program("plusv")));
         fs::write(
             folder.join("completions").join(file),
             output(command.args(["completions", shell]))?,

@@ -7,7 +7,7 @@ use std::{env, fs};
 use anyhow::{Result, bail, ensure};
 
 use super::needs;
-use crate::bundle::{self, AUDIO_UNIT, FORMATS};
+use crate::bundle::{self, FORMATS};
 use crate::cross::{self, WINDOWS};
 use crate::programs::run;
 use crate::system::System;
@@ -29,11 +29,7 @@ pub fn build(workspace: &Workspace, system: System, folder: &Path) -> Result<Vec
 }
 
 pub fn extra_features(system: System) -> Option<&'static str> {
-    match system {
-        System::Linux => None,
-        System::Windows => Some("--features=plusv-plugin/standalone"),
-        System::Macos => Some("--features=plusv-plugin/audio-unit"),
-    }
+    (system == System::Windows).then_some("--features=plusv-plugin/standalone")
 }
 
 fn built(workspace: &Workspace, target: &str) -> PathBuf {
@@ -78,11 +74,9 @@ fn for_macos(workspace: &Workspace, folder: &Path) -> Result<Vec<String>> {
     for target in APPLE {
         cross::add_target(target)?;
         let mut cargo = workspace.cargo("build");
+        // The command needs no more. With 14, the plugin's own check for 14 would be compiled out.
         cargo.env("MACOSX_DEPLOYMENT_TARGET", "11.0").args(["--target", target]);
-        run(cargo
-            .args(["--release", "--locked"])
-            .args(extra_features(System::Macos))
-            .args(PRODUCTS))?;
+        run(cargo.args(["--release", "--locked"]).args(PRODUCTS))?;
     }
     let universal = tempfile::tempdir()?;
     for name in [System::Macos.library(), "plusv"] {
@@ -95,11 +89,5 @@ fn for_macos(workspace: &Workspace, folder: &Path) -> Result<Vec<String>> {
     }
     bundle::sign(&universal.path().join("plusv"))?;
     collect(System::Macos, universal.path(), &["plusv"], folder)?;
-    bundle::make(
-        System::Macos,
-        AUDIO_UNIT,
-        &universal.path().join(System::Macos.library()),
-        folder,
-    )?;
     Ok(APPLE.map(String::from).to_vec())
 }
