@@ -6,6 +6,8 @@ mod cross;
 mod dist;
 mod fuzz;
 mod install;
+#[cfg(test)]
+mod links;
 mod packages;
 mod programs;
 mod python;
@@ -100,7 +102,7 @@ enum Task {
     },
     /// Check the VST3 bundle in Ardour, by using its window on a virtual screen
     Ardour(ardour::Options),
-    /// Make one archive of the bundles, the command, completions, the manual and the licences
+    /// Make one archive of the bundles, the command, plusv.js, completions, the manual and the licences
     Dist {
         /// Linux can make Windows's too [default: this system]
         #[arg(long)]
