@@ -2,17 +2,19 @@
 
 use std::ffi::OsString;
 use std::io::Read;
+use std::num::NonZeroUsize;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use plusv_codec::decoder::Choices;
-use plusv_dsp::{GapFill, NoiseImage, Setting, Settings, TypedChoice};
+use plusv_dsp::{GapFill, NoiseImage, Setting, Settings, SettingsError, TypedChoice};
 use plusv_files::{
     Destination, Input, OutputKind, Replace, WrongCall, extension, is_standard_stream,
 };
+use plusv_score::service::{Service, known};
 
 use crate::interruption::UNFINISHED;
 use crate::wishes;
@@ -68,20 +70,37 @@ impl SettingsArguments {
 
     /// The settings, and which of them `--set` named. The caller warns of those that have no effect.
     pub fn load_with_keys(&self) -> Result<(Settings, Vec<Setting>)> {
-        let mut settings = match &self.settings {
-            Some(path) => read_settings(path).with_context(|| path.display().to_string())?,
-            None => Settings::default(),
-        };
+        let mut settings = self.read_file()?.unwrap_or_default();
+        let keys = self.assign(&mut settings, Settings::assign)?;
+        Ok((settings, keys))
+    }
+
+    /// The same for what is only played, which takes the playback settings too. `start` stands in
+    /// for a missing settings file.
+    pub fn load_for_playing(&self, start: Settings) -> Result<(Settings, Vec<Setting>)> {
+        let mut settings = self.read_file()?.unwrap_or(start);
+        let keys = self.assign(&mut settings, Settings::assign_in_snapshot)?;
+        Ok((settings, keys))
+    }
+
+    fn read_file(&self) -> Result<Option<Settings>> {
+        let read = |path: &PathBuf| read_settings(path).with_context(|| path.display().to_string());
+        self.settings.as_ref().map(read).transpose()
+    }
+
+    fn assign(
+        &self,
+        settings: &mut Settings,
+        assign: fn(&mut Settings, &str, &str) -> Result<Setting, SettingsError>,
+    ) -> Result<Vec<Setting>, WrongCall> {
         let assign = |assignment: &String| {
             let no_value =
                 || WrongCall(format!("--set {}: write it as key=value", assignment.escape_debug()));
             let (key, value) = assignment.split_once('=').ok_or_else(no_value)?;
-            settings
-                .assign(key, value.trim_matches('"'))
+            assign(settings, key, value.trim_matches('"'))
                 .map_err(|error| WrongCall(format!("--set: {error}")))
         };
-        let keys: Vec<_> = self.set.iter().map(assign).collect::<Result<_, _>>()?;
-        Ok((settings, keys))
+        self.set.iter().map(assign).collect()
     }
 }
 
@@ -138,6 +157,25 @@ pub fn read_settings(path: &Path) -> Result<Settings> {
     let mut bytes = Vec::new();
     Input::open(path)?.take(Settings::MAX_FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
     Ok(Settings::from_toml(&bytes)?)
+}
+
+/// A service by its name, or one of the user's own from its file.
+pub fn service(typed: &Path) -> Result<Service> {
+    let is_named = |service: &&Service| typed.as_os_str().eq_ignore_ascii_case(&service.name);
+    if let Some(service) = known().iter().find(is_named) {
+        return Ok(service.clone());
+    }
+    let unknown = || {
+        let names: Vec<_> = known().iter().map(|service| &service.name[..]).collect();
+        let (typed, names) = (typed.display(), names.join(", "));
+        WrongCall(format!("--service {typed} is not known; allowed: {names}, or a preset's file"))
+    };
+    ensure!(typed.exists() || extension(typed, &["toml"]).is_some(), unknown());
+    Service::read(typed)
+}
+
+pub fn all_cores() -> NonZeroUsize {
+    NonZeroUsize::new(rayon::current_num_threads()).unwrap_or(NonZeroUsize::MIN)
 }
 
 /// Refuses any other name: a forgotten one would make the first input the file to replace.

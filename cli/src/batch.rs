@@ -1,11 +1,9 @@
 //! One file, or every audio file of a folder on all processor cores.
 
-use std::collections::HashSet;
-use std::fs;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
-use plusv_files::{Survey, WrongCall, is_standard_stream};
+use anyhow::{Result, ensure};
+use plusv_files::{Survey, WrongCall, destinations, is_standard_stream, make_folder};
 use rayon::prelude::*;
 
 use crate::progress;
@@ -20,6 +18,13 @@ impl<'a> Folder<'a> {
     /// `output` is left out if it is a subfolder.
     pub fn find(path: &'a Path, output: Option<&Path>) -> Result<Self> {
         Ok(Self { path, survey: Survey::of(path, output)? })
+    }
+
+    pub fn to_convert(path: &'a Path, output: &Path) -> Result<Self> {
+        let no_pipe =
+            || WrongCall(format!("{}: is a folder, so name a folder to write to", path.display()));
+        ensure!(!is_standard_stream(output), no_pipe());
+        Self::find(path, Some(output))
     }
 
     pub fn tracks(&self) -> &[PathBuf] {
@@ -63,6 +68,10 @@ impl<'a> Folder<'a> {
     }
 }
 
+pub fn is_folder(input: &Path) -> bool {
+    !is_standard_stream(input) && input.is_dir()
+}
+
 /// Converts `input` to `output`. If they are folders, the subfolders are mirrored and each result
 /// gets `extension`.
 pub fn convert(
@@ -71,13 +80,10 @@ pub fn convert(
     extension: &str,
     convert_file: impl Fn(&Path, &Path) -> Result<()> + Sync,
 ) -> Result<()> {
-    if is_standard_stream(input) || !input.is_dir() {
+    if !is_folder(input) {
         return convert_file(input, output);
     }
-    let no_pipe =
-        || WrongCall(format!("{}: is a folder, so name a folder to write to", input.display()));
-    ensure!(!is_standard_stream(output), no_pipe());
-    let folder = Folder::find(input, Some(output))?;
+    let folder = Folder::to_convert(input, output)?;
     make_folder(output)?;
     let destinations = destinations(folder.tracks(), input, output, extension)?;
     let convert = |file: &Path, destination: &Path| {
@@ -95,32 +101,4 @@ pub fn convert(
         .map(|(file, _)| file)
         .collect();
     folder.sum_up(&failures)
-}
-
-fn make_folder(folder: &Path) -> Result<()> {
-    fs::create_dir_all(folder)
-        .with_context(|| format!("{}: cannot make the folder", folder.display()))
-}
-
-/// `song.flac` becomes `song.wav`, or `song.flac.wav` if another file has a claim to that name.
-fn destinations(
-    files: &[PathBuf],
-    input: &Path,
-    output: &Path,
-    extension: &str,
-) -> Result<Vec<PathBuf>> {
-    // One folder may lie within the other, and some file systems ignore letter case.
-    let (real_input, real_output) = (input.canonicalize()?, output.canonicalize()?);
-    let key = |folder: &Path, name: &Path| folder.join(name).to_string_lossy().to_lowercase();
-    let names = files.iter().map(|file| file.strip_prefix(input).unwrap_or(file));
-    let mut taken: HashSet<_> = names.clone().map(|name| key(&real_input, name)).collect();
-    let destination = |name: &Path| {
-        let (mut destination, mut longer) = (name.with_extension(extension), name.to_owned());
-        while !taken.insert(key(&real_output, &destination)) {
-            longer.add_extension(extension);
-            destination.clone_from(&longer);
-        }
-        output.join(destination)
-    };
-    Ok(names.map(destination).collect())
 }

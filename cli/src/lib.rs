@@ -1,9 +1,10 @@
-//! The `plusv` command: makes files that sound exactly like the preview.
+//! The `plusv` command: scores, checks and encodes audio with the code of the preview.
 
 mod args;
 mod batch;
 mod commands;
 mod interruption;
+mod masters;
 mod music;
 mod plot;
 mod progress;
@@ -30,6 +31,8 @@ pub fn run() -> ExitCode {
         Command::Decode(args) => commands::decode::run(&args),
         Command::Inspect(args) => commands::inspect::run(&args),
         Command::Compare(args) => commands::compare::run(&args),
+        Command::Check(args) => commands::check::run(&args),
+        Command::Fit(args) => commands::fit::run(&args),
         Command::Tune(args) => commands::tune::run(&args),
         Command::Player(args) => commands::player::run(&args),
         Command::Share(args) => commands::share::run(&args),

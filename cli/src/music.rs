@@ -4,11 +4,11 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
-use plusv_files::{AudioReader, Input, is_standard_stream};
+use plusv_files::{AudioReader, Input};
 use plusv_score::{Entry, Measured, measure};
 use rayon::prelude::*;
 
-use crate::batch::Folder;
+use crate::batch::{Folder, is_folder};
 use crate::progress::{self, FractionBar};
 
 pub struct Music<'a> {
@@ -38,7 +38,7 @@ impl<'a> Music<'a> {
             }
             Ok(input)
         };
-        let source = match !is_standard_stream(path) && path.is_dir() {
+        let source = match is_folder(path) {
             true => Source::Folder { folder: Folder::find(path, None)?, failures: Vec::new() },
             false => Source::File(path, open().with_context(|| path.display().to_string())?),
         };

@@ -40,6 +40,28 @@ impl<'a> FractionBar<'a> {
     }
 }
 
+/// A bar for work that goes through its input several times, on any thread.
+pub struct PassBar<'a> {
+    path: &'a Path,
+    bar: ProgressBar,
+}
+
+impl<'a> PassBar<'a> {
+    pub fn new(path: &'a Path) -> Self {
+        Self { path, bar: bar(path, Some(FractionBar::STEPS)) }
+    }
+
+    /// Passes count from 1. Returns true, for work that asks whether to go on.
+    pub fn show(&self, pass: u32, fraction: f32) -> bool {
+        if pass > 1 {
+            let name = one_line(self.path.file_name().unwrap_or_default().display());
+            self.bar.set_message(format!("{name}, pass {pass}"));
+        }
+        self.bar.set_position((fraction * FractionBar::STEPS as f32) as u64);
+        true
+    }
+}
+
 pub fn error(error: &anyhow::Error) {
     say(format_args!("error: {error:#}"));
 }

@@ -52,8 +52,7 @@ fn default_setups() -> Vec<Entry> {
         progress::say(format_args!("{} is left out: {}", setup_name(settings), fault.message()));
         false
     };
-    let entry = |settings| Entry { name: setup_name(&settings), sound: Sound::Coded(settings) };
-    [mp3v].into_iter().chain(rivals.filter(is_built)).map(entry).collect()
+    [mp3v].into_iter().chain(rivals.filter(is_built)).map(Sound::Coded).map(Entry::of).collect()
 }
 
 /// A setup is named as it was typed.
@@ -77,7 +76,7 @@ fn parse_pairs(pairs: &str) -> Result<Settings> {
         let (key, value) = pair
             .split_once('=')
             .ok_or_else(|| refuse(&"write key=value pairs, joined by commas"))?;
-        keys.push(settings.assign(key, value.trim_matches('"')).map_err(|error| refuse(&error))?);
+        keys.push(settings.assign_in_snapshot(key, value.trim_matches('"')).map_err(|error| refuse(&error))?);
     }
     wishes::warn_of_idle_keys(pairs, &keys, &settings);
     Ok(settings)

@@ -1,12 +1,9 @@
 //! Figures for standard output: in columns, or as JSON.
 
-use plusv_score::{Passage, clock};
+use plusv_score::Passage;
 use serde_json::{Value, json};
 
 use crate::progress::one_line;
-
-/// Stands for what was not measured.
-pub const DASH: &str = "-";
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Align {
@@ -32,26 +29,8 @@ pub fn table(columns: &[(&str, Align)], rows: impl Iterator<Item = Vec<String>>)
     lines.iter().map(line).collect::<Vec<_>>().join("\n")
 }
 
-/// To one decimal place.
-pub fn plain(value: Option<f32>) -> String {
-    value.map_or(DASH.to_owned(), |value| format!("{:.1}", tenths(value)))
-}
-
-pub fn signed(value: Option<f32>) -> String {
-    value.map_or(DASH.to_owned(), |value| format!("{:+.1}", tenths(value)))
-}
-
-/// Adding zero turns -0 into 0.
-fn tenths(value: f32) -> f32 {
-    (value * 10.0).round() / 10.0 + 0.0
-}
-
 pub fn rounded(value: impl Into<f64>) -> f64 {
     (value.into() * 1e4).round() / 1e4 + 0.0
-}
-
-pub fn span(passage: &Passage) -> String {
-    format!("{}-{}", clock(passage.from_s, 0), clock(passage.to_s, 0))
 }
 
 pub fn passage_json(Passage { from_s, to_s, distance }: Passage) -> Value {

@@ -48,7 +48,9 @@ pub fn create(
         }
     };
     let (rate, channels, speakers) = (reader.rate(), reader.channels(), reader.speakers());
-    WavWriter::new(output, WavFormat { rate, channels, speakers, bits }, &reader.tags(), frames)
+    let mut tags = reader.tags();
+    tags.fit_into(OutputKind::Wav).iter().for_each(|warning| progress::warn(input, warning));
+    WavWriter::new(output, WavFormat { rate, channels, speakers, bits }, &tags, frames)
 }
 
 pub fn finish(wav: WavWriter, path: &Path) -> Result<()> {

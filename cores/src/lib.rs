@@ -73,6 +73,12 @@ pub fn obstacle(settings: &Settings, channels: usize) -> Option<Fault> {
     is_too_wide.then_some(Fault::Surround).or(full_band.find_map(missing))
 }
 
+/// The bit rate that a codec really aims at: the nearest that it has.
+#[doc(hidden)]
+pub fn aimed_kbps(setup: Setup) -> Result<f32, Fault> {
+    Ok(build(setup)?.total_kbps())
+}
+
 /// An engine for an audio thread. It codes on threads of its own.
 pub fn live_engine(rate: u32, channels: usize) -> Result<Engine, UnsupportedAudio> {
     Engine::live(rate, channels, build)

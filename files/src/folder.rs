@@ -1,6 +1,7 @@
-//! Finds the audio in a folder and its subfolders.
+//! Finds the audio in a folder and its subfolders, and names what is made of it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
@@ -152,4 +153,32 @@ fn hidden_audio(path: &Path) -> impl Iterator<Item = PathBuf> {
         .flatten()
         .filter(is_audio)
         .map(DirEntry::into_path)
+}
+
+pub fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder)
+        .with_context(|| format!("{}: cannot make the folder", folder.display()))
+}
+
+/// `song.flac` becomes `song.wav`, or `song.flac.wav` if another file has a claim to that name.
+pub fn destinations(
+    files: &[PathBuf],
+    input: &Path,
+    output: &Path,
+    extension: &str,
+) -> Result<Vec<PathBuf>> {
+    // One folder may lie within the other, and some file systems ignore letter case.
+    let (real_input, real_output) = (input.canonicalize()?, output.canonicalize()?);
+    let key = |folder: &Path, name: &Path| folder.join(name).to_string_lossy().to_lowercase();
+    let names = files.iter().map(|file| file.strip_prefix(input).unwrap_or(file));
+    let mut taken: HashSet<_> = names.clone().map(|name| key(&real_input, name)).collect();
+    let destination = |name: &Path| {
+        let (mut destination, mut longer) = (name.with_extension(extension), name.to_owned());
+        while !taken.insert(key(&real_output, &destination)) {
+            longer.add_extension(extension);
+            destination.clone_from(&longer);
+        }
+        output.join(destination)
+    };
+    Ok(names.map(destination).collect())
 }

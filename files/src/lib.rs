@@ -2,8 +2,10 @@
 //!
 //! Nothing here prints, handles a signal or keeps global state, so it can run inside a host.
 
+mod cancellation;
 pub mod encode;
 mod folder;
+mod loudness;
 mod notices;
 mod origin;
 mod output;
@@ -27,7 +29,9 @@ pub use true_peak::TruePeakMeter;
 pub use wav_writer::{Bits, WavFormat, WavWriter};
 #[doc(hidden)]
 pub use {
-    folder::{Survey, is_hidden},
+    cancellation::{CANCELLING_DB, Cancellation},
+    folder::{Survey, destinations, is_hidden, make_folder},
+    loudness::{Loudness, LoudnessMeter},
     origin::OutputKind,
     output::{Destination, Replace},
 };

@@ -4,14 +4,16 @@ use plusv_dsp::codec::CodecKind;
 use plusv_dsp::format::Block;
 use plusv_dsp::{CoreStatus, Setting, Settings, Warnings};
 
-use crate::AudioReader;
+use crate::{AudioReader, Cancellation};
 
 #[derive(Default)]
 pub struct Notices {
     pub coded_rate: Option<u32>,
     /// What the core or the rival really aimed at.
     pub real_kbps: Option<f32>,
+    /// As the codec gets it.
     pub input_peak: f32,
+    pub cancellation: Option<Cancellation>,
     saturated_blocks: u64,
     warnings: Warnings,
     most_bands: Option<usize>,
@@ -28,9 +30,11 @@ impl Notices {
     pub fn messages(&self, input: &AudioReader, settings: &Settings) -> Vec<String> {
         let about_coding = match settings.rival() {
             Some(rival) => self.about_rival(rival, input, settings),
-            None => self.about_plusv(input, settings),
+            None if settings.is_plusv() => self.about_plusv(input, settings),
+            None => Vec::new(),
         };
-        [input.warnings(), about_coding].concat()
+        let cancelling = self.cancellation.as_ref().and_then(Cancellation::warning);
+        input.warnings().into_iter().chain(about_coding).chain(cancelling).collect()
     }
 
     fn about_rival(
@@ -41,7 +45,7 @@ impl Notices {
     ) -> Vec<String> {
         let name = rival.label();
         let moved = self.moved_bit_rate(name, settings.get(Setting::CodecKbps));
-        let over_db = 20.0 * self.input_peak.log10() + settings.get(Setting::Trim);
+        let over_db = 20.0 * self.input_peak.log10();
         let clipped = (rival.clips_its_input() && over_db > 0.0).then(|| {
             format!(
                 "its peak is {over_db:.2} dB over full scale, which {name}'s encoder clips; \

@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::mpsc::Receiver;
 
 use anyhow::{Context, Result, bail};
-use plusv_dsp::codec::Fault;
 use plusv_dsp::{Alone, BlockReport, Engine, Observer, Settings};
 
+use crate::Cancellation;
 use crate::notices::Notices;
 use crate::read::{AudioReader, Converted, Input};
 
@@ -80,6 +80,7 @@ impl Player {
         self.engine.hold_monitoring(settings);
         let mut buffers = vec![Vec::new(); self.reader.channels()];
         let (mut blocks, mut notices) = (Blocks::default(), Notices::default());
+        notices.cancellation = Cancellation::new(settings, self.reader.channels());
         let (mut early, mut more) = (self.engine.latency_samples(), true);
         while more {
             more = self.read(&mut buffers)?;
@@ -87,12 +88,12 @@ impl Player {
                 buffers.fill(vec![0.0; self.engine.latency_samples()]);
             }
             if settings.rival().is_some() {
-                notices.input_peak = notices.input_peak.max(peak_of(&buffers));
+                notices.input_peak = notices.input_peak.max(settings.trim_gain() * peak_of(&buffers));
             }
+            notices.cancellation.iter_mut().for_each(|it| it.add(&buffers));
             blocks.0.clear();
             self.engine.process(&mut buffers, settings, &mut blocks);
-            let core_failure = blocks.0.last().and_then(|report| report.core?.failure);
-            if let Some(failure) = self.engine.health().fault.map(Fault::message).or(core_failure) {
+            if let Some(failure) = self.engine.health().failure() {
                 bail!("{}: {failure}", self.path.display());
             }
             let skipped = early.min(buffers[0].len());

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, ensure};
 
-use crate::tags::ENCODER;
+use crate::tags::{ENCODER, chunk};
 use crate::{OutputFile, Speakers, Tags};
 
 /// The file is written in pieces of this size: smaller or unaligned ones cost more in the kernel.
@@ -49,8 +49,9 @@ impl WavWriter {
         tags: &Tags,
         expected_frames: Option<u64>,
     ) -> Result<Self> {
-        let mut front = tags.broadcast_chunk().map_or(Vec::new(), |body| chunk(b"bext", &body));
-        let mut back = tag_chunks(tags)?;
+        let tags = &tags.retimed(format.rate, expected_frames);
+        let [mut front, mut back] = tags.wav_chunks();
+        back.extend(tag_chunks(tags)?);
         if output.is_pipe() && expected_frames.is_none() {
             // Whatever followed audio of no stated length would be played.
             front.append(&mut back);
@@ -217,10 +218,6 @@ fn interleave<const WIDTH: usize>(
             *slot = convert(buffer.as_ref()[index]);
         }
     }
-}
-
-fn chunk(id: &[u8; 4], body: &[u8]) -> Vec<u8> {
-    [&id[..], &(body.len() as u32).to_le_bytes(), body, &[0][..body.len() % 2]].concat()
 }
 
 fn info_entry(id: &[u8; 4], text: &str) -> Vec<u8> {

@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, OnceLock};
 
-use plusv_files::Speakers;
+use plusv_files::{LoudnessMeter, Speakers};
 
 use crate::distance::{self, Heard};
 
@@ -28,6 +28,10 @@ impl Excerpt {
 
     pub(crate) fn slices(&self) -> Vec<&[f32]> {
         self.channels.iter().map(Vec::as_slice).collect()
+    }
+
+    pub(crate) fn loudness_meter(&self) -> Result<LoudnessMeter, ebur128::Error> {
+        LoudnessMeter::new(self.rate, self.channels.len(), self.speakers)
     }
 
     /// By channel.

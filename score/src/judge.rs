@@ -1,8 +1,8 @@
 //! Judges a coded sound against its original, wherever it was coded.
 
-use ebur128::{EbuR128, Mode};
+use plusv_files::LoudnessMeter;
 
-use crate::levels::{audible, loudness_meter};
+use crate::reach::Reach;
 use crate::{Excerpt, LevelMeter, Levels, ScoreError, Tally, distance};
 
 /// All that is known of one sound.
@@ -10,10 +10,16 @@ use crate::{Excerpt, LevelMeter, Levels, ScoreError, Tally, distance};
 pub struct Measurement {
     pub tally: Tally,
     pub levels: Levels,
+    /// The highest frequency that it keeps of the original.
+    pub highest_hz: Option<f32>,
 }
 
 pub(crate) struct Judge {
-    original_loudness: EbuR128,
+    rate: u32,
+    original_loudness: LoudnessMeter,
+    reach: Reach,
+    /// Without the distance, which takes half the time, that reads 0.
+    pub hears: bool,
     pub coded: LevelMeter,
     /// Takes back a change of level, which is no damage.
     gain: f32,
@@ -25,7 +31,10 @@ impl Judge {
     /// The coded sound is meant to be `level_db` louder than the original.
     pub fn new(first: &Excerpt, level_db: f32) -> Result<Self, ScoreError> {
         Ok(Self {
-            original_loudness: loudness_meter(first, Mode::I)?,
+            rate: first.rate,
+            original_loudness: first.loudness_meter()?,
+            reach: Reach::new(),
+            hears: true,
             coded: LevelMeter::new(first)?,
             gain: 10f32.powf(-level_db / 20.0),
             seconds: 0.0,
@@ -37,14 +46,15 @@ impl Judge {
     pub fn add(&mut self, excerpt: &Excerpt, coded: &mut [Vec<f32>]) -> Result<(), ScoreError> {
         let len = excerpt.samples();
         let judged: Vec<_> = coded.iter().map(|samples| &samples[..len]).collect();
-        let distance_of = |(original, samples): (_, &&[f32])| {
+        let mut sum = 0.0;
+        for (channel, samples) in judged.iter().enumerate().filter(|_| self.hears) {
             let levelled: Vec<_> = samples.iter().map(|sample| sample * self.gain).collect();
-            distance::between(original, &distance::hear(&levelled, excerpt.rate))
-        };
-        let sum: f64 = excerpt.heard().iter().zip(&judged).map(distance_of).sum();
+            sum += distance::between(&excerpt.heard()[channel], &distance::hear(&levelled, self.rate));
+            self.reach.add(&excerpt.channels[channel], &levelled);
+        }
         let distance = sum / judged.len() as f64;
 
-        self.original_loudness.add_frames_planar_f32(&excerpt.slices())?;
+        self.original_loudness.add(&excerpt.channels)?;
         self.coded.add(&judged, distance as f32)?;
         self.distance_seconds += excerpt.seconds() * distance;
         self.seconds += excerpt.seconds();
@@ -55,7 +65,7 @@ impl Judge {
     /// With the bits that the stream has taken so far.
     pub fn measurement(&self, kbits: f64) -> Measurement {
         let levels = self.coded.levels();
-        let original_lufs = audible(self.original_loudness.loudness_global());
+        let original_lufs = self.original_loudness.loudness.integrated_lufs();
         let change_db =
             levels.loudness_lufs.zip(original_lufs).map(|(coded, original)| coded - original);
         let tally = Tally {
@@ -68,6 +78,6 @@ impl Judge {
             overs: levels.overs,
             breaks_ceiling: false,
         };
-        Measurement { tally, levels }
+        Measurement { tally, levels, highest_hz: self.reach.highest_hz(self.rate) }
     }
 }

@@ -9,15 +9,24 @@
 
 #[doc(hidden)]
 pub mod chart;
+#[doc(hidden)]
+pub mod check;
 mod distance;
 mod elsewhere;
 mod excerpt;
+#[doc(hidden)]
+pub mod figures;
+#[doc(hidden)]
+pub mod fit;
 mod judge;
 mod levels;
 mod measure;
 mod passages;
 mod peaks;
+mod reach;
 mod scorer;
+#[doc(hidden)]
+pub mod service;
 mod setup;
 mod tally;
 mod tuning;
@@ -38,7 +47,7 @@ pub use {
     levels::{LevelMeter, Levels, Moment, PlacedOver},
     measure::{Entry, Measured, Progress, Sound, measure},
     passages::{MAX_PASSAGES, PASSAGE_SECONDS, Passage, clock, passages},
-    setup::{bit_rate_setting, file_bytes, setup_pairs},
+    setup::{bit_rate_setting, bluetooth_suffix, codec_word, file_bytes, setup_pairs},
 };
 
 /// What every place that shows a distance says of it.

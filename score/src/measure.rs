@@ -8,16 +8,18 @@ use anyhow::{Context, Result, ensure};
 use plusv_dsp::Settings;
 use plusv_dsp::tune::in_parallel;
 use plusv_files::encode::Cancelled;
-use plusv_files::{AudioReader, Input};
+use plusv_files::{AudioReader, Cancellation, Input};
 
 use crate::elsewhere::EncodedElsewhere;
-use crate::{Cutter, Excerpt, LevelMeter, Measurement, Scorer};
+use crate::{Cutter, Excerpt, LevelMeter, Measurement, Scorer, setup_name};
 
 /// What is set beside the original.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sound {
     Original,
     Coded(Settings),
+    /// The same, but only its levels are wanted.
+    Metered(Settings),
     /// It was encoded elsewhere.
     File(PathBuf),
 }
@@ -29,11 +31,24 @@ pub struct Entry {
     pub sound: Sound,
 }
 
+impl Entry {
+    /// Named for what it plays.
+    pub fn of(sound: Sound) -> Self {
+        let name = match &sound {
+            Sound::Original => "the original".to_owned(),
+            Sound::Coded(settings) | Sound::Metered(settings) => setup_name(settings),
+            Sound::File(path) => path.display().to_string(),
+        };
+        Self { name, sound }
+    }
+}
+
 #[derive(Default)]
 pub struct Measured {
     /// One for each entry.
     pub measurements: Vec<Measurement>,
     pub rate: u32,
+    pub channels: usize,
     /// About the original.
     pub warnings: Vec<String>,
     /// About the entries, each with its name.
@@ -69,8 +84,13 @@ pub fn measure(
         };
         in_parallel(entries.len(), threads, examine).map(drop)
     };
+    let mut cancellation = entries.iter().find_map(|entry| match &entry.sound {
+        Sound::Coded(settings) => Cancellation::new(settings, reader.channels()),
+        _ => None,
+    });
     let mut buffers = Vec::new();
     while reader.read(&mut buffers)? {
+        cancellation.iter_mut().for_each(|cancellation| cancellation.add(&buffers));
         cutter.add(&buffers).into_iter().try_for_each(add)?;
         ensure!(progress(reader.fraction_read()), Cancelled);
     }
@@ -80,8 +100,9 @@ pub fn measure(
         let finished = examiner(index).take().map(Examiner::finish).transpose();
         finished.map(Option::unwrap_or_default).with_context(|| entries[index].name.clone())
     })?;
-    let mut measured =
-        Measured { rate: reader.rate(), warnings: reader.warnings(), ..Measured::default() };
+    let (rate, channels, mut warnings) = (reader.rate(), reader.channels(), reader.warnings());
+    warnings.extend(cancellation.as_ref().and_then(Cancellation::warning));
+    let mut measured = Measured { rate, channels, warnings, ..Measured::default() };
     for ((measurement, notes), Entry { name, .. }) in finished.into_iter().zip(entries) {
         measured.measurements.push(measurement);
         measured.notes.extend(notes.iter().map(|note| format!("{name}: {note}")));
@@ -94,6 +115,9 @@ impl Examiner {
         Ok(match sound {
             Sound::Original => Self::Original(Box::new(LevelMeter::new(first)?)),
             Sound::Coded(settings) => Self::Coded(Box::new(Scorer::new(first, settings)?)),
+            Sound::Metered(settings) => {
+                Self::Coded(Box::new(Scorer::new(first, settings)?.without_distance()))
+            }
             Sound::File(path) => Self::File(Box::new(EncodedElsewhere::new(input, path, first)?)),
         })
     }

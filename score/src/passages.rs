@@ -15,6 +15,13 @@ pub struct Passage {
     pub distance: f32,
 }
 
+impl Passage {
+    /// Such as "1:04-1:08".
+    pub fn span(&self) -> String {
+        format!("{}-{}", clock(self.from_s, 0), clock(self.to_s, 0))
+    }
+}
+
 impl Levels {
     /// The worst first, and none overlapping.
     pub fn worst_passages(&self) -> Vec<Passage> {

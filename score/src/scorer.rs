@@ -6,7 +6,7 @@ use std::sync::mpsc::Receiver;
 
 use plusv_cores::Spent;
 use plusv_dsp::tune::TuneError;
-use plusv_dsp::{BlockReport, Engine, Observer, Setting, Settings, UnsupportedAudio};
+use plusv_dsp::{BlockReport, Engine, Observer, Settings, UnsupportedAudio};
 
 use crate::judge::Judge;
 use crate::{Excerpt, Measurement, Tally};
@@ -72,14 +72,19 @@ impl Run {
 
 impl Scorer {
     /// For the recording that starts with `first`, which must still be added. Monitoring is left
-    /// out: this scores what would be shipped.
+    /// out: this scores what would be shipped, through the playback settings.
     pub fn new(first: &Excerpt, settings: &Settings) -> Result<Self, ScoreError> {
         Ok(Self {
             settings: *settings,
             run: Run::new(first.rate, first.channels.len())?,
-            judge: Judge::new(first, settings.get(Setting::Trim))?,
+            judge: Judge::new(first, settings.level_db())?,
             earlier_kbits: 0.0,
         })
+    }
+
+    pub(crate) fn without_distance(mut self) -> Self {
+        self.judge.hears = false;
+        self
     }
 
     pub fn add(&mut self, excerpt: &Arc<Excerpt>) -> Result<(), ScoreError> {
@@ -128,8 +133,7 @@ impl Scorer {
     fn play(&mut self, mut buffers: Vec<Vec<f32>>) -> Result<(), ScoreError> {
         let run = &mut self.run;
         run.engine.process(&mut buffers, &self.settings, &mut run.stream);
-        let fault = run.engine.health().fault.map(|fault| fault.message());
-        if let Some(why) = fault.or(run.stream.core_failure) {
+        if let Some(why) = run.engine.health().failure() {
             return Err(ScoreError::Codec(why));
         }
         let early = run.early_samples.min(buffers[0].len());
@@ -157,7 +161,6 @@ struct Stream {
     /// The codec's first sound comes with the bits for its delay too, and is left out.
     first_seconds: Option<f64>,
     breaks_ceiling: bool,
-    core_failure: Option<&'static str>,
 }
 
 impl Stream {
@@ -177,7 +180,6 @@ impl Observer for Stream {
         let seconds = report.block.layout.length.samples() as f64 / f64::from(report.rate);
         self.blocks.push_back((report.cost.total().into(), seconds));
         self.breaks_ceiling |= report.warnings.ceiling_too_low;
-        self.core_failure = report.core.and_then(|core| core.failure);
     }
 }
 

@@ -2,6 +2,7 @@ use std::f32::consts::TAU;
 use std::num::NonZeroUsize;
 
 use plusv_dsp::tune::{Material, TuneError};
+use plusv_dsp::{Setting, Settings};
 
 use super::*;
 

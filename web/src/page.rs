@@ -5,6 +5,7 @@ use crc::{CRC_32_ISO_HDLC, Crc};
 use data_encoding::BASE64;
 use plusv_codec::LICENCE_NOTICE;
 use plusv_files::OutputFile;
+use plusv_score::chart::as_text;
 use serde_json::Value;
 
 const FRAME: &str = include_str!("../pages/frame.html");
@@ -21,6 +22,16 @@ pub struct Template {
     pub script: &'static str,
 }
 
+/// How every page starts. The head is left open.
+pub fn head(title: &str, style: &str) -> String {
+    format!("{FRAME}<title>{}</title>\n<style>\n{SHARED_STYLE}{style}</style>\n", escaped(title))
+}
+
+/// Makes a user's text fit to stand between tags.
+pub fn escaped(text: &str) -> String {
+    as_text(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+}
+
 /// The script comes first and the files last, so a page that is cut short can still say so.
 pub struct PageWriter {
     output: OutputFile,
@@ -34,15 +45,14 @@ impl PageWriter {
         title: &str,
         data: &Value,
     ) -> Result<Self> {
-        let title = title.replace('&', "&amp;").replace('<', "&lt;");
         let data = data.to_string().replace('<', "\\u003c");
         let start = format!(
-            "{FRAME}<title>{title}</title>\n<style>\n{SHARED_STYLE}{style}</style>\n\
-             <script>\n{script}</script>\n</head>\n<body>\n\
+            "{}<script>\n{script}</script>\n</head>\n<body>\n\
              <p class=\"card\" id=\"loading\" role=\"status\">Loading… If this stays, save the \
              file and open it in a web browser, with JavaScript on.</p>\n\
              {markup}<footer>{LICENCE_NOTICE}.</footer>\n\
-             <script type=\"application/json\" id=\"data\">{data}</script>\n"
+             <script type=\"application/json\" id=\"data\">{data}</script>\n",
+            head(title, style)
         );
         output.write(start.as_bytes())?;
         Ok(Self { output, files: 0 })

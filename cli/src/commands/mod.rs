@@ -1,9 +1,11 @@
 //! One module for each command.
 
+pub mod check;
 pub mod compare;
 pub mod completions;
 pub mod decode;
 pub mod encode;
+pub mod fit;
 pub mod inspect;
 pub mod player;
 pub mod render;
@@ -22,7 +24,7 @@ use crate::args::SettingsArguments;
 pub enum Command {
     /// Write what the plugin plays, in time with the input
     Render(render::Arguments),
-    /// Write a PlusV file
+    /// Write a PlusV file, or a rival's
     Encode(encode::Arguments),
     /// Play a PlusV file into a WAV file
     Decode(decode::Arguments),
@@ -30,6 +32,10 @@ pub enum Command {
     Inspect(inspect::Arguments),
     /// Score PlusV beside its rivals on some audio
     Compare(compare::Arguments),
+    /// Tell what each streaming service will make of a master, and whether it clips
+    Check(check::Arguments),
+    /// Find the smallest file that is good enough, or the best that is small enough
+    Fit(fit::Arguments),
     /// Find the best settings for some audio
     Tune(tune::Arguments),
     /// Make a page that plays MP3+V files in any browser

@@ -3,17 +3,15 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use plusv_files::{OutputKind, WrongCall};
+use plusv_files::{Input, OutputKind, WrongCall};
 use plusv_web::share::{Job, PASSAGE_SECONDS, Shared, Test, share};
 
 use crate::args::{ForceArgument, expect_extension, seconds};
 use crate::progress;
 use crate::setups::SetupArguments;
-
-const STEPS: u64 = 1000;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -47,13 +45,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { input, setups, out, test, force, .. } = arguments;
     expect_extension(out, "html")?;
     let inputs: Vec<_> = setups.files().chain([input.clone()]).collect();
-    let job = Job { input, seconds: arguments.passage()?, setups: &setups.load()?, test: *test };
+    let (seconds, setups) = (arguments.passage()?, &setups.load()?);
     let output = force.destination(out, OutputKind::Page, &inputs).create()?;
-    let bar = progress::bar(input, Some(STEPS));
-    let Shared { bytes, seconds, warnings } = share(&job, output, &|done| {
-        bar.set_position((done * STEPS as f32) as u64);
-        true
-    })?;
+    let file = Input::open(input).with_context(|| input.display().to_string())?;
+    let job = Job { input: &file, name: input, seconds, setups, test: *test };
+    let bar = progress::PassBar::new(input);
+    let Shared { bytes, seconds, warnings } = share(&job, output, &|done| bar.show(1, done))?;
     drop(bar);
     warnings.iter().for_each(|warning| progress::warn(input, warning));
     progress::say(format_args!(

@@ -1,6 +1,5 @@
 //! `plusv tune`
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
@@ -10,7 +9,7 @@ use plusv_dsp::{Engine, Setting};
 use plusv_files::{AudioReader, OutputKind};
 use plusv_score::{Aim, Offer, tune};
 
-use crate::args::{ForceArgument, SettingsArguments, expect_extension};
+use crate::args::{ForceArgument, SettingsArguments, all_cores, expect_extension};
 use crate::batch::Folder;
 use crate::{progress, wishes};
 
@@ -60,9 +59,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     }
 
     let bar = progress::bar(&arguments.out, Some(PROGRESS_STEPS));
-    let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
     let aim = if arguments.whole_codec { Aim::WholeCodec } else { Aim::UpperBand };
-    let tuned = tune(&material, &start, &fixed, aim, threads, |progress| {
+    let tuned = tune(&material, &start, &fixed, aim, all_cores(), |progress| {
         bar.set_position((progress * PROGRESS_STEPS as f32) as u64);
         true
     });

@@ -64,7 +64,7 @@ impl Estimate {
         let share = inside / (due_ratio * above + TINY);
         let emptiness = (CODED_SHARE - share) / (CODED_SHARE - EMPTY_SHARE);
         // This also passes over NaN, to which a damaged core can decode.
-        let emptiness = emptiness.max(0.0).min(1.0);
+        let emptiness = if emptiness > 0.0 { emptiness.min(1.0) } else { 0.0 };
         emptiness * (due_ratio * gap.len() as f32 / BAND_BINS as f32).sqrt()
     }
 }

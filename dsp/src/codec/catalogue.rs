@@ -34,8 +34,10 @@ pub struct Descriptor {
     pub(super) chooses_its_rate: bool,
     /// Whether its encoder takes 16-bit samples, and so none over full scale.
     pub clips_its_input: bool,
+    /// Whether its usual tool carries the sound on past the end, which keeps a joint from clicking.
+    pub leads_out: bool,
     /// The steps of its variable bit rate, the lowest first. Opus takes any bit rate, and has none.
-    pub(super) qualities: &'static [Quality],
+    pub qualities: &'static [Quality],
     /// `None` for a codec that is no rival.
     pub file: Option<FileFormat>,
 }
@@ -77,6 +79,7 @@ const USUAL: Descriptor = Descriptor {
     roomy_delay_samples: Setup::USUAL_DELAY,
     chooses_its_rate: false,
     clips_its_input: false,
+    leads_out: false,
     qualities: &[],
     file: None,
 };
@@ -99,6 +102,7 @@ const VORBIS: Descriptor = Descriptor {
     label: "Vorbis",
     // With its longest blocks.
     roomy_delay_samples: Setup::LONGEST_DELAY,
+    leads_out: true,
     qualities: qualities![
         -1 => 48, 0 => 64, 1 => 80, 2 => 96, 3 => 112, 4 => 128, 5 => 160, 6 => 192, 7 => 224,
         8 => 256, 9 => 320
@@ -114,6 +118,7 @@ const LC3: Descriptor = Descriptor { label: "LC3", ..USUAL };
 const OPUS: Descriptor = Descriptor {
     label: "Opus",
     rates: &[48_000],
+    leads_out: true,
     file: Some(FileFormat { container: Container::Ogg, extensions: &["opus", "ogg", "oga"] }),
     ..USUAL
 };

@@ -3,9 +3,9 @@
 use super::stage::{Stage, Step};
 use crate::speaker_weights;
 
-/// The share that each channel has in the mix. The LFE has none. `mask` is WAV's, or 0.
-pub fn shares(channels: usize, mask: u32) -> Vec<f32> {
-    let weights = speaker_weights(channels, mask);
+/// The share that each channel has in the mix. The LFE has none.
+pub fn shares(channels: usize) -> Vec<f32> {
+    let weights = speaker_weights(channels, 0);
     let counted = weights.iter().filter(|&&weight| weight > 0.0).count() as f32;
     weights.iter().map(|&weight| if weight > 0.0 { counted.recip() } else { 0.0 }).collect()
 }
@@ -22,7 +22,7 @@ pub(super) struct Downmixed {
 
 impl Downmixed {
     pub fn new(mono_codec: Box<dyn Stage>, channels: usize) -> Self {
-        Self { codec: mono_codec, shares: shares(channels, 0) }
+        Self { codec: mono_codec, shares: shares(channels) }
     }
 }
 

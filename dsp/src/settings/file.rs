@@ -33,13 +33,7 @@ impl Settings {
 
     /// Reads a settings file as any editor saves it. A missing key takes its default.
     pub fn from_toml(bytes: &[u8]) -> Result<Self, SettingsError> {
-        if bytes.len() > Self::MAX_FILE_BYTES {
-            let limit = Self::MAX_FILE_BYTES / 1024;
-            return Err(SettingsError::new(format!(
-                "larger than {limit} KiB, so not a settings file"
-            )));
-        }
-        let text = decode(bytes);
+        let text = Self::text_of(bytes)?;
         let line_at =
             |offset: usize| text.as_bytes()[..offset].split(|&byte| byte == b'\n').count();
         let table = DeTable::parse(&text).map_err(|error| {
@@ -71,6 +65,14 @@ impl Settings {
             seen.push(key.to_lowercase());
         }
         Ok(settings)
+    }
+
+    /// A settings file's text, however it is coded.
+    #[doc(hidden)]
+    pub fn text_of(bytes: &[u8]) -> Result<String, SettingsError> {
+        let limit = Self::MAX_FILE_BYTES / 1024;
+        let refusal = || SettingsError::new(format!("larger than {limit} KiB, so not a settings file"));
+        (bytes.len() <= Self::MAX_FILE_BYTES).then(|| decode(bytes)).ok_or_else(refusal)
     }
 
     /// Whether `text` is as [`Self::to_toml`] writes it in any release, with nothing of the user's

@@ -1,12 +1,17 @@
-//! An audio file as the preview would hand it to a codec: playable, at the coded rate, and trimmed.
+//! An audio file as the preview would hand it to a codec: playable, at the coded rate, trimmed and
+//! mixed down.
 
 use anyhow::Result;
-use plusv_codec::support::level::playable;
-use plusv_dsp::{Converter, Settings, UnsupportedAudio};
+use plusv_codec::support::level::{playable, power_ratio};
+use plusv_codec::support::prediction::lead_out;
+use plusv_dsp::{Converter, Settings, UnsupportedAudio, downmix};
 
-use crate::AudioReader;
 use crate::player::peak_of;
 use crate::read::Converted;
+use crate::{AudioReader, Cancellation};
+
+/// A lead-out is predicted from so many samples, and is as long.
+const LEAD_OUT_SAMPLES: usize = 4096;
 
 pub struct Feed {
     pub reader: AudioReader,
@@ -14,27 +19,35 @@ pub struct Feed {
     exact: Option<Converted>,
     previewed: Option<Converter>,
     coded_rate: f64,
-    trim_gain: f32,
+    gain: f32,
+    /// Each channel's latest input, if the sound is to be carried on past its end.
+    recent: Option<Vec<Vec<f32>>>,
     has_ended: bool,
-    pub input_peak: f32,
+    /// `None` unless the channels are mixed down.
+    pub cancellation: Option<Cancellation>,
+    /// Of the input, at the level that is coded.
+    pub peak: f32,
 }
 
 impl Feed {
-    pub fn new(reader: AudioReader, coded_rate: f64, settings: &Settings) -> Result<Self> {
+    pub fn new(reader: AudioReader, coded_rate: f64, settings: &Settings, level_db: f32) -> Result<Self> {
         let (rate, channels) = (reader.rate(), reader.channels());
         UnsupportedAudio::check(rate, channels)?;
         // A rate with a fraction comes from halving, which is always exact.
         let may_be_inexact = coded_rate.fract() == 0.0;
         let exact = Converted::where_needed(&reader, coded_rate as u32).filter(|_| may_be_inexact);
+        let leads_out = settings.rival().is_some_and(|rival| rival.descriptor().leads_out);
         Ok(Self {
             reader,
             previewed: Converter::as_previewed(channels, rate, coded_rate)
                 .filter(|_| exact.is_none()),
+            recent: (leads_out && exact.is_none()).then(|| vec![Vec::new(); channels]),
             exact,
             coded_rate,
-            trim_gain: settings.trim_gain(),
+            gain: power_ratio(level_db).sqrt(),
             has_ended: false,
-            input_peak: 0.0,
+            cancellation: Cancellation::new(settings, channels),
+            peak: 0.0,
         })
     }
 
@@ -64,16 +77,30 @@ impl Feed {
             Some(exact) => exact.read(&mut self.reader, buffers)?,
             None => self.reader.read(buffers)?,
         };
-        self.input_peak = self.input_peak.max(peak_of(buffers));
+        self.peak = self.peak.max(self.gain * peak_of(buffers));
+        self.cancellation.iter_mut().for_each(|cancellation| cancellation.add(buffers));
         change_each(buffers, playable);
+        for (buffer, recent) in buffers.iter_mut().zip(self.recent.iter_mut().flatten()) {
+            recent.extend(&*buffer);
+            recent.drain(..recent.len().saturating_sub(LEAD_OUT_SAMPLES));
+            if self.has_ended {
+                *buffer = lead_out(recent, LEAD_OUT_SAMPLES);
+            }
+        }
         if let Some(converter) = &mut self.previewed {
             if self.has_ended {
-                buffers.fill(vec![0.0; converter.ringing_samples()]);
+                let len = buffers[0].len() + converter.ringing_samples();
+                buffers.iter_mut().for_each(|buffer| buffer.resize(len, 0.0));
             }
             let input = std::mem::replace(buffers, vec![Vec::new(); self.reader.channels()]);
             converter.convert(&input.iter().map(Vec::as_slice).collect::<Vec<_>>(), buffers);
         }
-        change_each(buffers, |sample| sample * self.trim_gain);
+        change_each(buffers, |sample| sample * self.gain);
+        if self.cancellation.is_some() {
+            let shares = downmix::shares(buffers.len());
+            let mixed = |index: usize| downmix::mix(buffers.iter().map(|all| all[index]), &shares);
+            *buffers = vec![(0..buffers[0].len()).map(mixed).collect()];
+        }
         Ok(true)
     }
 }

@@ -1,22 +1,29 @@
-//! Encodes one audio file: what `plusv encode` and the editor's button both run.
+//! Encodes an audio file or an album: what `plusv encode` and the editor's button both run.
 
-mod ceiling;
+mod album;
 mod feed;
 mod format;
+mod level;
+mod pass;
 mod plusv;
 mod rival;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::{Setting, Settings};
 
-use crate::notices::Notices;
-use crate::player::peak_of;
-use crate::{AudioReader, Destination, Input, OutputFile, Replace, TruePeakMeter, Unfinished};
-use feed::Feed;
+use crate::{AudioReader, Destination, Input, OutputFile, Replace, Unfinished, WrongCall, size_text};
+#[doc(hidden)]
+pub use album::encode_album;
 use format::Format;
 pub use format::extension_for;
+use level::{Aim, Round};
+use pass::{Attempt, Pass};
+
+/// EBU R 128's. It holds where a level is to be found and no ceiling is named.
+#[doc(hidden)]
+pub const USUAL_CEILING_DBTP: f32 = -1.0;
 
 pub struct Job<'a> {
     /// `-` is standard input, and as the output it is standard output.
@@ -67,144 +74,166 @@ pub struct Encoded {
     pub warnings: Vec<String>,
 }
 
-/// `progress` returns whether to go on. After any error, [`Cancelled`] too, no file has changed.
-pub fn encode(job: &Job, progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
-    encode_replacing(job, Replace::Anything, progress)
+/// What a job may ask beside its own fields.
+#[doc(hidden)]
+#[derive(Clone, Copy)]
+pub struct Wishes {
+    pub replace: Replace,
+    /// Of the decoded sound. Nothing is limited, so the ceiling may keep it from that.
+    pub loudness_lufs: Option<f32>,
+}
+
+/// Files that have one level.
+#[doc(hidden)]
+pub struct Shipped {
+    pub files: Vec<ShippedFile>,
+    /// Of them all, if the true peak was measured.
+    pub loudness_lufs: Option<f32>,
+    /// Says how far the loudness is from the wish.
+    pub shortfall: Option<String>,
 }
 
 #[doc(hidden)]
-pub fn encode_replacing(
+pub struct ShippedFile {
+    pub path: PathBuf,
+    pub encoded: Encoded,
+    pub loudness_lufs: Option<f32>,
+}
+
+impl Shipped {
+    pub fn warnings(&self) -> impl Iterator<Item = &String> {
+        self.files.iter().flat_map(|file| &file.encoded.warnings).chain(&self.shortfall)
+    }
+}
+
+impl ShippedFile {
+    pub const CELLS: [&str; 6] = ["track", "size", "kbit/s", "gain", "LUFS", "dBTP"];
+
+    /// As every table of an album has them. It is named within `folder`.
+    pub fn cells(&self, folder: &Path) -> [String; Self::CELLS.len()] {
+        let Encoded { bytes, kbps, true_peak_dbtp, trim_db, .. } = self.encoded;
+        let level = |db: Option<f32>| db.filter(|db| db.is_finite()).map_or("-".into(), |db| format!("{db:.1}"));
+        [
+            self.path.strip_prefix(folder).unwrap_or(&self.path).display().to_string(),
+            size_text(bytes),
+            format!("{kbps:.1}"),
+            format!("{trim_db:+.1}"),
+            level(self.loudness_lufs),
+            level(true_peak_dbtp),
+        ]
+    }
+}
+
+/// `progress` returns whether to go on. After any error, [`Cancelled`] too, no file has changed.
+pub fn encode(job: &Job, progress: impl FnMut(Progress) -> bool) -> Result<Encoded> {
+    let wishes = Wishes { replace: Replace::Anything, loudness_lufs: None };
+    Ok(encode_with(job, wishes, progress)?.files.remove(0).encoded)
+}
+
+#[doc(hidden)]
+pub fn encode_with(
     job: &Job,
-    replace: Replace,
+    wishes: Wishes,
     mut progress: impl FnMut(Progress) -> bool,
-) -> Result<Encoded> {
-    let format = Format::choose(job.output, &job.settings)?;
-    let input = open_input(job).with_context(|| job.input.display().to_string())?;
-    let mut passes = 0;
-    let attempt = |trim_db: f32| {
-        passes += 1;
-        let mut pass =
-            Pass { job, replace, number: passes, settings: job.settings, progress: &mut progress };
-        pass.settings.set(Setting::Trim, trim_db);
-        pass.run(&input, format)
-    };
-    let ceiling_dbtp = match job.true_peak {
-        TruePeak::Ceiling(dbtp) => Some(dbtp),
-        TruePeak::Ignore | TruePeak::Measure => None,
-    };
-    let Attempt { mut file, encoded } = ceiling::meet(job, ceiling_dbtp, attempt)?;
-    // A slow disk leaves time to cancel.
-    file.sync()?;
-    ensure!(progress(Progress { pass: passes, fraction: Some(1.0) }), Cancelled);
-    file.finish()?;
-    Ok(encoded)
+) -> Result<Shipped> {
+    let (aim, mut pass) = (job.aim(wishes, false), 0);
+    let track = Track::open(job, wishes, &aim)?;
+    let round = aim.settle(|level_db| {
+        pass += 1;
+        Ok(vec![track.attempt(level_db, &mut |fraction| progress(Progress { pass, fraction }))?])
+    })?;
+    ship(&aim, round, [job.output], || progress(Progress { pass, fraction: Some(1.0) }))
 }
 
-fn open_input(job: &Job) -> Result<Input> {
-    let input = Input::open(job.input)?;
-    if matches!(job.true_peak, TruePeak::Ceiling(_)) {
-        AudioReader::keep_for_rereading(&input)?;
-    }
-    Ok(input)
-}
-
-/// A whole file that is not yet in its place. Dropping it removes it.
-struct Attempt {
-    file: OutputFile,
-    encoded: Encoded,
-}
-
-/// One run through the input, at one Trim.
-struct Pass<'a> {
-    job: &'a Job<'a>,
-    replace: Replace,
-    number: u32,
+/// The size of the file that these settings make of `input`, with its tags.
+#[doc(hidden)]
+pub fn encoded_bytes(
+    input: &Input,
+    name: &Path,
     settings: Settings,
-    progress: &'a mut dyn FnMut(Progress) -> bool,
+    progress: &mut dyn FnMut(Option<f32>) -> bool,
+) -> Result<u64> {
+    let (output, unfinished) = (Path::new("-"), &Unfinished::default());
+    let job = &Job { input: name, output, settings, true_peak: TruePeak::Ignore, unfinished };
+    let (format, level_db) = (Format::choose(output, &settings)?, settings.get(Setting::Trim));
+    let pass = Pass { job, format, settings, level_db, is_measured: false, progress };
+    Ok(pass.run(input, OutputFile::to_discard)?.encoded.bytes)
 }
 
-struct Peaks {
-    sample_peak: f32,
-    /// `None` unless the job asks for it.
-    true_peak_dbtp: Option<f32>,
+impl Job<'_> {
+    fn aim(&self, Wishes { loudness_lufs, .. }: Wishes, is_album: bool) -> Aim<'_> {
+        let ceiling_dbtp = match self.true_peak {
+            TruePeak::Ceiling(dbtp) => Some(dbtp),
+            _ => (is_album || loudness_lufs.is_some()).then_some(USUAL_CEILING_DBTP),
+        };
+        let start_db = self.settings.get(Setting::Trim);
+        Aim { input: self.input, start_db, ceiling_dbtp, loudness_lufs }
+    }
 }
 
-impl Pass<'_> {
-    fn run(&mut self, input: &Input, format: Format) -> Result<Attempt> {
-        let Job { input: input_name, output, true_peak, unfinished, .. } = *self.job;
-        let reader = AudioReader::new(input).with_context(|| input_name.display().to_string())?;
-        // The other formats state their length at their start.
-        let is_final = format == Format::Pv && !matches!(true_peak, TruePeak::Ceiling(_));
-        let (kind, replace) = (Some(format.kind()), self.replace);
-        let destination = Destination {
-            path: output,
-            inputs: vec![input_name.into()],
-            kind,
-            replace,
-            unfinished,
+/// One input, which can be encoded as often as its level needs.
+struct Track<'a> {
+    job: &'a Job<'a>,
+    input: Input,
+    format: Format,
+    replace: Replace,
+    has_ceiling: bool,
+}
+
+impl<'a> Track<'a> {
+    fn open(job: &'a Job, wishes: Wishes, aim: &Aim) -> Result<Self> {
+        let format = Format::choose(job.output, &job.settings.exported())?;
+        let no_sound = || {
+            let output = job.output.display();
+            WrongCall(format!("{output}: the upper band alone has no loudness; add --set core=mp3"))
         };
-        let mut file = if is_final { destination.stream()? } else { destination.create()? };
-        let mut encoded = match format {
-            Format::Pv => plusv::write_pv(self, reader, &mut file)?,
-            Format::Mp3v => plusv::write_mp3v(self, reader, &mut file)?,
-            Format::Rival(container) => rival::write(self, reader, container, &mut file)?,
-        };
-        encoded.trim_db = self.settings.get(Setting::Trim);
-        encoded.bytes = file.bytes_written();
-        Ok(Attempt { file, encoded })
-    }
-
-    fn feed(&self, reader: AudioReader, coded_rate: f64) -> Result<Feed> {
-        Feed::new(reader, coded_rate, &self.settings)
-            .with_context(|| self.job.input.display().to_string())
-    }
-
-    /// As [`Feed::read`], with progress.
-    fn read(&mut self, feed: &mut Feed, buffers: &mut Vec<Vec<f32>>) -> Result<bool> {
-        let more = feed.read(buffers).with_context(|| self.job.input.display().to_string())?;
-        self.report(feed.reader.fraction_read())?;
-        Ok(more)
-    }
-
-    /// The warnings about an input that has been read to its end.
-    fn about_input(&self, feed: &Feed, mut notices: Notices) -> Vec<String> {
-        (notices.coded_rate, notices.input_peak) = (Some(feed.rate()), feed.input_peak);
-        let warnings = notices.messages(&feed.reader, &self.settings);
-        warnings.iter().map(|text| format!("{}: {text}", self.job.input.display())).collect()
-    }
-
-    fn report(&mut self, fraction: Option<f32>) -> Result<()> {
-        ensure!((self.progress)(Progress { pass: self.number, fraction }), Cancelled);
-        Ok(())
-    }
-
-    fn measure(&mut self, mut decoded: AudioReader) -> Result<Peaks> {
-        let new_meter = || TruePeakMeter::new(decoded.rate(), decoded.channels());
-        let mut meter = self.measures_true_peak().then(new_meter).transpose()?;
-        let (mut buffers, mut sample_peak) = (Vec::new(), 0.0f32);
-        while decoded.read(&mut buffers)? {
-            self.report(Some(1.0))?;
-            sample_peak = sample_peak.max(peak_of(&buffers));
-            meter.iter_mut().try_for_each(|meter| meter.add(&buffers))?;
+        ensure!(format != Format::Pv || wishes.loudness_lufs.is_none(), no_sound());
+        let (name, has_ceiling) = (|| job.input.display().to_string(), aim.ceiling_dbtp.is_some());
+        let input = Input::open(job.input).with_context(name)?;
+        if has_ceiling {
+            AudioReader::keep_for_rereading(&input).with_context(name)?;
         }
-        Ok(Peaks { sample_peak, true_peak_dbtp: meter.map(TruePeakMeter::finish).transpose()? })
+        Ok(Self { job, input, format, replace: wishes.replace, has_ceiling })
     }
 
-    fn measures_true_peak(&self) -> bool {
-        self.job.true_peak != TruePeak::Ignore
+    fn attempt(&self, level_db: f32, progress: &mut dyn FnMut(Option<f32>) -> bool) -> Result<Attempt> {
+        let Self { job, format, replace, has_ceiling, .. } = *self;
+        let (path, inputs, kind) = (job.output, vec![job.input.into()], Some(format.kind()));
+        let destination = Destination { path, inputs, kind, replace, unfinished: job.unfinished };
+        // The other formats state their length at their start.
+        let is_final = format == Format::Pv && !has_ceiling;
+        let is_measured = has_ceiling || job.true_peak == TruePeak::Measure;
+        let settings = job.settings.exported();
+        Pass { job, format, settings, level_db, is_measured, progress }
+            .run(&self.input, || if is_final { destination.stream() } else { destination.create() })
     }
+}
 
-    fn clipping_warning(&self, peak: f32) -> Option<String> {
-        let over_db = (200.0 * peak.log10()).ceil() / 10.0;
-        (peak > 1.0).then(|| {
-            self.about_output(&format!(
-                "its peak is {over_db:.1} dB over full scale, which a player would clip; \
-                 lower Trim (trim_db) by at least that, or set a ceiling (--true-peak)"
-            ))
-        })
-    }
-
-    fn about_output(&self, warning: &str) -> String {
-        format!("{}: {warning}", self.job.output.display())
-    }
+/// Puts the files in their places.
+fn ship<'a>(
+    aim: &Aim,
+    mut round: Round,
+    paths: impl IntoIterator<Item = &'a Path>,
+    goes_on: impl FnOnce() -> bool,
+) -> Result<Shipped> {
+    const NOTABLE_LU: f32 = 0.15;
+    // A slow disk leaves time to cancel.
+    round.attempts.iter_mut().try_for_each(|attempt| attempt.file.sync())?;
+    ensure!(goes_on(), Cancelled);
+    let loudness_lufs = round.loudness_lufs();
+    let missed = aim.loudness_lufs.zip(loudness_lufs).filter(|(aim, lufs)| aim - lufs > NOTABLE_LU);
+    let shortfall = missed.zip(aim.ceiling_dbtp).map(|((wanted, lufs), ceiling)| {
+        format!(
+            "{}: it stops at {lufs:.1} LUFS, {:.1} LU short of {wanted}, since the ceiling of \
+             {ceiling} dBTP is in the way and nothing is limited",
+            aim.input.display(),
+            wanted - lufs
+        )
+    });
+    let finish = |(Attempt { file, encoded, loudness }, path): (Attempt, &Path)| {
+        file.finish()?;
+        Ok(ShippedFile { path: path.to_owned(), encoded, loudness_lufs: loudness.integrated_lufs() })
+    };
+    let files = round.attempts.into_iter().zip(paths).map(finish).collect::<Result<_>>()?;
+    Ok(Shipped { files, loudness_lufs, shortfall })
 }

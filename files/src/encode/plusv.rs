@@ -6,12 +6,18 @@ use plusv_codec::encoder::Written;
 use plusv_dsp::codec::{CodecKind, mp3v_rate, wanted_rate};
 use plusv_dsp::{NoiseImage, Synthesizer, ordinary_players_get};
 
-use super::{Encoded, Feed, Pass};
+use super::Encoded;
+use super::feed::Feed;
+use super::pass::{Levels, Pass};
 use crate::notices::Notices;
 use crate::{AudioReader, CodedFile, DEFAULT_PV_RATE, OutputFile, Statistics, TruePeakMeter};
 
-pub fn write_mp3v(pass: &mut Pass, reader: AudioReader, file: &mut OutputFile) -> Result<Encoded> {
-    let (input, channels) = (pass.job.input.display(), reader.channels());
+pub fn write_mp3v(
+    pass: &mut Pass,
+    reader: AudioReader,
+    file: &mut OutputFile,
+) -> Result<(Encoded, Levels)> {
+    let (input, channels) = (pass.job.input.display(), pass.settings.coded_channels(reader.channels()));
     ensure!(channels <= 2, "{input}: MP3 holds mono or stereo, and this has {channels} channels");
     let advice = if pass.settings.core().is_none() { "; preview it with core=mp3" } else { "" };
     pass.settings.set_core(Some(CodecKind::Mp3));
@@ -20,15 +26,19 @@ pub fn write_mp3v(pass: &mut Pass, reader: AudioReader, file: &mut OutputFile) -
     let encoder = Encoder::new(rate, channels, pass.settings.encoder_options())?;
     let kbps = encoder.kbps().expect("it writes MP3+V");
 
-    file.write(&feed.reader.tags().to_id3(false)?)?;
-    let (statistics, mut warnings) = write_stream(pass, feed, encoder, file, |_| ())?;
+    let (tags, left_out) = pass.tags(&mut feed);
+    let first_tag = tags.retimed(rate, None).to_id3(false)?;
+    file.write(&first_tag)?;
+    let (statistics, mut warnings) = write_stream(pass, &mut feed, encoder, file, |_| ())?;
+    // Only now is it known where the last chapter ends.
+    let tag = tags.retimed(rate, Some(feed.length())).to_id3(false)?;
+    file.replace_start(first_tag.len() as u64, &tag)?;
 
     let decoded = CodedFile::new(&file.read_back()?, pass.job.output)?;
-    let peaks = pass.measure(decoded.decode(rate, NoiseImage::Follow)?)?;
-    warnings.extend(pass.clipping_warning(peaks.sample_peak));
-    Ok(Encoded {
+    let levels = pass.measure(decoded.decode(rate, NoiseImage::Follow)?)?;
+    warnings.extend(left_out.into_iter().chain(pass.clipping_warning(levels.sample_peak)));
+    let encoded = Encoded {
         kbps: kbps.into(),
-        true_peak_dbtp: peaks.true_peak_dbtp,
         summary: format!(
             "{kbps} kbit/s, of which PlusV takes {}; {}{advice}",
             statistics.bit_rate_text(),
@@ -36,16 +46,22 @@ pub fn write_mp3v(pass: &mut Pass, reader: AudioReader, file: &mut OutputFile) -
         ),
         warnings,
         ..Encoded::default()
-    })
+    };
+    Ok((encoded, levels))
 }
 
-pub fn write_pv(pass: &mut Pass, reader: AudioReader, file: &mut OutputFile) -> Result<Encoded> {
-    let (coded_rate, channels) = (wanted_rate(&pass.settings, reader.rate()), reader.channels());
-    let feed = pass.feed(reader, coded_rate)?;
+pub fn write_pv(
+    pass: &mut Pass,
+    reader: AudioReader,
+    file: &mut OutputFile,
+) -> Result<(Encoded, Levels)> {
+    let coded_rate = wanted_rate(&pass.settings, reader.rate());
+    let channels = pass.settings.coded_channels(reader.channels());
+    let mut feed = pass.feed(reader, coded_rate)?;
     let encoder = Encoder::upper_band(feed.rate(), channels, pass.settings.encoder_options())?;
-    let mut peak = pass.measures_true_peak().then(|| UpperBandPeak::new(channels));
+    let mut peak = pass.is_measured.then(|| UpperBandPeak::new(channels));
     let measure = |written: &Written| peak.iter_mut().for_each(|peak| peak.add(written));
-    let (statistics, mut warnings) = write_stream(pass, feed, encoder, file, measure)?;
+    let (statistics, mut warnings) = write_stream(pass, &mut feed, encoder, file, measure)?;
 
     if pass.settings.core().is_some() {
         let left_out = "a .pv file holds the upper band alone, so the core is left out";
@@ -55,19 +71,20 @@ pub fn write_pv(pass: &mut Pass, reader: AudioReader, file: &mut OutputFile) -> 
         rate if rate == DEFAULT_PV_RATE || statistics.blocks == 0 => String::new(),
         rate => format!("; decode it with --sample-rate {rate}"),
     };
-    Ok(Encoded {
+    let encoded = Encoded {
         kbps: statistics.kbps(statistics.total_bits()),
-        true_peak_dbtp: peak.map(|peak| peak.meter?.finish()).transpose()?,
         summary: format!("the upper band alone, {}{advice}", statistics.bit_rate_text()),
         warnings,
         ..Encoded::default()
-    })
+    };
+    let true_peak_dbtp = peak.map(|peak| peak.meter?.finish()).transpose()?;
+    Ok((encoded, Levels { true_peak_dbtp, ..Levels::default() }))
 }
 
 /// Also returns the warnings about the input. `watch` sees each block.
 fn write_stream(
     pass: &mut Pass,
-    mut feed: Feed,
+    feed: &mut Feed,
     mut encoder: Encoder,
     file: &mut OutputFile,
     mut watch: impl FnMut(&Written),
@@ -79,7 +96,7 @@ fn write_stream(
         watch(written);
     };
     let (start, mut buffers, mut bytes) = (file.bytes_written(), Vec::new(), Vec::new());
-    while pass.read(&mut feed, &mut buffers)? {
+    while pass.read(feed, &mut buffers)? {
         if feed.has_ended() {
             encoder.end_at(feed.length());
         }
@@ -92,7 +109,7 @@ fn write_stream(
         file.rewrite(start, &header)?;
     }
     notices.real_kbps = encoder.kbps().map(|kbps| kbps as f32);
-    Ok((statistics, pass.about_input(&feed, notices)))
+    Ok((statistics, pass.about_input(feed, notices)))
 }
 
 /// The upper band as `plusv decode` will play it. The file itself may have gone into a pipe.

@@ -92,6 +92,8 @@ enum Way {
         standard_output: File,
     },
     Piped,
+    /// Written to a file with no name, only to learn its size.
+    Discarded,
 }
 
 impl OutputFile {
@@ -111,6 +113,12 @@ impl OutputFile {
         unfinished: &Unfinished,
     ) -> Result<Self> {
         Destination::unguarded(path, inputs, unfinished).stream()
+    }
+
+    pub(crate) fn to_discard() -> Result<Self> {
+        let name = std::env::temp_dir().display().to_string();
+        let file = tempfile::tempfile().with_context(|| format!("cannot write in {name}"))?;
+        Ok(Self::new(file, Way::Discarded, name))
     }
 
     fn new(file: File, way: Way, name: String) -> Self {
@@ -223,7 +231,7 @@ impl OutputFile {
             Way::Copied { standard_output } => {
                 file.rewind().and_then(|()| io::copy(file, standard_output)).map(drop)
             }
-            Way::Piped => Ok(()),
+            Way::Piped | Way::Discarded => Ok(()),
         };
         finished.with_context(|| self.cannot_write())
     }

@@ -11,7 +11,7 @@ use plusv_codec::decoder::Choices;
 use plusv_codec::mp3v::{Demuxer, Probe};
 
 use super::coded_sound::CodedSound;
-use super::container::mpeg::{JoinedFile, JoinedFiles};
+use super::container::mpeg::{AppleMark, JoinedFile, JoinedFiles};
 use super::mp3v_watch::{TAKE_IT_OUT, WATCHED_SAMPLES};
 use super::window::Window;
 use super::{AudioReader, Input, Kind};
@@ -32,10 +32,11 @@ impl CodedFile {
         let is_named_mp3 = extension(path, &["mp3"]).is_some();
         let is_pv = !is_named_mp3 && PvFile::is_whole(input, PvFile::TELLING_BLOCKS)?;
         let kind = if is_pv { None } else { Kind::of(input)? };
+        let mark = AppleMark::find(&input.bytes_at(0, kind.map_or(0, |(_, tag_bytes)| tag_bytes))?);
         input.stop_keeping();
         if let Some((Kind::Mpeg, tag_bytes)) = kind {
             let files = JoinedFiles::new(input.at(0));
-            return Ok(Self::Mp3(Mp3Files { input: input.at(0), tag_bytes, files }));
+            return Ok(Self::Mp3(Mp3Files { input: input.at(0), tag_bytes, mark, files }));
         }
         ensure!(!is_named_mp3, "not an MP3 file: it has no whole MP3 frame");
         // Among enough bytes of any other audio, some would pass for a block.
@@ -132,6 +133,7 @@ impl PvFile {
 pub struct Mp3Files {
     input: Input,
     tag_bytes: u64,
+    pub(super) mark: Option<AppleMark>,
     files: JoinedFiles,
 }
 

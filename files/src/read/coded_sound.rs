@@ -74,12 +74,13 @@ impl CodedSound {
     fn start_next_file(&mut self, findings: &mut Findings) -> Result<bool> {
         let Some(files) = &mut self.files else { return Ok(false) };
         let Some((file, _, start)) = files.probe_next_file()? else { return Ok(false) };
+        let mark = files.mark.take();
         if let Some(start) = start {
             findings.announce_file(start.announced_samples);
             self.start_plusv(Box::new(file), Decoder::new(), start.rate);
         } else {
             findings.note("an ordinary MP3 with no PlusV in it, decoded as it is");
-            self.playing = Some(Playing::Ordinary(Box::new(MpegFile::new(file))));
+            self.playing = Some(Playing::Ordinary(Box::new(MpegFile::new(file, mark))));
         }
         Ok(true)
     }

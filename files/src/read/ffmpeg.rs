@@ -16,6 +16,7 @@ use super::container::chunked::{self, Samples};
 use super::source::{Audio, Findings, Source, Unsupported};
 use super::{Input, Kind, MAX_OTHER_BYTES, limit_other_bytes};
 use crate::Tags;
+use crate::tags::seconds_of;
 
 const WAY_OUT: &str = "convert the file to WAV or FLAC";
 /// ffmpeg gives lengths to a hundredth of a second, and counts a codec's delay and padding.
@@ -96,8 +97,19 @@ fn may_hold_mp3(kind: Kind) -> bool {
 pub fn read_tags(input: &Input, kind: Kind, tags: &mut Tags) -> Result<()> {
     let (text, log) = run(input, kind, "-f ffmetadata")?;
     let mut found = Tags::default();
-    for entry in metadata_entries(&String::from_utf8_lossy(&text)) {
-        found.add(&entry.name, &entry.value);
+    let entries = metadata_entries(&String::from_utf8_lossy(&text));
+    for section in entries.chunk_by(|_, next| !next.name.starts_with('[')) {
+        let value = |name: &str| Some(&section.iter().find(|entry| entry.name == name)?.value[..]);
+        let start_s = || {
+            let (times, over) = value("TIMEBASE")?.split_once('/')?;
+            let [start, times, over] = [value("START")?, times, over].map(|it| it.parse::<f64>().ok());
+            Some(start? * times? / over?)
+        };
+        if !section[0].name.starts_with('[') {
+            section.iter().for_each(|entry| found.add(&entry.name, &entry.value));
+        } else if let Some(start_s) = start_s() {
+            found.add_chapter(start_s, value("title").unwrap_or(""), None);
+        }
     }
     if log.has_picture {
         let pictures_only = "-map 0:v -map -0:V -c copy -f image2pipe -frames:v 1";
@@ -124,15 +136,14 @@ struct Entry {
     value: String,
 }
 
-/// Lines of `name=value` with backslash escapes, up to the first section.
+/// Lines of `name=value` with backslash escapes. A line such as `[CHAPTER]` is a name alone.
 fn metadata_entries(text: &str) -> Vec<Entry> {
     let (mut entries, mut entry, mut has_name) = (Vec::new(), Entry::default(), false);
     let mut characters = text.chars();
-    while let Some(character) = characters.next().filter(|_| entries.len() <= Tags::MAX_FIELDS) {
+    while let Some(character) = characters.next().filter(|_| entries.len() <= 6 * Tags::MAX_FIELDS) {
         let part = if has_name { &mut entry.value } else { &mut entry.name };
         match character {
             '\\' => part.extend(characters.next()),
-            '[' if !has_name && part.is_empty() => break,
             '=' if !has_name => has_name = true,
             '\n' => {
                 entries.push(std::mem::take(&mut entry));
@@ -265,9 +276,7 @@ impl Log {
 
     fn add(&mut self, line: &str, is_about_input: bool) {
         if let Some(rest) = line.strip_prefix("[info]   Duration: ") {
-            let mut parts = rest.split(',').next().unwrap_or_default().split(':');
-            self.seconds =
-                parts.try_fold(0.0, |sum, part| Some(sum * 60.0 + part.parse::<f64>().ok()?));
+            self.seconds = seconds_of(rest.split(',').next().unwrap_or_default());
         } else if line.starts_with("[info]   Stream #0:") && line.contains(": ") && is_about_input {
             let is_picture = line.ends_with("(attached pic)");
             self.has_picture |= is_picture;

@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use plusv_codec::mp3v::{Demuxer, Probe};
 
 use super::container::{chunked, flac, matroska, mp4, mpeg, ogg};
 use super::ffmpeg::{self, Ffmpeg};
@@ -83,7 +84,10 @@ impl AudioReader {
             Ok(match kind {
                 Kind::Chunked(container) => chunked::open(&file, container, findings)?,
                 Kind::Flac => Box::new(flac::FlacFile::open(file, findings)?),
-                Kind::Mpeg | Kind::Adts => Box::new(mpeg::MpegFile::new(file)),
+                Kind::Mpeg | Kind::Adts => {
+                    let mark = mpeg::AppleMark::find(&input.bytes_at(0, tag_bytes)?);
+                    Box::new(mpeg::MpegFile::new(file, mark))
+                }
                 Kind::Mp4 => Box::new(mp4::Mp4File::open(file, findings)?),
                 Kind::Ogg => Box::new(ogg::OggFile::new(file)),
                 Kind::Matroska => Box::new(matroska::MatroskaFile::new(file)),
@@ -195,6 +199,14 @@ impl AudioReader {
             guarded(|| read_tags_around(&whole, tag_bytes, &mut tags)),
             if is_foreign { ffmpeg::read_tags(&whole, kind, &mut tags) } else { Ok(()) },
         ];
+        let Range { start, end } = self.part.music;
+        let [start, end] = [start, end].map(|frame| frame as f64 / f64::from(self.rate()));
+        // MP3+V counts at its full rate, even where only its lower band is read.
+        let full_rate = match matches!(kind, Kind::Mpeg).then(|| Demuxer::open(whole.at(0))) {
+            Some(Ok(Probe::PlusV(demuxer))) => demuxer.rate(),
+            _ => self.rate(),
+        };
+        tags.place_in(full_rate, start..end);
         if results.iter().any(Result::is_err) || tags.is_incomplete {
             self.findings.note("some of its tags are damaged or too large, and were left out");
         }

@@ -1,88 +1,37 @@
 //! What a file says about its music, in one form for every format.
 
+mod chunks;
 mod id3_limits;
+mod id3_write;
+mod names;
 mod read;
+mod timed;
 mod write;
 
 use lofty::config::ParsingMode;
 use lofty::picture::{Picture, PictureType};
-use lofty::tag::{ItemKey, TagType};
 
+use crate::OutputKind;
+pub(crate) use chunks::{WavChunk, chunk};
+pub(crate) use names::INFO_NAMES;
+use names::{STALE_NAMES, usual_name};
 pub(crate) use read::{mp4_name, read_id3_chunk, read_mp4_items, read_tags_around};
+use timed::Timed;
+pub(crate) use timed::{Marker, seconds_of};
 
 /// What our files name as their encoder.
 pub(crate) const ENCODER: &str = "PlusV Preview";
-
-/// The entries of a WAV file's `INFO` list. Of two for one name, the first is written.
-pub(crate) const INFO_NAMES: &[(&[u8; 4], &str)] = &[
-    (b"INAM", "TITLE"),
-    (b"IART", "ARTIST"),
-    (b"IPRD", "ALBUM"),
-    (b"ITRK", "TRACKNUMBER"),
-    (b"IPRT", "TRACKNUMBER"),
-    (b"IFRM", "TRACKTOTAL"),
-    (b"ICRD", "DATE"),
-    (b"IGNR", "GENRE"),
-    (b"IMUS", "COMPOSER"),
-    (b"IWRI", "WRITER"),
-    (b"IPRO", "PRODUCER"),
-    (b"IENG", "ENGINEER"),
-    (b"ITCH", "ENCODEDBY"),
-    (b"ICMT", "COMMENT"),
-    (b"ICOP", "COPYRIGHT"),
-    (b"ILNG", "LANGUAGE"),
-    (b"ISBJ", "SUBJECT"),
-    (b"IKEY", "KEYWORDS"),
-    // Meant for the source, but mastering programs put the recording's code there.
-    (b"ISRC", "ISRC"),
-];
-
-/// Other names that Matroska, CAF and ffmpeg have for a field.
-const ALIASES: &[(&str, &str)] = &[
-    ("ALBUM_ARTIST", "ALBUMARTIST"),
-    ("AUTHOR", "ARTIST"),
-    ("COMMENTS", "COMMENT"),
-    ("DATE_RECORDED", "DATE"),
-    ("DATE_RELEASED", "DATE"),
-    ("DISC", "DISCNUMBER"),
-    ("ENCODING", "ENCODER"),
-    ("PART_NUMBER", "TRACKNUMBER"),
-    ("RECORDED DATE", "DATE"),
-    ("TOTAL_PARTS", "TRACKTOTAL"),
-    ("TRACK", "TRACKNUMBER"),
-    ("TRACK NUMBER", "TRACKNUMBER"),
-    ("TSRC", "ISRC"),
-    ("UNSYNCEDLYRICS", "LYRICS"),
-];
-
-/// Fields whose names start so describe the old file's coding or level, and would be untrue of ours.
-const STALE_NAMES: &[&str] = &[
-    "BPS",
-    "COMPATIBLE_BRANDS",
-    "DURATION",
-    "ENCODER",
-    "HANDLER_NAME",
-    "ITUNNORM",
-    "ITUNSMPB",
-    "MAJOR_BRAND",
-    "MINOR_VERSION",
-    "MP3GAIN_",
-    "NUMBER_OF_",
-    "R128_",
-    "REPLAYGAIN_",
-    "TLEN",
-    "VENDOR_ID",
-    "WAVEFORMATEXTENSIBLE_",
-    "_STATISTICS_",
-];
 
 #[derive(Clone, Debug, Default)]
 pub struct Tags {
     /// Named as in a Vorbis comment. A name comes once for each of its values.
     fields: Vec<Field>,
     pictures: Vec<Picture>,
-    /// The body of a Broadcast WAV's `bext` chunk, which has the time stamp.
-    broadcast: Option<Vec<u8>>,
+    pub(crate) timed: Timed,
+    /// A WAV file's own, which stay true of a render.
+    pub(crate) chunks: Vec<WavChunk>,
+    /// What the file has and these do not, in words for the user.
+    left_out: Vec<String>,
     /// Something was damaged or past a limit, and has been left out.
     pub(crate) is_incomplete: bool,
 }
@@ -208,8 +157,32 @@ impl Tags {
         self.is_incomplete |= add_all().is_none();
     }
 
-    pub(crate) fn set_broadcast(&mut self, chunk: Vec<u8>) {
-        self.broadcast = Some(chunk);
+    pub(crate) fn note_left_out(&mut self, what: &str) {
+        const MAX_NOTES: usize = 12;
+        if self.left_out.len() < MAX_NOTES && !self.left_out.iter().any(|noted| noted == what) {
+            self.left_out.push(what.to_owned());
+        }
+    }
+
+    /// Makes them fit for a kind of file, and returns a warning if it has no place for some.
+    #[doc(hidden)]
+    pub fn fit_into(&mut self, kind: OutputKind) -> Option<String> {
+        if kind != OutputKind::Wav {
+            self.do_without_chunks();
+            for chunk in std::mem::take(&mut self.chunks) {
+                chunk.in_words().into_iter().for_each(|words| self.note_left_out(&words));
+            }
+        }
+        if kind == OutputKind::Mp4 {
+            if !self.pictures.iter().all(write::fits_mp4) {
+                self.note_left_out("pictures that are not JPEG, PNG, GIF or BMP");
+            }
+            if self.timed.chapters.iter().any(|chapter| chapter.link.is_some()) {
+                self.note_left_out("the links of its chapters");
+            }
+        }
+        let left_out = self.left_out.join("; ");
+        (!left_out.is_empty()).then(|| format!("not carried into {kind}: {left_out}"))
     }
 
     /// Takes what `other` has and these lack.
@@ -219,7 +192,10 @@ impl Tags {
         if self.pictures.is_empty() {
             self.pictures = other.pictures;
         }
-        self.broadcast = self.broadcast.take().or(other.broadcast);
+        if self.timed.chapters.is_empty() {
+            self.timed.chapters = other.timed.chapters;
+        }
+        other.left_out.iter().for_each(|what| self.note_left_out(what));
         self.is_incomplete |= other.is_incomplete;
     }
 
@@ -242,18 +218,6 @@ impl Tags {
         }
         lasting
     }
-}
-
-/// A name that nobody has agreed on is kept as it is.
-fn usual_name(name: &str) -> String {
-    let upper = name.to_ascii_uppercase();
-    let alias = ALIASES.iter().find(|(alias, _)| *alias == upper).map(|(_, usual)| *usual);
-    let known = || key_of(&upper)?.map_key(TagType::VorbisComments);
-    alias.or_else(known).unwrap_or(name).to_owned()
-}
-
-fn key_of(name: &str) -> Option<ItemKey> {
-    ItemKey::from_key(TagType::VorbisComments, name)
 }
 
 /// Text that does not say how it is coded, up to its first zero: UTF-8, or else Windows-1252.

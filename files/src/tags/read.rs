@@ -11,6 +11,7 @@ use lofty::mpeg::MpegFile;
 use lofty::tag::{ItemKey, SplitTag, Tag, TagType};
 
 use super::id3_limits::limit_id3v2;
+use super::names::{MP4_NUMBERS, name_of};
 use super::{Tags, text};
 use crate::read::{Input, MAX_OTHER_BYTES};
 
@@ -40,12 +41,15 @@ pub fn read_id3_chunk(chunk: Vec<u8>, tags: &mut Tags) -> Result<()> {
     read_mp3_tags(chunk, &[], tags)
 }
 
-/// lofty reads these tags only from a file, so they become an MP3 file with no sound.
 fn read_mp3_tags(mut bytes: Vec<u8>, tail: &[u8], tags: &mut Tags) -> Result<()> {
-    tags.is_incomplete |= !limit_id3v2(&mut bytes);
-    bytes.reserve_exact(2 * ID3V1_BYTES as usize + tail.len());
-    bytes.extend([b' '; 2 * ID3V1_BYTES as usize].iter().chain(tail));
-    let mut file: MpegFile = read(Cursor::new(bytes))?;
+    let removed = limit_id3v2(&mut bytes);
+    let mut found = Tags { is_incomplete: removed.is_incomplete, ..Tags::default() };
+    removed.left_out.iter().for_each(|what| found.note_left_out(what));
+    for (version, body) in removed.chapters {
+        found.is_incomplete |= add_chapter(version, &body, &mut found).is_none();
+    }
+    tags.fill_from(found);
+    let mut file = as_mp3_file(bytes, tail)?;
     if let Some(id3v2) = file.remove_id3v2() {
         tags.fill_from(of_id3v2(id3v2));
     }
@@ -56,12 +60,42 @@ fn read_mp3_tags(mut bytes: Vec<u8>, tail: &[u8], tags: &mut Tags) -> Result<()>
     Ok(())
 }
 
+/// lofty reads these tags only from a file, so they become an MP3 file with no sound.
+fn as_mp3_file(mut bytes: Vec<u8>, tail: &[u8]) -> Result<MpegFile> {
+    bytes.reserve_exact(2 * ID3V1_BYTES as usize + tail.len());
+    bytes.extend([b' '; 2 * ID3V1_BYTES as usize].iter().chain(tail));
+    read(Cursor::new(bytes))
+}
+
+/// A chapter has an ID, its start and three more numbers, and then frames as a tag has them.
+fn add_chapter(version: u8, body: &[u8], tags: &mut Tags) -> Option<()> {
+    let numbers = &body[body.iter().position(|&byte| byte == 0)? + 1..];
+    let (start_ms, frames) = (u32::from_be_bytes(*numbers.first_chunk()?), numbers.get(16..)?);
+    let size = [21, 14, 7, 0].map(|shift| (frames.len() >> shift & 0x7f) as u8);
+    let mut tag = [&b"ID3"[..], &[version, 0, 0], &size, frames].concat();
+    limit_id3v2(&mut tag);
+    let own = as_mp3_file(tag, &[]).ok()?.remove_id3v2().map(of_id3v2).unwrap_or_default();
+    if !own.pictures.is_empty() {
+        tags.note_left_out("the pictures of its chapters");
+    }
+    tags.add_chapter(f64::from(start_ms) / 1000.0, own.first("TITLE").unwrap_or(""), own.first("URL"));
+    Some(())
+}
+
 fn of_id3v2(tag: Id3v2Tag) -> Tags {
     let (unknown, known) = tag.split_tag();
     let mut tags = of_known(known);
     for frame in &*unknown {
         let (name, values) = match frame {
             Frame::UserText(frame) => (&frame.description[..], &frame.content),
+            Frame::UserUrl(frame) => ("URL", &frame.content),
+            // lofty has taken the roles that it knows. The others are instruments.
+            Frame::KeyValue(list) => {
+                for (role, person) in list.key_value_pairs.iter() {
+                    tags.add("PERFORMER", &format!("{person} ({role})"));
+                }
+                continue;
+            }
             // A track such as "A1", or a date in words.
             Frame::Text(text) => match frame.id_str() {
                 "TRCK" => ("TRACKNUMBER", &text.value),
@@ -80,10 +114,14 @@ pub fn read_mp4_items(input: &Input, tags: &mut Tags) -> Result<()> {
     let (unknown, known) = items.split_tag();
     let mut found = of_known(known);
     for atom in &*unknown {
+        let own_number = MP4_NUMBERS.iter().find(|(_, id)| *atom.ident() == AtomIdent::Fourcc(**id));
         for data in atom.data() {
-            if let (AtomIdent::Freeform { name, .. }, AtomData::UTF8(value)) = (atom.ident(), data)
-            {
-                found.add(name, value);
+            match (atom.ident(), data, own_number) {
+                (AtomIdent::Freeform { name, .. }, AtomData::UTF8(value), _) => found.add(name, value),
+                (_, AtomData::SignedInteger(number), Some((name, _))) => {
+                    found.add(name, &number.to_string())
+                }
+                _ => {}
             }
         }
     }
@@ -94,16 +132,7 @@ pub fn read_mp4_items(input: &Input, tags: &mut Tags) -> Result<()> {
 /// Our name for an MP4 or QuickTime box with text.
 pub fn mp4_name(kind: &[u8]) -> Option<&'static str> {
     let kind: String = kind.iter().copied().map(char::from).collect();
-    name_of(ItemKey::from_key(TagType::Mp4Ilst, &kind)?)
-}
-
-/// What Vorbis comments have no name for goes by ID3's.
-fn name_of(key: ItemKey) -> Option<&'static str> {
-    match key {
-        ItemKey::IntegerBpm => Some("BPM"),
-        ItemKey::Popularimeter => None,
-        _ => key.map_key(TagType::VorbisComments).or(key.map_key(TagType::Id3v2)),
-    }
+    name_of(ItemKey::from_key(TagType::Mp4Ilst, &kind)?, TagType::Mp4Ilst)
 }
 
 fn of_known(mut tag: Tag) -> Tags {
@@ -111,7 +140,7 @@ fn of_known(mut tag: Tag) -> Tags {
     for item in tag.items() {
         let value = item.value().text().or(item.value().locator());
         // iTunes keeps its own data in comments.
-        let name = name_of(item.key()).filter(|_| !item.description().starts_with("iTun"));
+        let name = name_of(item.key(), tag.tag_type()).filter(|_| !item.description().starts_with("iTun"));
         match name.zip(value) {
             Some((name, value)) if tag.tag_type() == TagType::Mp4Ilst => tags.add(name, value),
             Some((name, values)) => {

@@ -1,8 +1,7 @@
 //! Makes the versions equally loud, and keeps them all from clipping.
 
 use anyhow::Result;
-use ebur128::{EbuR128, Mode};
-use plusv_files::TruePeakMeter;
+use plusv_files::{LoudnessMeter, Speakers, TruePeakMeter};
 
 use super::versions::Version;
 
@@ -11,9 +10,9 @@ const CEILING_DBTP: f64 = -1.0;
 
 /// Integrated, after ITU-R BS.1770. `None` for silence.
 pub fn loudness(channels: &[Vec<f32>], rate: u32) -> Result<Option<f64>> {
-    let mut meter = EbuR128::new(channels.len() as u32, rate, Mode::I)?;
-    meter.add_frames_planar_f32(&channels.iter().map(Vec::as_slice).collect::<Vec<_>>())?;
-    Ok(Some(meter.loudness_global()?).filter(|lufs| lufs.is_finite()))
+    let mut meter = LoudnessMeter::new(rate, channels.len(), Speakers::UNKNOWN)?;
+    meter.add(channels)?;
+    Ok(meter.loudness.integrated_lufs().map(f64::from))
 }
 
 /// They bring each to `target_lufs`, or all to as much less as the highest peak needs.

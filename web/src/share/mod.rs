@@ -16,12 +16,13 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use crc::{CRC_64_XZ, Crc};
 use plusv_dsp::tune::in_parallel;
-use plusv_files::{AudioReader, Input, OutputFile, WrongCall, is_standard_stream};
+use plusv_files::{AudioReader, Input, OutputFile, WrongCall};
 use plusv_score::Entry;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use crate::page::{PageWriter, Template};
+use crate::title_of;
 use versions::{Setup, Version};
 
 const TEMPLATE: Template = Template {
@@ -51,7 +52,9 @@ pub enum Test {
 }
 
 pub struct Job<'a> {
-    pub input: &'a Path,
+    pub input: &'a Input,
+    /// Its name in errors, and its title unless it has one in its tags.
+    pub name: &'a Path,
     pub setups: &'a [Entry],
     /// `None` for those that the setups damage most.
     pub seconds: Option<Range<f64>>,
@@ -80,8 +83,8 @@ pub fn share(job: &Job, output: OutputFile, progress: Progress) -> Result<Shared
     let too_many = || WrongCall(format!("a page holds 1 to {MAX_SETUPS} setups"));
     ensure!((1..=MAX_SETUPS).contains(&job.setups.len()), too_many());
     let setups = job.setups.iter().map(Setup::of).collect::<Result<Vec<_>>>()?;
-    let name = || job.input.display().to_string();
-    let recording = Recording::open(job.input).with_context(name)?;
+    let name = || job.name.display().to_string();
+    let recording = Recording::open(job.input.clone(), job.name).with_context(name)?;
     let (wanted, done) = match job.seconds.clone() {
         Some(seconds) => (seconds, 0.0),
         None => {
@@ -132,16 +135,13 @@ pub fn share(job: &Job, output: OutputFile, progress: Progress) -> Result<Shared
 }
 
 impl<'a> Recording<'a> {
-    fn open(path: &'a Path) -> Result<Self> {
-        let input = Input::open(path)?;
+    fn open(input: Input, path: &'a Path) -> Result<Self> {
         AudioReader::keep_for_rereading(&input)?;
         let mut reader = AudioReader::new(&input)?;
         let (rate, channels) = (reader.rate(), reader.channels());
         ensure!(matches!(channels, 1 | 2), "it has {channels} channels; a page plays 1 or 2");
         ensure!(RATES.contains(&rate), "browsers play 8 to 192 kHz, and it has {rate} Hz");
-        let stem = path.file_stem().filter(|_| !is_standard_stream(path));
-        let stem = stem.map_or("Untitled".into(), |stem| stem.to_string_lossy());
-        let title = reader.tags().first("TITLE").unwrap_or(&stem).to_owned();
+        let title = title_of(&mut reader, path);
         Ok(Self { input, path, title, rate, channels })
     }
 }

@@ -20,7 +20,7 @@ pub fn match_the_first(music: &mut Music, rows: &mut [Row]) -> Result<()> {
     // Each setup's settings so far, with what they spent.
     let first_try = |row: &Row| match row.entry.sound {
         Sound::Coded(settings) => vec![(settings, kbps(row))],
-        Sound::File(_) | Sound::Original => Vec::new(),
+        _ => Vec::new(),
     };
     let mut tried: Vec<_> = rows.iter().map(first_try).collect();
     let typed: Vec<_> = rows.iter().map(|row| row.entry.clone()).collect();

@@ -59,7 +59,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     };
     let plot = arguments.plot.as_ref().map(create).transpose()?;
     if plot.is_some() {
-        entries.push(Entry { name: "the original".to_owned(), sound: Sound::Original });
+        entries.push(Entry::of(Sound::Original));
     }
 
     let mut music = Music::open(input, has_files || arguments.equal_rate)?;

@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 use plusv_files::size_text;
+use plusv_score::figures::{DASH, plain, signed};
 use plusv_score::{
     DISTANCE_NOTE, Entry, Levels, MAX_PASSAGES, Measurement, Moment, Passage, Score, Sound, Tally,
     clock, file_bytes, setup_pairs,
@@ -10,7 +11,7 @@ use serde_json::{Value, json};
 
 use crate::music::Music;
 use crate::table::Align::{Left, Right};
-use crate::table::{DASH, passage_json, plain, rounded, signed, span, table};
+use crate::table::{passage_json, rounded, table};
 
 /// The table has room for so many of each setup.
 const LISTED_PASSAGES: usize = 3;
@@ -50,7 +51,7 @@ impl Row {
                 scores.map(|score| file_bytes(settings, &score)).sum()
             }
             Sound::File(path) => path.metadata().ok().map(|file| file.len()),
-            Sound::Original => None,
+            Sound::Original | Sound::Metered(_) => None,
         }
     }
 
@@ -126,7 +127,7 @@ pub fn as_table(rows: &[Row], with_timeline: bool) -> String {
     let line = |row: &Row| {
         let score = row.score()?;
         let passage = |(file, passage): (Option<&str>, Passage)| {
-            format!("{} ({:.2})", after_name(file, span(&passage)), passage.distance)
+            format!("{} ({:.2})", after_name(file, passage.span()), passage.distance)
         };
         let passages: Vec<_> =
             row.passages().into_iter().take(LISTED_PASSAGES).map(passage).collect();

@@ -5,7 +5,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::{TAG_HEADER_BYTES, tag_bytes};
 use crate::Tags;
 use crate::read::codec::{Decoder, Flac};
-use crate::read::numbers::big_endian;
+use crate::read::numbers::{big_endian, field};
 use crate::read::source::{Audio, Findings, Source};
 use crate::read::window::Window;
 use crate::read::{Input, Speakers, limit_other_bytes};
@@ -13,6 +13,7 @@ use crate::read::{Input, Speakers, limit_other_bytes};
 const SIGNATURE: &[u8] = b"fLaC";
 const STREAMINFO: u8 = 0;
 const VORBIS_COMMENT: u8 = 4;
+const CUESHEET: u8 = 5;
 const PICTURE: u8 = 6;
 const IS_LAST_BLOCK: u8 = 0x80;
 /// Each costs the time that a whole frame takes to decode.
@@ -188,9 +189,26 @@ pub fn add_block(kind: u8, body: &[u8], codec: &mut Flac, tags: &mut Tags) {
             tags.add_vorbis_comments(body);
             codec.speakers = tagged_speakers(tags).unwrap_or(codec.speakers);
         }
+        CUESHEET => tags.is_incomplete |= add_cue_sheet(body, codec.rate, tags).is_err(),
         PICTURE => tags.add_flac_picture(body),
         _ => {}
     }
+}
+
+/// Each track becomes a chapter, which starts at its index 1. The last track is only the end.
+fn add_cue_sheet(body: &[u8], rate: u32, tags: &mut Tags) -> Result<()> {
+    const TRACK_BYTES: usize = 36;
+    const INDEX_BYTES: usize = 12;
+    let mut at = 396;
+    for _ in 1..big_endian(body, at - 1, 1)? {
+        let indexes_bytes = INDEX_BYTES * big_endian(body, at + TRACK_BYTES - 1, 1)? as usize;
+        let mut indexes = field(body, at + TRACK_BYTES, indexes_bytes)?.chunks(INDEX_BYTES);
+        let offset = indexes.find(|index| index[8] == 1).map_or(Ok(0), |it| big_endian(it, 0, 8))?;
+        let start_s = big_endian(body, at, 8)?.saturating_add(offset) as f64 / f64::from(rate);
+        tags.add_chapter(start_s, &format!("Track {}", body[at + 8]), None);
+        at += TRACK_BYTES + indexes_bytes;
+    }
+    Ok(())
 }
 
 /// FLAC has a tag for a layout that is not its standard one.

@@ -40,6 +40,17 @@ impl Container {
         (if self.is_big_endian() { big_endian } else { little_endian })(bytes, at, length)
     }
 
+    /// The ID and the body of each entry of a `LIST` chunk.
+    pub fn list(self, mut entries: &[u8]) -> impl Iterator<Item = (&[u8], &[u8])> {
+        std::iter::from_fn(move || {
+            let size = self.number(entries, 4, 4).ok()?;
+            let (id, (body, rest)) = (&entries[..4], entries[8..].split_at_checked(size as usize)?);
+            // Some programs leave out the padding.
+            entries = rest.strip_prefix(b"\0").unwrap_or(rest);
+            Some((id, body))
+        })
+    }
+
     fn first_chunk(self) -> u64 {
         match self {
             Self::Wave64 => 40,

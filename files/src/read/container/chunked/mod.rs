@@ -3,6 +3,7 @@
 mod chunks;
 mod coding;
 mod packets;
+mod places;
 mod samples;
 mod tags;
 

@@ -3,16 +3,27 @@
 use anyhow::Result;
 
 use super::chunks::{Chunks, Container};
+use super::places::Places;
 use crate::Tags;
 use crate::read::Input;
-use crate::tags::{INFO_NAMES, read_id3_chunk, text};
+use crate::tags::{INFO_NAMES, WavChunk, read_id3_chunk, text};
 
 /// Where the two halves of the time stamp, and the version, lie in a `bext` chunk.
 const BROADCAST_NUMBERS: [std::ops::Range<usize>; 3] = [338..342, 342..346, 346..348];
+/// WAV's chunks that stay true of another sound with the same rate, length and channels.
+const LASTING: &[&[u8; 4]] = &[
+    b"cue ", b"LIST", b"smpl", b"inst", b"plst", b"acid", b"iXML", b"axml", b"chna", b"cart",
+    b"_PMX", b"DISP",
+];
+/// Those that describe or pad the old samples, or hold an editor's picture of them.
+const OF_THE_OLD_FILE: &[&[u8; 4]] = &[
+    b"fmt ", b"data", b"fact", b"ds64", b"JUNK", b"junk", b"PAD ", b"FLLR", b"PEAK", b"levl",
+    b"MD5 ", b"minf", b"elm1", b"regn", b"ovwf", b"umid", b"DGDA", b"LGWV",
+];
 
 pub fn read_tags(input: &Input, container: Container, tags: &mut Tags) -> Result<()> {
     let (mut chunks, mut plain) = (Chunks::new(input, container), Tags::default());
-    let mut is_past_audio = false;
+    let (mut places, mut is_past_audio) = (Places::default(), false);
     let mut read_all = || {
         while let Some(chunk) = chunks.next()? {
             let is_text = chunk.id.iter().all(u8::is_ascii) && chunk.id[0] != 0;
@@ -30,9 +41,27 @@ pub fn read_tags(input: &Input, container: Container, tags: &mut Tags) -> Result
                 (b"(c) ", Container::Aiff) => plain.add("COPYRIGHT", &text(&body()?)),
                 (b"ANNO", Container::Aiff) => plain.add("COMMENT", &text(&body()?)),
                 (b"info", Container::Caf) => add_caf_strings(&body()?, &mut plain),
-                (b"LIST" | b"list", _) => add_info_list(&body()?, container, &mut plain),
-                (b"bext", _) => plain.set_broadcast(little_endian_bext(body()?, container)),
-                _ => {}
+                (b"MARK", Container::Aiff) => places.add_aiff_markers(&body()?)?,
+                (b"INST", Container::Aiff) => places.add_aiff_loops(&body()?)?,
+                (b"mark" | b"regn", Container::Caf) => tags.note_left_out("its markers"),
+                (_, Container::Aiff | Container::Caf) => {}
+                (b"LIST" | b"list", _) if !body()?.starts_with(b"adtl") => {
+                    add_info_list(&body()?, container, &mut plain)
+                }
+                (b"bext", _) => {
+                    let body = little_endian_bext(body()?, container);
+                    tags.chunks.push(WavChunk { id: chunk.id, body });
+                }
+                (id, _) if LASTING.contains(&id) => {
+                    let chunk = WavChunk { id: *id, body: body()? };
+                    places.add_wav_chunk(&chunk, container)?;
+                    match matches!(container, Container::Wav | Container::Rf64) {
+                        true => tags.chunks.push(chunk),
+                        false => chunk.in_words().iter().for_each(|it| tags.note_left_out(it)),
+                    }
+                }
+                (id, _) if OF_THE_OLD_FILE.contains(&id) || !is_text => {}
+                (id, _) => tags.note_left_out(&format!("its {} chunk", id.escape_ascii())),
             }
         }
         anyhow::Ok(())
@@ -40,19 +69,15 @@ pub fn read_tags(input: &Input, container: Container, tags: &mut Tags) -> Result
     let result = read_all();
     // ID3 holds more, and says how its text is coded.
     tags.fill_from(plain);
+    places.give_to(tags);
     result
 }
 
 fn add_info_list(body: &[u8], container: Container, tags: &mut Tags) {
-    let Some(mut list) = body.strip_prefix(b"INFO") else { return };
-    while let Ok(size) = container.number(list, 4, 4)
-        && let Some((value, rest)) = list[8..].split_at_checked(size as usize)
-    {
-        if let Some((_, name)) = INFO_NAMES.iter().find(|(id, _)| list.starts_with(*id)) {
+    for (id, value) in container.list(body.strip_prefix(b"INFO").unwrap_or_default()) {
+        if let Some((_, name)) = INFO_NAMES.iter().find(|(known, _)| id == *known) {
             tags.add(name, &text(value));
         }
-        // Some programs leave out the padding.
-        list = rest.strip_prefix(b"\0").unwrap_or(rest);
     }
 }
 

@@ -1,4 +1,4 @@
-//! The tags and the cover of a Matroska file, which may lie on either side of the audio.
+//! The tags, the chapters and the cover of a Matroska file, which may lie on either side of the audio.
 
 use anyhow::Result;
 
@@ -20,6 +20,12 @@ const TAG_STRING: u64 = 0x4487;
 const ATTACHMENTS: u64 = 0x1941_a469;
 const ATTACHED_FILE: u64 = 0x61a7;
 const FILE_DATA: u64 = 0x465c;
+const CHAPTERS: u64 = 0x1043_a770;
+const EDITION_ENTRY: u64 = 0x45b9;
+const CHAPTER_ATOM: u64 = 0xb6;
+const CHAPTER_TIME_START: u64 = 0x91;
+const CHAPTER_DISPLAY: u64 = 0x80;
+const CHAP_STRING: u64 = 0x85;
 /// The level of an album. A track's is lower.
 const ALBUM_LEVEL: u64 = 50;
 /// Days of audio have fewer clusters.
@@ -34,12 +40,13 @@ pub fn read_tags(input: &Input, tags: &mut Tags) -> Result<()> {
         };
         position += header.bytes as u64;
         let Some(size) = header.size.filter(|_| header.id != SEGMENT) else { continue };
-        if matches!(header.id, INFO | TAGS | ATTACHMENTS) {
+        if matches!(header.id, INFO | TAGS | ATTACHMENTS | CHAPTERS) {
             bytes_read += size;
             limit_other_bytes(bytes_read)?;
             let body = input.bytes_at(position, size)?;
             find(&body, TITLE).into_iter().for_each(|found| title.add("TITLE", &text(found)));
             add_tags(&body, tags);
+            add_chapters(&body, tags);
             let files = all(&body, ATTACHED_FILE).filter_map(|file| find(file, FILE_DATA));
             files.take(Tags::MAX_FIELDS).for_each(|file| tags.add_cover(file.to_vec()));
         }
@@ -65,6 +72,17 @@ fn add_tags(body: &[u8], tags: &mut Tags) {
                 ("PART_NUMBER", true) => tags.add("DISCNUMBER", &value),
                 _ => tags.add(&name, &value),
             }
+        }
+    }
+}
+
+fn add_chapters(body: &[u8], tags: &mut Tags) {
+    for chapter in all(find(body, EDITION_ENTRY).unwrap_or_default(), CHAPTER_ATOM) {
+        let title = find(chapter, CHAPTER_DISPLAY).and_then(|display| find(display, CHAP_STRING));
+        let start_ns = number(chapter, CHAPTER_TIME_START).unwrap_or(0);
+        tags.add_chapter(start_ns as f64 / 1e9, &text(title.unwrap_or_default()), None);
+        if find(chapter, CHAPTER_ATOM).is_some() {
+            tags.note_left_out("the chapters within its chapters");
         }
     }
 }

@@ -3,6 +3,7 @@
 //! mp4-atom has no ALAC, and drops most tags and the rate of QuickTime's version 2 descriptions.
 
 mod boxes;
+mod chapters;
 mod description;
 mod runs;
 mod tags;
@@ -134,8 +135,10 @@ impl Mp4File {
         Ok(false)
     }
 
-    fn plan_cut(&self, rate: u32, findings: &mut Findings) -> Cut {
-        let music = self.timing.at_rate(rate);
+    fn plan_cut(&self, first: &Audio, findings: &mut Findings) -> Cut {
+        // Of the lossy codecs here, only AAC with SBR has packets of this length.
+        let (rate, has_sbr) = (first.rate, self.description.is_lossy && first.frames() == 2048);
+        let music = self.timing.at_rate(rate, has_sbr);
         let start = music.start.unwrap_or(self.description.delay);
         let padding_start = music.track_end.filter(|_| self.description.is_lossy && music.is_exact);
         findings.announced_frames =
@@ -166,7 +169,7 @@ impl Source for Mp4File {
         }
         self.description.decoding.decode(&bytes, audio, findings)?;
         if self.cut.is_none() && audio.frames() > 0 {
-            self.cut = Some(self.plan_cut(audio.rate, findings));
+            self.cut = Some(self.plan_cut(audio, findings));
         }
         self.cut.iter_mut().for_each(|cut| cut.apply(audio));
         Ok(true)

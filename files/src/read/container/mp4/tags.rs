@@ -3,6 +3,7 @@
 use anyhow::Result;
 
 use super::boxes::{children, find};
+use super::chapters::read_chapters;
 use super::movie_box;
 use crate::Tags;
 use crate::read::Input;
@@ -26,6 +27,7 @@ pub fn read_tags(input: &Input, tags: &mut Tags) -> Result<()> {
             old.add(name, &text(value));
         }
     }
+    tags.is_incomplete |= read_chapters(input, &movie, tags).is_err();
     let items = item_list(&movie).map(|items| children(items).count());
     drop(movie);
     let result = match items {

@@ -1,11 +1,14 @@
 //! Which part of a track is the music, by its edit list or by Apple's tag.
 
 use anyhow::{Result, ensure};
+use plusv_cores::SBR_DELAY;
 
 use super::boxes::{all, field_after_times, find, require, time_bytes};
 use super::tags::item_list;
+use crate::read::container::mpeg::AppleMark;
 use crate::read::numbers::{after, big_endian};
 use crate::read::source::Unsupported;
+use crate::tags::ENCODER;
 
 /// In the track's own units of time.
 pub struct Timing {
@@ -18,6 +21,8 @@ pub struct Timing {
     finer_length: Option<u64>,
     /// `None` if fragments may follow.
     track_end: Option<u64>,
+    /// Whether the start counts what SBR's decoder delays by. Apple's files, and most others, do not.
+    counts_sbr_delay: bool,
 }
 
 /// In frames.
@@ -42,12 +47,11 @@ impl Timing {
             early_end: None,
             finer_length: None,
             track_end: Some(track_end).filter(|_| !is_fragmented),
+            counts_sbr_delay: apple_tag(movie).is_none() && is_by_ffmpeg_or_by_0_2(movie),
         };
-        if let Some((delay, length)) = apple_tag(movie) {
-            (timing.start, timing.early_end) = (Some(delay), Some(delay.saturating_add(length)));
-        } else if let Some((start, length)) =
-            find(track, "edts/elst").map(edit).transpose()?.flatten()
-        {
+        let edit = find(track, "edts/elst").map(edit).transpose();
+        let edit = if apple_tag(movie).is_some() { edit.unwrap_or(None) } else { edit? };
+        if let Some((start, length)) = edit.flatten() {
             // The length is in the movie's coarser units, so it may be one of them off.
             let end =
                 |length| start.saturating_add(scaled(length, units_per_second, movie_units.max(1)));
@@ -57,19 +61,25 @@ impl Timing {
             let is_finer = movie_units == 2 * units_per_second && length > 0 && !is_fragmented;
             timing.finer_length = Some(length).filter(|_| is_finer && end(length) <= track_end);
         }
+        if let Some((delay, length)) = apple_tag(movie) {
+            timing.finer_length.take_if(|finer| finer.div_ceil(2) != length);
+            (timing.start, timing.early_end) = (Some(delay), Some(delay.saturating_add(length)));
+        }
         Ok(timing)
     }
 
-    pub fn at_rate(&self, rate: u32) -> Music {
+    pub fn at_rate(&self, rate: u32, has_sbr: bool) -> Music {
+        let delay = if has_sbr && !self.counts_sbr_delay { SBR_DELAY as u64 } else { 0 };
         let frames = |units: Option<u64>| Some(scaled(units?, rate.into(), self.units_per_second));
+        let decoded = |units| Some(frames(units)?.saturating_add(delay));
         let finer_length =
             self.finer_length.filter(|_| u64::from(rate) == 2 * self.units_per_second);
-        let finer_end = frames(self.start)
+        let finer_end = decoded(self.start)
             .zip(finer_length)
             .map(|(start, length)| start.saturating_add(length));
         Music {
-            start: frames(self.start),
-            early_end: finer_end.or(frames(self.early_end)),
+            start: decoded(self.start),
+            early_end: finer_end.or(decoded(self.early_end)),
             track_end: frames(self.track_end),
             is_exact: 2 * self.units_per_second >= rate.into(),
         }
@@ -107,11 +117,14 @@ fn edit(list: &[u8]) -> Result<Option<(u64, u64)>> {
     Ok(found)
 }
 
-/// Apple's encoder has a tag of hexadecimal numbers: 0, the delay, the padding and the length.
+/// The delay and the length.
 fn apple_tag(movie: &[u8]) -> Option<(u64, u64)> {
     let is_ours = |item: &&[u8]| find(item, "name").is_some_and(|name| name.ends_with(b"iTunSMPB"));
     let item = all(item_list(movie)?, b"----").find(is_ours)?;
-    let text = str::from_utf8(find(item, "data")?.get(8..)?).ok()?;
-    let number = |index| u64::from_str_radix(text.split_whitespace().nth(index)?, 16).ok();
-    Some((number(1)?, number(3).filter(|&length| length > 0)?))
+    AppleMark::parse(find(item, "data")?.get(8..)?).map(|mark| (mark.delay, mark.length))
+}
+
+fn is_by_ffmpeg_or_by_0_2(movie: &[u8]) -> bool {
+    let tool = || find(all(item_list(movie)?, b"\xa9too").next()?, "data")?.get(8..);
+    tool().is_some_and(|tool| tool.starts_with(b"Lavf") || tool == ENCODER.as_bytes())
 }

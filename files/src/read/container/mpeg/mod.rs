@@ -21,6 +21,35 @@ const DECODER_DELAY: u64 = 529;
 pub struct MpegFile<R> {
     frames: Frames<R>,
     playing: Option<Playing>,
+    /// It is for the first file.
+    mark: Option<AppleMark>,
+}
+
+/// Where iTunes says that the music lies, in samples.
+#[derive(Clone, Copy)]
+pub struct AppleMark {
+    pub delay: u64,
+    pub padding: u64,
+    pub length: u64,
+}
+
+impl AppleMark {
+    /// In an ID3v2 tag, whether its text is Latin-1 or UTF-16.
+    pub fn find(tag: &[u8]) -> Option<Self> {
+        const NAME: &[u8] = b"iTunSMPB";
+        let letters: Vec<_> = tag.iter().copied().filter(|byte| (1..0x80).contains(byte)).collect();
+        let start = letters.windows(NAME.len()).position(|found| found == NAME)? + NAME.len();
+        Self::parse(&letters[start..])
+    }
+
+    /// From hexadecimal numbers, the first of which is 0.
+    pub fn parse(text: &[u8]) -> Option<Self> {
+        let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+        let mut numbers = words.map(|word| u64::from_str_radix(str::from_utf8(word).ok()?, 16).ok());
+        let (delay, padding, length) = (numbers.nth(1)??, numbers.next()??, numbers.next()??);
+        let is_sane = length > 0 && [delay, padding, length].iter().all(|&it| it < 1 << 48);
+        is_sane.then_some(Self { delay, padding, length })
+    }
 }
 
 /// One of the files that may be joined end to end.
@@ -42,6 +71,16 @@ struct Info {
 }
 
 impl Info {
+    /// LAME's own tag goes first. In ADTS the mark would not mean the same.
+    fn or_marked(self, AppleMark { delay, padding, length }: AppleMark, header: &Header) -> Self {
+        if self.delay_and_padding.is_some() || header.aac_channel_config.is_some() {
+            return self;
+        }
+        let frames = (delay + padding + length).div_ceil(header.frames as u64);
+        let padding = frames * header.frames as u64 - delay - length;
+        Self { frames: Some(frames), delay_and_padding: Some((delay, padding)) }
+    }
+
     /// Fraunhofer's table counts for nothing: encoders disagree on whether it includes its own frame.
     fn read(frame: &[u8]) -> Self {
         // Encoders ignore a checksum when they place Xing's table.
@@ -57,8 +96,8 @@ impl Info {
 }
 
 impl<R: Read> MpegFile<R> {
-    pub fn new(source: R) -> Self {
-        Self { frames: Frames::new(source), playing: None }
+    pub fn new(source: R, mark: Option<AppleMark>) -> Self {
+        Self { frames: Frames::new(source), playing: None, mark }
     }
 }
 
@@ -81,7 +120,11 @@ impl<R: Read + Send> Source for MpegFile<R> {
                     }
                     playing
                 }
-                earlier => earlier.insert(Playing::new(&header, info, findings)),
+                earlier => {
+                    let own = info.unwrap_or_default();
+                    let info = self.mark.take().map_or(own, |mark| own.or_marked(mark, &header));
+                    earlier.insert(Playing::new(&header, info, findings))
+                }
             };
             if info.is_none() {
                 playing.decoding.decode(frame, audio, findings)?;
@@ -96,12 +139,12 @@ impl<R: Read + Send> Source for MpegFile<R> {
 }
 
 impl Playing {
-    fn new(header: &Header, info: Option<Info>, findings: &mut Findings) -> Self {
+    fn new(header: &Header, info: Info, findings: &mut Findings) -> Self {
         let decoding = match header.aac_channel_config {
             Some(config) => Decoding::new(Aac::of_adts(header.rate, config)),
             None => Decoding::new(Mpeg::new(header.rate, header.channels)),
         };
-        let Info { frames, delay_and_padding } = info.unwrap_or_default();
+        let Info { frames, delay_and_padding } = info;
         let (start, padding) = delay_and_padding.map_or((0, 0), |(delay, padding)| {
             (delay + DECODER_DELAY, padding.saturating_sub(DECODER_DELAY))
         });
