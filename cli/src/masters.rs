@@ -17,12 +17,15 @@ pub fn measure_one(path: &Path, name: &str, input: Result<Input>) -> Result<Mast
         bar.show(fraction);
         true
     };
-    input.and_then(|input| Master::measure(name, input, show)).with_context(|| path.display().to_string())
+    input
+        .and_then(|input| Master::measure(name, input, show))
+        .with_context(|| path.display().to_string())
 }
 
 /// In the order of its tracks.
 pub fn measure_folder<'a>(folder: &'a Folder) -> Vec<(&'a PathBuf, Result<Master>)> {
-    let measure = |path: &'a PathBuf| (path, measure_one(path, &folder.name_of(path), Input::open(path)));
+    let measure =
+        |path: &'a PathBuf| (path, measure_one(path, &folder.name_of(path), Input::open(path)));
     folder.tracks().par_iter().map(measure).collect()
 }
 

@@ -76,7 +76,11 @@ fn parse_pairs(pairs: &str) -> Result<Settings> {
         let (key, value) = pair
             .split_once('=')
             .ok_or_else(|| refuse(&"write key=value pairs, joined by commas"))?;
-        keys.push(settings.assign_in_snapshot(key, value.trim_matches('"')).map_err(|error| refuse(&error))?);
+        keys.push(
+            settings
+                .assign_in_snapshot(key, value.trim_matches('"'))
+                .map_err(|error| refuse(&error))?,
+        );
     }
     wishes::warn_of_idle_keys(pairs, &keys, &settings);
     Ok(settings)

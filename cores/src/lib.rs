@@ -27,14 +27,14 @@ use plusv_codec::support::nearest;
 use plusv_dsp::codec::{Codec, CodecKind, Fault, MAX_CHANNELS, Setup};
 use plusv_dsp::{Engine, Settings, UnsupportedAudio};
 
+pub use rival_file::{RivalFile, rival_extension};
+pub use tapped::Spent;
+use tapped::{metered, tapped};
 #[doc(hidden)]
 pub use {
     rival_encoder::{EncodedRival, RivalEncoder},
     rival_file::{Chapter, Recording, SBR_DELAY},
 };
-pub use rival_file::{RivalFile, rival_extension};
-pub use tapped::Spent;
-use tapped::{metered, tapped};
 
 /// LC3 and Musepack stop at or near full scale, which would hide overs. So they code the signal
 /// this many times smaller.

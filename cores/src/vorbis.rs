@@ -64,7 +64,9 @@ impl Half {
             let (info, dsp) = (&raw mut (*half.0).info, &raw mut (*half.0).dsp);
             let channels = setup.channels as c_long;
             ok(match quality(setup, kbps) {
-                Some(it) => vorbis_encode_setup_vbr(info, channels, rate, f32::from(it.step) / 10.0),
+                Some(it) => {
+                    vorbis_encode_setup_vbr(info, channels, rate, f32::from(it.step) / 10.0)
+                }
                 None => {
                     let limit = if is_constant { bits_per_second } else { -1 };
                     vorbis_encode_setup_managed(info, channels, rate, limit, bits_per_second, limit)

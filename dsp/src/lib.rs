@@ -39,8 +39,8 @@ pub use settings::{Declaration, Setting, Settings, SettingsError, Values};
 pub use speaker_weights::speaker_weights;
 #[doc(hidden)]
 pub use {
-    plusv_codec::support::level::flush_subnormals,
     path::downmix,
+    plusv_codec::support::level::flush_subnormals,
     settings::{Bluetooth, Channels, Listen, NoEffect, RateMode, Solo, TypedChoice},
 };
 

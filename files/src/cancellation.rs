@@ -32,9 +32,9 @@ impl Cancellation {
     pub fn warning(&self) -> Option<String> {
         let channels = self.shares.iter().filter(|&&share| share > 0.0).count() as f64;
         let loss_db = 10.0 * (self.energy / self.mixed_energy).log10();
-        let loss = if loss_db < 60.0 { format!("{loss_db:.1} dB quieter") } else { "silent".into() };
-        (loss_db > f64::from(CANCELLING_DB) + 10.0 * (channels / 2.0).log10()).then(|| {
-            format!("its channels cancel, so the downmix is {loss}; check their polarity")
-        })
+        let loss =
+            if loss_db < 60.0 { format!("{loss_db:.1} dB quieter") } else { "silent".into() };
+        (loss_db > f64::from(CANCELLING_DB) + 10.0 * (channels / 2.0).log10())
+            .then(|| format!("its channels cancel, so the downmix is {loss}; check their polarity"))
     }
 }

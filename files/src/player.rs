@@ -88,7 +88,8 @@ impl Player {
                 buffers.fill(vec![0.0; self.engine.latency_samples()]);
             }
             if settings.rival().is_some() {
-                notices.input_peak = notices.input_peak.max(settings.trim_gain() * peak_of(&buffers));
+                notices.input_peak =
+                    notices.input_peak.max(settings.trim_gain() * peak_of(&buffers));
             }
             notices.cancellation.iter_mut().for_each(|it| it.add(&buffers));
             blocks.0.clear();

@@ -100,7 +100,12 @@ fn ask(
     match (buttons.inner, take.store.clone()) {
         ((true, _), Some(store)) => {
             let seconds = passage.cloned().unwrap_or(0.0..f64::INFINITY);
-            Some(AutoTune::Searching(start_search(store, seconds, *controls.settings(), *aim)))
+            Some(AutoTune::Searching(start_search(
+                store,
+                seconds,
+                controls.settings().exported(),
+                *aim,
+            )))
         }
         ((_, cancelled), _) => cancelled,
     }
@@ -108,7 +113,7 @@ fn ask(
 
 /// A rival has no upper band, so there is only the whole of it to tune.
 fn choose_aim(ui: &mut Ui, settings: &Settings, aim: &mut Aim) {
-    let is_rival = settings.rival().is_some();
+    let is_rival = settings.exported().rival().is_some();
     let mut is_whole = is_rival || *aim == Aim::WholeCodec;
     let help = "Also searches the sample rate and the split of the bits, within the same total, by \
                 the distance over the full band. It takes several times as long.";
@@ -146,25 +151,29 @@ fn offer(ui: &mut Ui, controls: &mut Controls, tuned: &Offer) -> Option<AutoTune
         }
     });
     tuned.remarks().iter().for_each(|remark| paragraph(ui, remark));
-    let snapshots = *controls.snapshots();
-    let buttons = ui.horizontal(|ui| {
-        ui.label("Keep in");
-        for (slot, name) in SNAPSHOT_NAMES.into_iter().enumerate() {
-            let response = match slot != snapshots.active && snapshots.stored[slot].is_none() {
-                true => {
-                    main_button(ui, name, "Puts the result in this empty snapshot, and plays it.")
-                }
-                false => button(ui, name, "Replaces this snapshot with the result, and plays it."),
-            };
-            if response.accessible_name(format!("Keep in {name}")).clicked() {
-                controls.replace_snapshot(slot, &result);
-                return Some(AutoTune::Closed);
-            }
-        }
-        ui.add_space(12.0);
-        close_button(ui, "Discard")
+    let buttons = ui.horizontal(|ui| match keep_in(ui, controls, &result) {
+        true => Some(AutoTune::Closed),
+        false => close_button(ui, "Discard"),
     });
     buttons.inner
+}
+
+/// A button for each snapshot. Returns whether `result` has gone into one.
+pub fn keep_in(ui: &mut Ui, controls: &mut Controls, result: &Settings) -> bool {
+    let snapshots = *controls.snapshots();
+    ui.label("Keep in");
+    for (slot, name) in SNAPSHOT_NAMES.into_iter().enumerate() {
+        let response = match slot != snapshots.active && snapshots.stored[slot].is_none() {
+            true => main_button(ui, name, "Puts the result in this empty snapshot, and plays it."),
+            false => button(ui, name, "Replaces this snapshot with the result, and plays it."),
+        };
+        if response.accessible_name(format!("Keep in {name}")).clicked() {
+            controls.replace_snapshot(slot, result);
+            return true;
+        }
+    }
+    ui.add_space(12.0);
+    false
 }
 
 type Search = Task<Offer>;

@@ -1,7 +1,8 @@
 //! Turns what the user does into edits for the host, with snapshots and undo.
 
 use plusv_dsp::{Setting, Settings, Snapshots};
-use plusv_score::setup_name;
+use plusv_score::service::Service;
+use plusv_score::{bluetooth_suffix, setup_name};
 
 use crate::history::Moment;
 use crate::project::{Project, View, clean_name, in_snapshot};
@@ -25,6 +26,8 @@ pub struct Memory {
     /// Edits that the host has yet to apply, and when each was sent.
     unechoed: Vec<(Setting, f32, f64)>,
     notice: Option<Notice>,
+    /// The gain that each snapshot's service last set. Until that changes, the host may move it.
+    service_gains: [Option<f32>; Snapshots::COUNT],
 }
 
 struct Drag {
@@ -120,7 +123,7 @@ impl<'a> Controls<'a> {
             if !std::mem::replace(&mut drag.begun, true) {
                 self.remember_change(setting, drag.exact);
                 self.edits.push(Edit::Begin(setting));
-            } else if Setting::EXPORTED.contains(&setting) {
+            } else if setting.is_in_snapshot() {
                 self.project.history.extend(setting, drag.exact);
             }
             self.send(setting, drag.exact);
@@ -128,12 +131,54 @@ impl<'a> Controls<'a> {
         self.memory.drag = Some(drag);
     }
 
-    /// Takes every setting that shapes the stream, and leaves monitoring alone.
+    /// Takes every setting that shapes the stream. Monitoring and the listener's earphones stay.
     pub fn load(&mut self, settings: Settings) {
+        let mut settings = settings.exported();
+        settings.set(Setting::Bluetooth, self.get(Setting::Bluetooth));
+        self.load_with(settings, None);
+        self.show_the_core_s_part(Setting::Core);
+    }
+
+    /// With `None`, the codec stays and plays at its own level.
+    pub fn choose_service(&mut self, service: Option<&Service>) {
+        match service {
+            Some(service) => {
+                let settings = service.applied_to(&self.settings, 0.0);
+                self.project.view.full_range = true;
+                self.load_with(settings, Some(service.clone()));
+            }
+            None => self.load(self.settings),
+        }
+    }
+
+    fn load_with(&mut self, settings: Settings, service: Option<Service>) {
         let mut moment = self.moment();
         moment.snapshots.stored[moment.snapshots.active] = Some(in_snapshot(&settings));
+        moment.services[moment.snapshots.active] = service;
         self.go_to(moment);
-        self.show_the_core_s_part(Setting::Core);
+    }
+
+    /// `None` too once the host has changed the snapshot's codec.
+    pub fn service(&self, slot: usize) -> Option<&Service> {
+        let settings = self.filled_snapshots().stored[slot]?;
+        let codec = |settings: &Settings| (settings.exported(), settings.get(Setting::Lossless));
+        let service = self.project.services[slot].as_ref()?;
+        (codec(&service.applied_to(&settings, 0.0)) == codec(&settings)).then_some(service)
+    }
+
+    /// Follows the music, and so is no step to undo.
+    pub fn set_service_gain(&mut self, slot: usize, gain_db: f32) {
+        let own = self.service(slot).zip(self.filled_snapshots().stored[slot]);
+        let Some(played) = own.map(|(service, own)| service.applied_to(&own, gain_db)) else {
+            return;
+        };
+        if self.memory.service_gains[slot].replace(gain_db) == Some(gain_db) {
+            return;
+        }
+        match slot == self.project.snapshots.active {
+            true => self.send_differences(&played),
+            false => self.project.snapshots.stored[slot] = Some(played),
+        }
     }
 
     /// Trim belongs to the track, so a preset leaves it alone.
@@ -156,7 +201,10 @@ impl<'a> Controls<'a> {
     /// An empty snapshot starts as a copy of the current one.
     pub fn switch_to_snapshot(&mut self, slot: usize) {
         let mut moment = self.moment();
-        moment.snapshots.stored[slot].get_or_insert(in_snapshot(&self.settings));
+        if moment.snapshots.stored[slot].is_none() {
+            moment.snapshots.stored[slot] = Some(in_snapshot(&self.settings));
+            moment.services[slot] = moment.services[moment.snapshots.active].clone();
+        }
         moment.snapshots.active = slot;
         self.go_to(moment);
     }
@@ -164,6 +212,9 @@ impl<'a> Controls<'a> {
     /// Puts these settings in a snapshot, and switches to it.
     pub fn replace_snapshot(&mut self, slot: usize, settings: &Settings) {
         let mut moment = self.moment();
+        let is_copy = in_snapshot(settings) == in_snapshot(&self.settings);
+        moment.services[slot] =
+            moment.services[moment.snapshots.active].clone().filter(|_| is_copy);
         if std::mem::replace(&mut moment.snapshots.active, slot) != slot {
             moment.names[slot].clear();
         }
@@ -173,14 +224,22 @@ impl<'a> Controls<'a> {
 
     /// The user's name for a snapshot, or else what it holds. `None` if it is empty.
     pub fn snapshot_name(&self, slot: usize) -> Option<String> {
-        let (settings, given) = (self.filled_snapshots().stored[slot]?, &self.project.names[slot]);
-        Some(if given.is_empty() { setup_name(&settings) } else { given.clone() })
+        let given = &self.project.names[slot];
+        self.usual_name(slot).map(|usual| if given.is_empty() { usual } else { given.clone() })
+    }
+
+    fn usual_name(&self, slot: usize) -> Option<String> {
+        let settings = self.filled_snapshots().stored[slot]?;
+        Some(match self.service(slot) {
+            Some(service) => service.label.clone() + &bluetooth_suffix(&settings),
+            None => setup_name(&settings),
+        })
     }
 
     /// With no name, or the one that it would have anyway, it goes by what it holds.
     pub fn rename_snapshot(&mut self, slot: usize, name: &str) {
         let (mut moment, name) = (self.moment(), clean_name(name));
-        let is_usual = moment.snapshots.stored[slot].is_none_or(|held| setup_name(&held) == name);
+        let is_usual = self.usual_name(slot).is_none_or(|usual| usual == name);
         moment.names[slot] = if is_usual { String::new() } else { name };
         self.go_to(moment);
     }
@@ -218,7 +277,12 @@ impl<'a> Controls<'a> {
     }
 
     fn moment(&self) -> Moment {
-        Moment { snapshots: self.filled_snapshots(), names: self.project.names.clone() }
+        let Project { names, services, .. } = &*self.project;
+        Moment {
+            snapshots: self.filled_snapshots(),
+            names: names.clone(),
+            services: services.clone(),
+        }
     }
 
     fn go_to(&mut self, moment: Moment) {
@@ -229,20 +293,30 @@ impl<'a> Controls<'a> {
         }
     }
 
-    fn restore(&mut self, Moment { mut snapshots, names }: Moment) {
+    fn restore(&mut self, Moment { mut snapshots, names, services }: Moment) {
         let settings = snapshots.stored[snapshots.active].take().unwrap_or(self.settings);
         (self.project.snapshots, self.project.names) = (snapshots, names);
-        for &setting in Setting::EXPORTED {
-            if settings.get(setting) != self.get(setting) {
-                self.send_gesture(setting, settings.get(setting));
+        (self.project.services, self.memory.service_gains) = (services, Default::default());
+        self.send_differences(&settings);
+    }
+
+    fn send_differences(&mut self, snapshot: &Settings) {
+        for &setting in Setting::ALL.iter().filter(|setting| setting.is_in_snapshot()) {
+            if snapshot.get(setting) != self.get(setting) {
+                self.send_gesture(setting, snapshot.get(setting));
             }
         }
     }
 
     /// Switching what is heard would bury the real changes in the history.
     fn remember_change(&mut self, setting: Setting, value: f32) {
-        if Setting::EXPORTED.contains(&setting) {
-            let (before, mut after) = (self.moment(), self.moment());
+        if setting.is_in_snapshot() {
+            let before = self.moment();
+            // With its codec or its level changed by hand, it is no longer that service.
+            if !matches!(setting, Setting::Trim | Setting::Bluetooth) {
+                self.project.services[self.project.snapshots.active] = None;
+            }
+            let mut after = self.moment();
             after.set(setting, value);
             self.project.history.add(before, after);
         }

@@ -11,16 +11,18 @@ use crate::auto_tune::AutoTune;
 use crate::controls::{Controls, Edit, Memory};
 use crate::encode_file::EncodeFile;
 use crate::files::{Files, Folders};
+use crate::fit::Fit;
 use crate::from_bounce::FromBounce;
 use crate::load_bounce::LoadBounce;
 use crate::panels::header::Request;
 use crate::panels::snapshots::Tabs;
 use crate::panels::{
-    bands, bit_rate, bounce, header, image, loudness, monitor, scores, sidebar, status,
+    bands, bit_rate, bounce, header, image, loudness, monitor, scores, service, sidebar, status,
 };
 use crate::passage::{ChosenPassage, Loop};
 use crate::plot::{Plot, toggle};
 use crate::project::{Page, Project};
+use crate::report::Report;
 use crate::scope::Scope;
 use crate::share::Share;
 use crate::take::{Findings, Take};
@@ -50,6 +52,8 @@ pub struct Work {
     load_bounce: LoadBounce,
     trim_search: Option<TrimSearch>,
     encode_file: FromBounce<EncodeFile>,
+    fit: Fit,
+    report: FromBounce<Report>,
     share: FromBounce<Share>,
 }
 
@@ -129,6 +133,10 @@ impl Editor {
         }
         self.passage.follow(ui, &mut controls, scope, take);
         self.follow_trim_search(ui, &mut controls, take);
+        // A level that moved would tell a blind test's sides apart.
+        if self.abx.is_none() {
+            service::follow(&mut controls, take);
+        }
         if controls.is_waiting() {
             ui.ctx().request_repaint_after(Duration::from_millis(250));
         }
@@ -167,7 +175,7 @@ impl Editor {
         let header = cut_top(&mut rest, 46.0);
         monitor::show(ui, cut_bottom(&mut rest, 70.0), controls, scope);
         rest = rest.shrink(GAP);
-        sidebar::show(ui, cut_right(&mut rest, 312.0), controls, scope);
+        sidebar::show(ui, cut_right(&mut rest, 312.0), controls, (scope, take), &mut self.files);
         cut_right(&mut rest, GAP);
 
         self.show_meters(ui, cut_bottom(&mut rest, 158.0), controls, scope, take);
@@ -189,8 +197,15 @@ impl Editor {
         match header::show(ui, header, controls, &mut self.files) {
             Some(Request::AutoTune) => self.work.auto_tune.start(),
             Some(Request::BlindTest) => self.abx = Some(Abx::new(controls)),
-            Some(Request::EncodeFile) => self.work.encode_file.start(self.files.folder()),
-            Some(Request::Share) => self.work.share.start(self.files.folder()),
+            Some(Request::Fit) => self.work.fit.start(),
+            Some(Request::EncodeFile) => self.work.encode_file.start(self.files.folder(), None),
+            Some(Request::Report) => {
+                self.work.report.start(self.files.folder(), take.as_source(None))
+            }
+            Some(Request::Share) => {
+                let source = take.as_source(self.passage.seconds.as_ref());
+                self.work.share.start(self.files.folder(), source);
+            }
             Some(Request::About) => self.shows_about = true,
             None => {}
         }
@@ -200,6 +215,8 @@ impl Editor {
         self.work.load_bounce.show(ui, self.files.folder(), controls, &mut self.work.take);
         let folder = self.files.folder();
         self.work.encode_file.show(ui, folder, |it| it.take_settings(controls.settings()));
+        self.work.report.show(ui, folder, |it| it.take_services(controls));
+        self.work.fit.show(ui, controls, take);
         self.work.share.show(ui, folder, |it| it.take_snapshots(controls));
         self.shows_about = self.shows_about && about::show(ui);
     }

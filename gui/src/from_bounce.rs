@@ -1,11 +1,15 @@
-//! The dialogs that lead from a bounce to a file: choose, confirm, wait and read the outcome.
+//! The dialogs that lead from a bounce or the take to a file: choose, confirm, wait and read the outcome.
 
 use std::path::{Path, PathBuf};
 
-use egui::{Grid, Label, Ui, vec2};
-use plusv_files::{Replace, extension, is_named_as_audio};
+use anyhow::Context;
+use egui::{Grid, Label, ScrollArea, Ui, vec2};
+use plusv_files::{
+    Destination, Input, OutputFile, OutputKind, Replace, Unfinished, extension, is_named_as_audio,
+};
 
 use crate::chooser::{Answer, Chooser, ask_to_replace, shorten};
+use crate::take::TakeSource;
 use crate::task::{Progress, Task, show_waiting};
 use crate::theme::{MUTED, WARNING};
 use crate::widgets::{button, dialog, main_button, paragraph};
@@ -14,18 +18,24 @@ use crate::widgets::{button, dialog, main_button, paragraph};
 pub trait Product: Clone + Default + Send + 'static {
     type Made: Send + 'static;
     const WORDS: Words;
+    const TAKES_FOLDERS: bool = false;
+    /// What the file is called after its source, ahead of its extension.
+    const SUFFIX: &str = "";
 
     fn extension(&self) -> &'static str;
     /// Which files Save As lists.
     fn is_of_its_kind(path: &Path) -> bool;
     /// What it is made as, in one line.
     fn summary(&self) -> String;
-    fn show_options(&mut self, ui: &mut Ui);
-    fn make(&self, order: &Order, replace: Replace, progress: &Progress) -> Outcome<Self::Made>;
+    fn show_options(&mut self, ui: &mut Ui, source: &Source);
+    fn make(
+        &self,
+        order: &Order,
+        replace: Replace,
+        progress: &Progress,
+    ) -> anyhow::Result<Self::Made>;
     fn describe(ui: &mut Ui, output: &Path, made: &Self::Made);
 }
-
-pub type Outcome<T> = Result<T, String>;
 
 /// The dialogs' titles, and the button that starts the work.
 pub struct Words {
@@ -51,6 +61,8 @@ impl<P: Product> Default for FromBounce<P> {
 
 enum Step<Made> {
     ChoosingInput(Chooser),
+    /// The settings are yet to be taken.
+    Chosen(PathBuf, Source),
     Ready(Order),
     ChoosingOutput(Order, Chooser),
     /// For whether a file has the output's name.
@@ -63,14 +75,35 @@ enum Step<Made> {
 
 #[derive(Clone)]
 pub struct Order {
+    /// The take only goes by this name.
     pub input: PathBuf,
+    pub source: Source,
     pub output: PathBuf,
 }
 
+#[derive(Clone)]
+pub enum Source {
+    File,
+    Folder,
+    Take(TakeSource),
+}
+
 impl<P: Product> FromBounce<P> {
-    pub fn start(&mut self, folder: &Path) {
-        let chooser = Chooser::to_open(P::WORDS.choose_input, folder, is_named_as_audio);
-        self.step.get_or_insert(Step::ChoosingInput(chooser));
+    /// With no take, it asks for a file.
+    pub fn start(&mut self, folder: &Path, take: Option<TakeSource>) {
+        self.step.get_or_insert_with(|| match take {
+            Some(take) => {
+                let name = take.file.clone().unwrap_or(folder.join("Untitled"));
+                Step::Chosen(name, Source::Take(take))
+            }
+            None => Self::choose_input(folder),
+        });
+    }
+
+    fn choose_input(folder: &Path) -> Step<P::Made> {
+        let mut chooser = Chooser::to_open(P::WORDS.choose_input, folder, is_named_as_audio);
+        chooser.takes_folders = P::TAKES_FOLDERS;
+        Step::ChoosingInput(chooser)
     }
 
     /// `folder` follows the user's choice of input. `take_settings` is called when that is made, so
@@ -82,13 +115,18 @@ impl<P: Product> FromBounce<P> {
             Step::ChoosingInput(mut chooser) => match chooser.show(ui) {
                 Some(Answer::Chosen(input)) => {
                     input.parent().into_iter().for_each(|parent| parent.clone_into(folder));
-                    take_settings(&mut self.product);
-                    Some(Step::Ready(Order::beside(input, self.product.extension())))
+                    let source =
+                        if input == chooser.folder() { Source::Folder } else { Source::File };
+                    Some(Step::Chosen(input, source))
                 }
                 Some(Answer::Cancelled) => None,
                 None => Some(Step::ChoosingInput(chooser)),
             },
-            Step::Ready(order) => self.confirm(ui, order),
+            Step::Chosen(input, source) => {
+                take_settings(&mut self.product);
+                Some(Step::Ready(Order::beside(input, source, P::SUFFIX, self.product.extension())))
+            }
+            Step::Ready(order) => self.confirm(ui, order, folder),
             Step::ChoosingOutput(order, mut chooser) => Some(match chooser.show(ui) {
                 Some(Answer::Chosen(output)) => {
                     Step::Ready(order.with_output(output, self.product.extension()))
@@ -122,23 +160,35 @@ impl<P: Product> FromBounce<P> {
         }
     }
 
-    fn confirm(&mut self, ui: &Ui, order: Order) -> Option<Step<P::Made>> {
-        let (mut is_asked, mut is_moved, mut is_cancelled) = (false, false, false);
+    fn confirm(&mut self, ui: &Ui, order: Order, folder: &Path) -> Option<Step<P::Made>> {
+        let [mut is_asked, mut is_moved, mut wants_file, mut is_cancelled] = [false; _];
         let dismissed = dialog(ui, P::WORDS.confirm, |ui| {
-            let (from, to) = (shorten(&order.input), shorten(&order.output));
-            facts(ui, &[("From", from), ("To", to), ("As", self.product.summary())]);
-            self.product.show_options(ui);
-            paragraph(ui, "Bounce with this plugin bypassed, or the music is coded twice.");
+            let take = if let Source::Take(take) = &order.source { Some(take) } else { None };
+            let from = take.map_or(shorten(&order.input), |take| take.words.clone());
+            facts(
+                ui,
+                &[("From", from), ("To", shorten(&order.output)), ("As", self.product.summary())],
+            );
+            self.product.show_options(ui, &order.source);
+            if take.is_none() {
+                paragraph(ui, "Bounce with this plugin bypassed, or the music is coded twice.");
+            }
             ui.horizontal(|ui| {
                 is_asked = main_button(ui, P::WORDS.start, "Writes the file.").clicked();
                 is_moved = button(ui, "Save As…", "Chooses another name or folder.").clicked();
+                wants_file = take.is_some()
+                    && button(ui, "From a File…", "Takes a bounce in place of the take.").clicked();
                 is_cancelled = button(ui, "Cancel", "Back to the editor.").clicked();
             });
         });
         if dismissed || is_cancelled {
             None
+        } else if wants_file {
+            Some(Self::choose_input(folder))
         } else if is_moved {
             Some(order.choose_output::<P>())
+        } else if is_asked && matches!(order.source, Source::Folder) {
+            Some(self.run(order, Replace::OurOwn))
         } else if is_asked {
             let output = order.output.clone();
             Some(Step::Looking(order, Task::on_disk(move || Ok(output.exists()))))
@@ -149,19 +199,34 @@ impl<P: Product> FromBounce<P> {
 
     fn run(&self, order: Order, replace: Replace) -> Step<P::Made> {
         let (product, copy) = (self.product.clone(), order.clone());
-        let task =
-            Task::start("plusv-write", move |progress| product.make(&copy, replace, progress));
+        let task = Task::start("plusv-write", move |progress| {
+            product.make(&copy, replace, progress).map_err(|error| format!("{error:#}"))
+        });
         Step::Running(order, task)
     }
 }
 
 impl Order {
-    fn beside(input: PathBuf, wanted: &str) -> Self {
-        let output = match extension(&input, &[wanted]) {
-            Some(_) => input.with_extension(format!("encoded.{wanted}")),
-            None => input.with_extension(wanted),
+    fn beside(input: PathBuf, source: Source, suffix: &str, wanted: &str) -> Self {
+        let output = match (&source, extension(&input, &[wanted])) {
+            (Source::Folder, _) => input.join(wanted),
+            (_, Some(_)) => input.with_extension(format!("encoded.{wanted}")),
+            (_, None) => input.with_extension(format!("{suffix}{wanted}")),
         };
-        Self { input, output }
+        Self { input, source, output }
+    }
+
+    /// It waits for the disk.
+    pub fn open(&self) -> anyhow::Result<Input> {
+        match &self.source {
+            Source::Take(take) => Ok(take.open()?),
+            _ => Input::open(&self.input).with_context(|| self.input.display().to_string()),
+        }
+    }
+
+    pub fn create(&self, kind: OutputKind, replace: Replace) -> anyhow::Result<OutputFile> {
+        let (inputs, unfinished) = (vec![self.input.clone()], &Unfinished::default());
+        Destination { path: &self.output, inputs, kind: Some(kind), replace, unfinished }.create()
     }
 
     fn choose_output<P: Product>(self) -> Step<P::Made> {
@@ -172,9 +237,9 @@ impl Order {
     }
 
     fn with_output(self, output: PathBuf, wanted: &str) -> Self {
-        match extension(&output, &[wanted]) {
-            Some(_) => Self { output, ..self },
-            None => Self { output: output.with_added_extension(wanted), ..self },
+        match extension(&output, &[wanted]).is_some() || matches!(self.source, Source::Folder) {
+            true => Self { output, ..self },
+            false => Self { output: output.with_added_extension(wanted), ..self },
         }
     }
 }
@@ -208,13 +273,6 @@ fn report(ui: &Ui, title: &str, add_contents: impl FnOnce(&mut Ui)) -> bool {
     !is_read && !dismissed
 }
 
-pub fn size_text(bytes: u64) -> String {
-    match bytes as f64 / 1e3 {
-        kilobytes @ ..1e3 => format!("{kilobytes:.1} kB"),
-        kilobytes => format!("{:.2} MB", kilobytes / 1e3),
-    }
-}
-
 pub fn facts(ui: &mut Ui, facts: &[(&str, String)]) {
     Grid::new("facts").num_columns(2).spacing(vec2(18.0, 2.0)).min_row_height(18.0).show(
         ui,
@@ -226,6 +284,28 @@ pub fn facts(ui: &mut Ui, facts: &[(&str, String)]) {
             }
         },
     );
+}
+
+/// `first_cell` draws the start of each row.
+pub fn table<const N: usize>(
+    ui: &mut Ui,
+    titles: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+    mut first_cell: impl FnMut(&mut Ui, usize, &str),
+) {
+    ScrollArea::vertical().max_height(260.0).show(ui, |ui| {
+        Grid::new(titles[0]).spacing(vec2(16.0, 2.0)).min_row_height(20.0).show(ui, |ui| {
+            titles.iter().for_each(|title| drop(ui.colored_label(MUTED, *title)));
+            ui.end_row();
+            for (index, cells) in rows.enumerate() {
+                first_cell(ui, index, &cells[0]);
+                for (title, cell) in titles.iter().zip(&cells).skip(1) {
+                    ui.label(cell).accessible_name(format!("{} {title}: {cell}", cells[0]));
+                }
+                ui.end_row();
+            }
+        })
+    });
 }
 
 pub fn warn(ui: &mut Ui, words: &str) {

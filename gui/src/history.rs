@@ -1,6 +1,7 @@
 //! Undo and redo. They take back what the editor did, and leave what the host has changed since.
 
 use plusv_dsp::{Setting, Settings, Snapshots};
+use plusv_score::service::Service;
 
 const MAX_STEPS: usize = 200;
 
@@ -9,6 +10,7 @@ const MAX_STEPS: usize = 200;
 pub struct Moment {
     pub snapshots: Snapshots,
     pub names: [String; Snapshots::COUNT],
+    pub services: [Option<Service>; Snapshots::COUNT],
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -33,19 +35,23 @@ impl Moment {
     fn follow(mut self, from: &Self, to: &Self) -> Self {
         for (slot, stored) in self.snapshots.stored.iter_mut().enumerate() {
             match (&mut *stored, from.snapshots.stored[slot], to.snapshots.stored[slot]) {
-                (Some(now), Some(from), Some(to)) => follow_settings(now, &from, &to),
+                (Some(now), Some(from), Some(to)) => {
+                    follow_settings(now, &from, &to, self.services[slot].is_some())
+                }
                 (now, from, to) if *now == from || now.is_none() => *stored = to,
                 _ => {}
             }
         }
         self.snapshots.active = to.snapshots.active;
-        Self { names: to.names.clone(), ..self }
+        Self { names: to.names.clone(), services: to.services.clone(), ..self }
     }
 }
 
-fn follow_settings(now: &mut Settings, from: &Settings, to: &Settings) {
-    for &setting in Setting::EXPORTED {
-        if now.get(setting) == from.get(setting) {
+/// A service moves the gain and the limiter by itself, which is no change of the host's.
+fn follow_settings(now: &mut Settings, from: &Settings, to: &Settings, has_service: bool) {
+    for &setting in Setting::ALL.iter().filter(|setting| setting.is_in_snapshot()) {
+        let is_the_service_s = matches!(setting, Setting::PlaybackGain | Setting::PlaybackLimiter);
+        if now.get(setting) == from.get(setting) || (has_service && is_the_service_s) {
             now.set(setting, to.get(setting));
         }
     }

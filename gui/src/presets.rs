@@ -1,5 +1,5 @@
-//! Starting points: the uses that the specification names, the finest that the format can do, and
-//! the usual deliveries of its rivals.
+//! Starting points: the best that we know for each bit rate of MP3+V, and the usual deliveries of
+//! its rivals. Each is named for its codec, and PlusV's for how high they reach too.
 
 use plusv_dsp::Settings;
 
@@ -18,23 +18,13 @@ impl Preset {
     }
 }
 
-pub const PRESETS: &[Preset] = &[
+pub const PRESETS: &[(&str, &[Preset])] =
+    &[("MP3+V files", FILES), ("PlusV with no file", UNFILED), ("Rivals", RIVALS)];
+
+const FILES: &[Preset] = &[
     Preset {
-        name: "PlusV alone",
-        help: "The defaults. With no core the lower band stays perfect, so any change is PlusV's.",
-        text: "",
-    },
-    Preset {
-        name: "64 kbit/s at 44.1 kHz",
-        help: "MP3+V for stereo music: the specification's main use. Ordinary players get up to 11 kHz.",
-        text: "core = 'mp3'
-               total_kbps = 64
-               sample_rate = 44100",
-    },
-    Preset {
-        name: "48 kbit/s at 32 kHz",
-        help: "The specification's lowest rate for stereo. Coarser steps leave more to the core. \
-               Ordinary players get up to 8 kHz.",
+        name: "MP3+V 48, to 15 kHz",
+        help: "At 32 kHz, which wins clearly with so few bits. Ordinary players get up to 8 kHz.",
         text: "core = 'mp3'
                total_kbps = 48
                sample_rate = 32000
@@ -42,40 +32,72 @@ pub const PRESETS: &[Preset] = &[
                upper_kbps = 7",
     },
     Preset {
-        name: "Mono speech",
-        help: "32 kbit/s at 32 kHz, for a mono track. Sibilants are noise, so no sines are sent. \
-               Ordinary players get up to 8 kHz.",
+        name: "MP3+V 64, to 19 kHz",
+        help: "Stereo music: the specification's main use. Ordinary players get up to 11 kHz.",
+        text: "core = 'mp3'
+               total_kbps = 64
+               sample_rate = 44100",
+    },
+    Preset {
+        name: "MP3+V 96, to 19 kHz",
+        help: "Stereo music with bits to spare. Ordinary players get up to 11 kHz.",
+        text: "core = 'mp3'
+               total_kbps = 96
+               sample_rate = 44100",
+    },
+    Preset {
+        name: "MP3+V 160, to 19 kHz",
+        help: "The finest that the format can do: the finest steps, the shortest blocks and all the \
+               bits that PlusV can use. Ordinary players get up to 11 kHz.",
+        text: "core = 'mp3'
+               total_kbps = 160
+               sample_rate = 44100
+               rmult = 1
+               block_length = 384
+               upper_kbps = 24",
+    },
+    Preset {
+        name: "Mono speech: MP3+V 32, to 15 kHz",
+        help: "Mixes down to mono, at 32 kHz. Sibilants are noise, so no sines are sent. Ordinary \
+               players get up to 8 kHz.",
         text: "core = 'mp3'
                total_kbps = 32
                sample_rate = 32000
+               downmix = 'mono'
                rmult = 4
                max_sines = 0
                upper_kbps = 4.5",
     },
+];
+
+const UNFILED: &[Preset] = &[
     Preset {
-        name: "Lossy line",
-        help: "LC3, and a fat block every 80 ms so that the upper band is soon back after a loss. \
-               Try it with Packet Loss.",
+        name: "PlusV alone",
+        help: "The defaults. With no core the lower band stays perfect, so any change is PlusV's.",
+        text: "",
+    },
+    Preset {
+        name: "Lossy line: LC3+V 80, to 19 kHz",
+        help: "A fat block every 80 ms, so that the upper band is soon back after a loss. Try it \
+               with Packet Loss.",
         text: "core = 'lc3'
                total_kbps = 80
                sample_rate = 44100
                fat_interval = 6
                upper_kbps = 10",
     },
-    Preset {
-        name: "Finest quality",
-        help: "The finest steps, the shortest blocks and all the bits that PlusV can use, over MP3 \
-               at its highest rate.",
-        text: "core = 'mp3'
-               total_kbps = 160
-               rmult = 1
-               block_length = 384
-               upper_kbps = 24",
-    },
+];
+
+const RIVALS: &[Preset] = &[
     Preset {
         name: "MP3 128",
         help: "LAME at a constant bit rate: podcasts and old players.",
         text: "codec = 'mp3'\ncodec_kbps = 128",
+    },
+    Preset {
+        name: "MP3 V2",
+        help: "LAME at a variable bit rate of about 190 kbit/s, as `lame -V2`.",
+        text: "codec = 'mp3'\ncodec_kbps = 190\ncodec_mode = 'variable'",
     },
     Preset {
         name: "MP3 320",

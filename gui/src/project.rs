@@ -2,12 +2,15 @@
 
 use std::collections::BTreeMap;
 
-use plusv_dsp::{Settings, Snapshots};
+use plusv_dsp::{Setting, Settings, Snapshots};
+use plusv_score::service::{Service, known};
 
 use crate::history::History;
 
 pub(crate) const SNAPSHOT_NAMES: [&str; Snapshots::COUNT] = ["A", "B", "C", "D"];
 pub(crate) const MAX_NAME_LETTERS: usize = 40;
+const SERVICE: &str = "service";
+const SERVICE_PRESET: &str = "service_preset";
 /// In per cent, on top of the screen's own scale.
 pub(crate) const SCALES: [u16; 5] = [75, 100, 125, 150, 200];
 
@@ -19,6 +22,7 @@ pub struct Project {
     pub(crate) snapshots: Snapshots,
     /// Empty for a snapshot that goes by what it holds.
     pub(crate) names: [String; Snapshots::COUNT],
+    pub(crate) services: [Option<Service>; Snapshots::COUNT],
     /// It outlives the window, but is not saved.
     pub(crate) history: History,
 }
@@ -94,6 +98,7 @@ impl Default for Project {
             view: View::default(),
             snapshots: Snapshots::default(),
             names: Default::default(),
+            services: Default::default(),
             history: History::default(),
         }
     }
@@ -139,9 +144,24 @@ impl Project {
             Some((snapshot_key(slot), values.collect::<Vec<_>>().join("\n")))
         });
         let names = self.names.iter().enumerate().filter(|(_, name)| !name.is_empty());
-        let names = names.map(|(slot, name)| (name_key(slot), name.clone()));
+        let names = names.map(|(slot, name)| (part_key(slot, "name"), name.clone()));
         let fields = fields.into_iter().map(|(key, value)| (key.to_owned(), value));
-        fields.chain(snapshots).chain(names).collect()
+        let playing = (0..Snapshots::COUNT).flat_map(|slot| self.playback_fields(slot));
+        fields.chain(snapshots).chain(names).chain(playing).collect()
+    }
+
+    /// A snapshot's playback settings, and its service. One of the user's own is saved whole.
+    fn playback_fields(&self, slot: usize) -> impl Iterator<Item = (String, String)> {
+        let (stored, service) = (self.snapshots.stored[slot], self.services[slot].as_ref());
+        let changed = Setting::PLAYBACK.iter().filter_map(move |setting| {
+            let value =
+                Some(stored?.get(*setting)).filter(|&it| it != setting.declaration().default)?;
+            Some((setting.key(), setting.word(value)))
+        });
+        let own = service.filter(|service| !known().contains(service));
+        let named = service.map(|service| (SERVICE, service.name.clone()));
+        let fields = changed.chain(named).chain(own.map(|own| (SERVICE_PRESET, own.to_preset())));
+        fields.map(move |(part, value)| (part_key(slot, part), value))
     }
 
     /// Whatever is missing or damaged takes its default.
@@ -151,8 +171,20 @@ impl Project {
         let stored = std::array::from_fn(|slot| {
             let text = field(&snapshot_key(slot));
             let is_stored = slot != active && !text.is_empty();
-            is_stored.then(|| Settings::from_toml(text.as_bytes()).ok()).flatten()
+            let mut settings = Settings::from_toml(text.as_bytes()).ok().filter(|_| is_stored)?;
+            for &setting in Setting::PLAYBACK {
+                let saved = setting.parse(field(&part_key(slot, setting.key())));
+                saved.into_iter().for_each(|value| settings.set(setting, value));
+            }
+            Some(settings)
         });
+        let service = |slot: usize| {
+            let name = field(&part_key(slot, SERVICE));
+            match field(&part_key(slot, SERVICE_PRESET)) {
+                "" => known().iter().find(|service| service.name == name).cloned(),
+                preset => Service::from_preset(&clean_name(name), preset).ok(),
+            }
+        };
         let mut project = Self {
             view: View {
                 page: match [field("spectrogram"), field("timeline")] {
@@ -173,9 +205,10 @@ impl Project {
             },
             snapshots: Snapshots { active, stored },
             names: std::array::from_fn(|slot| match slot == active || stored[slot].is_some() {
-                true => clean_name(field(&name_key(slot))),
+                true => clean_name(field(&part_key(slot, "name"))),
                 false => String::new(),
             }),
+            services: std::array::from_fn(service),
             ..Self::default()
         };
         let size = field("window_size").split_once('x');
@@ -190,8 +223,8 @@ fn snapshot_key(slot: usize) -> String {
     format!("snapshot_{}", SNAPSHOT_NAMES[slot].to_lowercase())
 }
 
-fn name_key(slot: usize) -> String {
-    format!("{}_name", snapshot_key(slot))
+fn part_key(slot: usize, part: &str) -> String {
+    format!("{}_{part}", snapshot_key(slot))
 }
 
 /// One short line.
@@ -200,7 +233,7 @@ pub(crate) fn clean_name(name: &str) -> String {
     letters.take(MAX_NAME_LETTERS).collect::<String>().trim().to_owned()
 }
 
-/// The settings that shape the stream, with monitoring at its defaults.
+/// What a snapshot holds, with monitoring at its defaults.
 pub(crate) fn in_snapshot(settings: &Settings) -> Settings {
-    Settings::default().with_exported_from(settings)
+    Settings::default().with_snapshot_from(settings)
 }

@@ -1,15 +1,17 @@
 //! Share: a page with the filled snapshots and a blind test, by the code of `plusv share`.
 
+use std::ops::Range;
 use std::path::Path;
 
+use anyhow::Result;
 use egui::Ui;
-use plusv_files::{Destination, OutputKind, Replace, Unfinished, extension};
+use plusv_files::{OutputKind, Replace, extension, size_text};
 use plusv_score::{Entry, Sound};
 use plusv_web::share::{Job, Shared, Test, share};
 
 use crate::chooser::shorten;
 use crate::controls::Controls;
-use crate::from_bounce::{Order, Outcome, Product, Words, facts, size_text, warn};
+use crate::from_bounce::{Order, Product, Source, Words, facts, warn};
 use crate::task::Progress;
 use crate::widgets::paragraph;
 
@@ -56,8 +58,12 @@ impl Product for Share {
         ["Original"].into_iter().chain(names).collect::<Vec<_>>().join(", ")
     }
 
-    fn show_options(&mut self, ui: &mut Ui) {
-        paragraph(ui, "Any browser plays the page. It has the 12 s that these damage most.");
+    fn show_options(&mut self, ui: &mut Ui, source: &Source) {
+        let passage = match chosen_passage(source) {
+            Some(_) => "the passage that you have chosen",
+            None => "the 12 s that these damage most",
+        };
+        paragraph(ui, &format!("Any browser plays the page. It has {passage}."));
         ui.horizontal(|ui| {
             ui.label("Blind test");
             ui.radio_value(&mut self.test, Test::Abx, "ABX")
@@ -67,14 +73,11 @@ impl Product for Share {
         });
     }
 
-    fn make(&self, order: &Order, replace: Replace, progress: &Progress) -> Outcome<Shared> {
-        let (Order { input, output: path }, unfinished) = (order, &Unfinished::default());
-        let (inputs, kind) = (vec![input.clone()], Some(OutputKind::Page));
-        let job = Job { input, setups: &self.setups, seconds: None, test: self.test };
-        Destination { path, inputs, kind, replace, unfinished }
-            .create()
-            .and_then(|output| share(&job, output, &|done| progress.report(0, done)))
-            .map_err(|error| format!("{error:#}"))
+    fn make(&self, order: &Order, replace: Replace, progress: &Progress) -> Result<Shared> {
+        let (output, input) = (order.create(OutputKind::Page, replace)?, &order.open()?);
+        let (Self { setups, test }, seconds) = (self, chosen_passage(&order.source));
+        let job = Job { input, name: &order.input, setups, seconds, test: *test };
+        share(&job, output, &|done| progress.report(0, done))
     }
 
     fn describe(ui: &mut Ui, output: &Path, Shared { bytes, seconds, warnings }: &Shared) {
@@ -83,4 +86,8 @@ impl Product for Share {
         paragraph(ui, "Send it as an attachment. Give the replies to `plusv verdict`.");
         warnings.iter().for_each(|warning| warn(ui, warning));
     }
+}
+
+fn chosen_passage(source: &Source) -> Option<Range<f64>> {
+    if let Source::Take(take) = source { take.passage.clone() } else { None }
 }

@@ -5,7 +5,6 @@
 use plusv_dsp::{Setting, Settings};
 
 use crate::controls::Controls;
-use crate::project::in_snapshot;
 use crate::take::{Findings, State};
 use crate::widgets::{figure, with_unit};
 
@@ -26,13 +25,15 @@ pub struct TrimSearch {
 
 impl TrimSearch {
     pub fn new(settings: &Settings) -> Self {
-        let start = in_snapshot(settings);
-        Self { start, trying: start, tried: Vec::new() }
+        let mut trying = settings.exported();
+        // It is the decoded sound that must not clip, however a player then turns it down.
+        trying.set(Setting::Lossless, settings.get(Setting::Lossless));
+        Self { start: settings.exported(), trying, tried: Vec::new() }
     }
 
     /// Returns itself until it is done. Any other change to the snapshot ends it.
     pub fn go_on(mut self, controls: &mut Controls, take: &Findings) -> Option<Self> {
-        if in_snapshot(controls.settings()) != self.start || take.store.is_none() {
+        if controls.settings().exported() != self.start || take.store.is_none() {
             return None;
         }
         let standing = take.of(&self.trying);
@@ -53,7 +54,11 @@ impl TrimSearch {
         }
         let is_over = is_tried(next_db) || self.tried.len() > PATIENT_TRIES;
         match best {
-            Some((trim_db, peak_db)) if is_over || peak_db > SAFE_PEAK_DB - NEAR_DB => {
+            Some((trim_db, peak_db))
+                if is_over
+                    || trim_db == self.start.get(Setting::Trim)
+                    || peak_db > SAFE_PEAK_DB - NEAR_DB =>
+            {
                 controls.set(Setting::Trim, trim_db);
                 let (trim, peak) = (with_unit(Setting::Trim, trim_db), figure(Some(peak_db)));
                 controls.tell(format!(

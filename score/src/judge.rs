@@ -49,7 +49,8 @@ impl Judge {
         let mut sum = 0.0;
         for (channel, samples) in judged.iter().enumerate().filter(|_| self.hears) {
             let levelled: Vec<_> = samples.iter().map(|sample| sample * self.gain).collect();
-            sum += distance::between(&excerpt.heard()[channel], &distance::hear(&levelled, self.rate));
+            sum +=
+                distance::between(&excerpt.heard()[channel], &distance::hear(&levelled, self.rate));
             self.reach.add(&excerpt.channels[channel], &levelled);
         }
         let distance = sum / judged.len() as f64;

@@ -36,7 +36,10 @@ impl Reach {
             for look in samples.windows(WINDOW_SAMPLES).step_by(HOP_SAMPLES) {
                 let mut windowed: Vec<_> = look.iter().zip(window).map(|(x, w)| x * w).collect();
                 fft.process(&mut windowed, &mut bins).expect("both have the planned lengths");
-                energies.iter_mut().zip(&bins).for_each(|(sum, bin)| *sum += f64::from(bin.norm_sqr()));
+                energies
+                    .iter_mut()
+                    .zip(&bins)
+                    .for_each(|(sum, bin)| *sum += f64::from(bin.norm_sqr()));
             }
         }
     }

@@ -43,7 +43,10 @@ pub fn write(
         parts.extend([card(&of, &verdicts(track)), card(&over_time, &timeline(track))]);
     }
     let notes = [TERMS, DISTANCE_NOTE].map(String::from).into_iter().chain(sources(job.services));
-    parts.push(card("Terms and sources", &notes.map(|it| paragraph("muted", &it)).collect::<String>()));
+    parts.push(card(
+        "Terms and sources",
+        &notes.map(|it| paragraph("muted", &it)).collect::<String>(),
+    ));
 
     let page = format!(
         "{}</head>\n<body>\n<main>\n{}\n</main>\n<footer>Made with PlusV Preview. {LICENCE_NOTICE}.\
@@ -70,13 +73,16 @@ fn verdicts(Piece { levels, rows, .. }: &Piece) -> String {
         ("True peak", signed(levels.true_peak_dbtp), "dBTP"),
         ("Length", clock(levels.seconds, 0), ""),
     ];
-    let facts = facts
-        .map(|(name, value, unit)| format!("<div><dt>{name}</dt><dd>{value} <small>{unit}</small></dd></div>"));
-    let titles = Row::FIGURES.map(|title| format!("<th scope=\"col\" class=\"figure\">{title}</th>"));
+    let facts = facts.map(|(name, value, unit)| {
+        format!("<div><dt>{name}</dt><dd>{value} <small>{unit}</small></dd></div>")
+    });
+    let titles =
+        Row::FIGURES.map(|title| format!("<th scope=\"col\" class=\"figure\">{title}</th>"));
     let line = |row: &Row| {
         let clips = row.heard.as_ref().and_then(|it| it.played_true_peak_dbtp) > Some(0.0);
         let figures = Row::FIGURES.iter().zip(row.figures());
-        let cell = |(title, figure)| format!("<td class=\"figure\" data-title=\"{title}\">{figure}</td>");
+        let cell =
+            |(title, figure)| format!("<td class=\"figure\" data-title=\"{title}\">{figure}</td>");
         format!(
             "<tr><th scope=\"row\">{} <small>{}</small></th>{}<td class=\"verdict{}\">{}</td></tr>\n",
             escaped(&row.service.label),
@@ -111,7 +117,8 @@ fn timeline(track: &Piece) -> String {
         let passage = |it: &Passage| format!("{} ({:.2})", it.span(), it.distance);
         let passages: Vec<_> = worst.iter().take(LISTED_PASSAGES).map(passage).collect();
         let (name, passages) = (escaped(name), passages.join(", "));
-        Some(format!("<tr><th scope=\"row\">{name}</th><td>{passages}</td></tr>\n")).filter(|_| !worst.is_empty())
+        Some(format!("<tr><th scope=\"row\">{name}</th><td>{passages}</td></tr>\n"))
+            .filter(|_| !worst.is_empty())
     };
     format!(
         "{}<table><thead><tr><th scope=\"col\">service</th><th scope=\"col\">worst passages, with \

@@ -49,7 +49,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         typed => typed.iter().map(|typed| service(typed)).collect::<Result<_>>()?,
     };
     let create = |path: &PathBuf| {
-        let no_pipe = || WrongCall("--report: name a file, since the table goes to standard output".into());
+        let no_pipe =
+            || WrongCall("--report: name a file, since the table goes to standard output".into());
         ensure!(!is_standard_stream(path), no_pipe());
         expect_extension(path, "html")?;
         force.destination(path, OutputKind::Page, std::slice::from_ref(input)).create()
@@ -60,7 +61,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Some(folder) => Found::in_folder(input, folder),
         None => Found::in_file(input)?,
     };
-    let sum_up = || folder.iter().try_for_each(|it| it.sum_up(&failures.iter().collect::<Vec<_>>()));
+    let sum_up =
+        || folder.iter().try_for_each(|it| it.sum_up(&failures.iter().collect::<Vec<_>>()));
     if masters.is_empty() {
         return sum_up();
     }
@@ -71,7 +73,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let checked = check(&masters, &job, &mut |done| bar.show(1, done))?;
     drop(bar);
     page.map(|page| report::write(page, &title, (&job, &checked), &remarks)).transpose()?;
-    let text = if arguments.json { as_json(&job, &checked) } else { as_text(&title, &job, &checked) };
+    let text =
+        if arguments.json { as_json(&job, &checked) } else { as_text(&title, &job, &checked) };
     writeln!(io::stdout(), "{text}")?;
     sum_up()
 }
@@ -99,7 +102,8 @@ impl Found {
     fn in_folder(path: &Path, folder: &Folder) -> Self {
         let real = path.canonicalize().unwrap_or(path.into());
         let title = real.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let mut found = Self { title, masters: Vec::new(), failures: Vec::new(), remarks: Vec::new() };
+        let mut found =
+            Self { title, masters: Vec::new(), failures: Vec::new(), remarks: Vec::new() };
         for (track, master) in masters::measure_folder(folder) {
             let name = folder.name_of(track);
             match master.inspect_err(progress::error) {
@@ -162,7 +166,8 @@ fn as_json(job: &Job, Check { album, tracks }: &Check) -> String {
 
 fn as_text(title: &str, job: &Job, Check { album, tracks }: &Check) -> String {
     let figures = Row::FIGURES.map(|title| (title, Right));
-    let columns = [&[("service", Left), ("codec", Left)], &figures[..], &[("verdict", Left)]].concat();
+    let columns =
+        [&[("service", Left), ("codec", Left)], &figures[..], &[("verdict", Left)]].concat();
     let line = |row: &Row| {
         let start = [row.service.name.clone(), setup_name(&row.service.settings)];
         [&start[..], &row.figures(), std::slice::from_ref(&row.verdict)].concat()
@@ -181,7 +186,8 @@ fn as_text(title: &str, job: &Job, Check { album, tracks }: &Check) -> String {
     let earphones = (job.bluetooth != Bluetooth::Off).then(|| {
         format!("The played peak and the distance are after Bluetooth's {}.", job.bluetooth.label())
     });
-    let notes = ["dBTP and overs are as decoded, ahead of the gain.", DISTANCE_NOTE, IMITATION_NOTE];
+    let notes =
+        ["dBTP and overs are as decoded, ahead of the gain.", DISTANCE_NOTE, IMITATION_NOTE];
     let notes = earphones.into_iter().chain(notes.map(String::from)).chain(sources(job.services));
     let pieces = tracks.iter().map(|track| piece(&track.name, track));
     let album = album.iter().map(|album| piece(&format!("{title}, as an album"), album));

@@ -115,17 +115,22 @@ fn encode_file(job: &Job, wishes: Wishes) -> Result<()> {
 }
 
 fn encode_folder(job: &Job, wishes: Wishes) -> Result<()> {
-    let (folder, bar) = (Folder::to_convert(job.input, job.output)?, progress::PassBar::new(job.input));
+    let (folder, bar) =
+        (Folder::to_convert(job.input, job.output)?, progress::PassBar::new(job.input));
     let shipped = encode_album(job, folder.tracks(), wishes, all_cores(), |done| {
         bar.show(done.pass, done.fraction.unwrap_or(0.0))
     })?;
     drop(bar);
     warn_of(&shipped);
     folder.sum_up(&[])?;
-    let columns: Vec<_> = ShippedFile::CELLS.into_iter().zip([Left, Right, Right, Right, Right, Right]).collect();
+    let columns: Vec<_> =
+        ShippedFile::CELLS.into_iter().zip([Left, Right, Right, Right, Right, Right]).collect();
     let tracks = table(&columns, shipped.files.iter().map(|file| file.cells(job.output).into()));
     let (level_db, lufs) = (shipped.files[0].encoded.trim_db, plain(shipped.loudness_lufs));
-    Ok(writeln!(io::stdout(), "{tracks}\n\nEvery track is at {level_db:+.1} dB. The album has {lufs} LUFS.")?)
+    Ok(writeln!(
+        io::stdout(),
+        "{tracks}\n\nEvery track is at {level_db:+.1} dB. The album has {lufs} LUFS."
+    )?)
 }
 
 fn warn_of(shipped: &Shipped) {

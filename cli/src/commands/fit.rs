@@ -68,33 +68,45 @@ fn positive(text: &str) -> Result<f32, &'static str> {
 fn size(text: &str) -> Result<u64, &'static str> {
     let text = text.to_ascii_lowercase();
     let digits = text.trim_end_matches(|letter: char| letter.is_ascii_alphabetic());
-    let unit = ["", "k", "m", "g"].iter().position(|it| *it == text[digits.len()..].trim_end_matches('b'));
-    let bytes = unit.zip(digits.trim().parse::<f64>().ok()).map(|(unit, it)| it * 1e3f64.powi(unit as i32));
-    bytes.filter(|bytes| *bytes >= 1.0).map(|bytes| bytes as u64).ok_or("write bytes, such as 3000000 or 3MB")
+    let unit =
+        ["", "k", "m", "g"].iter().position(|it| *it == text[digits.len()..].trim_end_matches('b'));
+    let bytes =
+        unit.zip(digits.trim().parse::<f64>().ok()).map(|(unit, it)| it * 1e3f64.powi(unit as i32));
+    bytes
+        .filter(|bytes| *bytes >= 1.0)
+        .map(|bytes| bytes as u64)
+        .ok_or("write bytes, such as 3000000 or 3MB")
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { input: name, distance, kbps, size, force, .. } = arguments;
-    let target = distance.map(Target::Distance).or(kbps.map(Target::Kbps)).or(size.map(Target::Bytes));
+    let target =
+        distance.map(Target::Distance).or(kbps.map(Target::Kbps)).or(size.map(Target::Bytes));
     let target = target.expect("clap asks for one");
     let (settings, keys) = arguments.settings.load_with_keys()?;
     for key in keys.iter().filter(|key| SEARCHED.contains(key)) {
-        progress::say(format_args!("warning: --set: {} has no effect, since fit searches it", key.key()));
+        progress::say(format_args!(
+            "warning: --set: {} has no effect, since fit searches it",
+            key.key()
+        ));
     }
     let create = |path: &PathBuf| {
-        let no_pipe = || WrongCall("--out: name a file, since the table goes to standard output".into());
+        let no_pipe =
+            || WrongCall("--out: name a file, since the table goes to standard output".into());
         ensure!(!is_standard_stream(path), no_pipe());
         expect_extension(path, "toml")?;
         force.destination(path, OutputKind::Settings, std::slice::from_ref(name)).create()
     };
     let out = arguments.out.as_ref().map(create).transpose()?;
-    let is_wanted = |codec: &_| arguments.codec.is_empty() || arguments.codec.contains(&Codec(*codec));
+    let is_wanted =
+        |codec: &_| arguments.codec.is_empty() || arguments.codec.contains(&Codec(*codec));
     let codecs: Vec<_> = Job::ALL_CODECS.into_iter().filter(is_wanted).collect();
 
     let search = || {
         let input = Input::open(name)?;
         AudioReader::keep_for_rereading(&input)?;
-        let job = Job { input: &input, name, target, codecs: &codecs, settings, threads: all_cores() };
+        let job =
+            Job { input: &input, name, target, codecs: &codecs, settings, threads: all_cores() };
         let bar = progress::PassBar::new(name);
         fit(&job, &|pass, done| bar.show(pass + 1, done))
     };
@@ -102,7 +114,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     found.warnings.iter().for_each(|warning| progress::warn(name, warning));
     let winner = &found.setups[0];
     if !target.is_met_by(&winner.figures) {
-        progress::warn(name, format!("nothing meets the target; the nearest is {}", winner.cells()[0]));
+        progress::warn(
+            name,
+            format!("nothing meets the target; the nearest is {}", winner.cells()[0]),
+        );
     }
     if let Some((mut file, path)) = out.zip(arguments.out.as_ref()) {
         file.write(winner.settings.to_toml().as_bytes())?;

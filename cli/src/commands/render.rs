@@ -11,7 +11,9 @@ use plusv_score::check::album_levels;
 use plusv_score::figures::signed;
 use plusv_score::service::{IMITATION_NOTE, Service};
 
-use crate::args::{DecoderArguments, ForceArgument, SettingsArguments, choice, expect_wav, service};
+use crate::args::{
+    DecoderArguments, ForceArgument, SettingsArguments, choice, expect_wav, service,
+};
 use crate::batch::{self, Folder, is_folder};
 use crate::wav::{self, Bits};
 use crate::{masters, progress, wishes};
@@ -106,12 +108,16 @@ struct ServicePlayer<'a> {
 impl<'a> ServicePlayer<'a> {
     fn new(service: Service, set_by_hand: &'a [Setting], arguments: &Arguments) -> Result<Self> {
         let Service { label, source, by_album, .. } = &service;
-        progress::say(format_args!("{label}: {} From {source}. {IMITATION_NOTE}", service.description()));
+        progress::say(format_args!(
+            "{label}: {} From {source}. {IMITATION_NOTE}",
+            service.description()
+        ));
         let mut album = None;
         if *by_album && is_folder(&arguments.input) {
             let folder = Folder::to_convert(&arguments.input, &arguments.output)?;
             // A track that fails is reported when its turn comes.
-            let masters = masters::measure_folder(&folder).into_iter().flat_map(|(_, master)| master);
+            let masters =
+                masters::measure_folder(&folder).into_iter().flat_map(|(_, master)| master);
             let tracks: Vec<_> = masters.map(|master| master.levels).collect();
             album = Some(album_levels(tracks.iter()));
         }

@@ -10,7 +10,8 @@ use plusv_web::verdict::{LeftOut, Post, Rated, SIGNIFICANT, Scores, Told, Verdic
 
 use crate::progress::one_line;
 use crate::table::Align::{Left, Right};
-use crate::table::{DASH, table};
+use crate::table::table;
+use plusv_score::figures::DASH;
 
 /// A reply may have the page itself attached.
 const MAX_BYTES: u64 = 200_000_000;

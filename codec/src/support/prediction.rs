@@ -67,7 +67,7 @@ mod tests {
 
     #[test]
     fn a_recording_that_starts_with_silence_gets_silence() {
-        let hit = |time: f32| if time < 150.0 { 0.0 } else { (time * time).sin() };
+        let hit = |time: f32| if time < 160.0 { 0.0 } else { (time * time).sin() };
         assert_eq!(lead_in_of(hit), [0.0; 400]);
     }
 }

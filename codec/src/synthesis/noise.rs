@@ -206,7 +206,11 @@ fn make_loops() -> Loops {
 impl NoiseLoop {
     /// From `frequency`, in cycles per sample, up to the first band.
     pub fn under_crossover(frequency: f32) -> Self {
-        Self::new(frequency..band_edge(0), &mut Random::new(1), &mut fft::real_inverse(LOOP_SAMPLES))
+        Self::new(
+            frequency..band_edge(0),
+            &mut Random::new(1),
+            &mut fft::real_inverse(LOOP_SAMPLES),
+        )
     }
 
     /// The sum of some 2,000 equal sines with random phases, which is as good as Gaussian.

@@ -28,7 +28,8 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
     let (has_sbr, rate) = (setup.kind == CodecKind::HeAac, crate::told_rate(&setup));
     let channels = setup.channels;
     let start = |kbps| {
-        let quality = setup.kind.quality_near(kbps).filter(|_| setup.rate_mode == RateMode::Variable);
+        let quality =
+            setup.kind.quality_near(kbps).filter(|_| setup.rate_mode == RateMode::Variable);
         let bandwidth_hz = bandwidth_hz(kbps, channels, rate);
         let bandwidth_hz = bandwidth_hz.filter(|_| !has_sbr && quality.is_none());
         let vbr_mode = quality.map(|quality| quality.step as u32);

@@ -38,7 +38,8 @@ pub fn new(setup: Setup) -> Result<Box<dyn Codec>, Fault> {
             own_delay + round_trip.as_ref().map_or(0, RoundTrip::delay_samples)
                 <= setup.max_delay_samples()
         };
-        let Some(framing) = Framing::best_first(nearest, quality).into_iter().find(is_in_time) else {
+        let Some(framing) = Framing::best_first(nearest, quality).into_iter().find(is_in_time)
+        else {
             continue;
         };
         let vbr = if rate == lowest_rate { chosen_vbr } else { asked_vbr };

@@ -51,8 +51,15 @@ impl<W: Write + Seek> Mp3File<W> {
     pub fn add(&mut self, packets: Vec<Vec<u8>>, samples: u64) -> io::Result<bool> {
         self.waiting.extend(packets.concat());
         if let Some(header) = Header::parse(&self.waiting).filter(|_| self.stream.is_none()) {
-            let stream =
-                Stream { header, frames: 0, bytes: 0, crc: 0, samples: 0, has_plusv: false, seek_table: None };
+            let stream = Stream {
+                header,
+                frames: 0,
+                bytes: 0,
+                crc: 0,
+                samples: 0,
+                has_plusv: false,
+                seek_table: None,
+            };
             self.out.write_all(&info_frame::write(&stream))?;
             self.stream = Some(stream);
         }

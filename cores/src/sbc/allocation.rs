@@ -15,12 +15,12 @@ const LOUDNESS_OFFSETS: [[i32; SUBBANDS]; 4] = [
 /// The bits of each sample. Both lists go by subband, and within that by channel.
 pub fn allocate(scale_factors: &[u8], rate_index: usize, bitpool: i32) -> Vec<i32> {
     let channels = scale_factors.len() / SUBBANDS;
-    let need = |(index, &factor): (usize, &u8)| {
-        match i32::from(factor) - LOUDNESS_OFFSETS[rate_index][index / channels] {
-            _ if factor == 0 => -5,
-            loudness @ 1.. => loudness / 2,
-            loudness => loudness,
-        }
+    let need = |(index, &factor): (usize, &u8)| match i32::from(factor)
+        - LOUDNESS_OFFSETS[rate_index][index / channels]
+    {
+        _ if factor == 0 => -5,
+        loudness @ 1.. => loudness / 2,
+        loudness => loudness,
     };
     let needs: Vec<_> = scale_factors.iter().enumerate().map(need).collect();
 
@@ -31,7 +31,8 @@ pub fn allocate(scale_factors: &[u8], rate_index: usize, bitpool: i32) -> Vec<i3
         needs.iter().map(bits)
     };
     let mut level = needs.iter().copied().max().unwrap_or(0);
-    while bits_above(level).sum::<i32>() < bitpool && bits_above(level - 1).sum::<i32>() <= bitpool {
+    while bits_above(level).sum::<i32>() < bitpool && bits_above(level - 1).sum::<i32>() <= bitpool
+    {
         level -= 1;
     }
     let mut all: Vec<_> = bits_above(level).collect();
@@ -46,6 +47,9 @@ pub fn allocate(scale_factors: &[u8], rate_index: usize, bitpool: i32) -> Vec<i3
         };
         (*bits, left) = (*bits + more, left - more);
     }
-    all.iter_mut().filter(|bits| **bits < MOST_BITS).take(left as usize).for_each(|bits| *bits += 1);
+    all.iter_mut()
+        .filter(|bits| **bits < MOST_BITS)
+        .take(left as usize)
+        .for_each(|bits| *bits += 1);
     all
 }

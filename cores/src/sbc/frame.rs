@@ -58,6 +58,12 @@ impl Layout {
         })
     }
 
+    /// The same for each block in turn, without the subbands that have no bits.
+    fn samples(&self, widths: &[i32]) -> impl Iterator<Item = (usize, (usize, usize, usize))> {
+        let coded = move || self.places().filter(|&(.., place)| widths[place] > 0);
+        (0..BLOCKS).flat_map(move |block| coded().map(move |place| (block, place)))
+    }
+
     pub fn write(&self, mut channels: Vec<Subbands>) -> io::Result<Vec<u8>> {
         let mut bits = BitWriter::endian(vec![0; HEADER_BYTES], BigEndian);
         if let [left, right] = &mut channels[..] {
@@ -69,12 +75,10 @@ impl Layout {
             bits.write_var(4, factors[place])?;
         }
         let widths = allocate(&factors, self.rate_index, self.bitpool.into());
-        for block in 0..BLOCKS {
-            for (channel, subband, place) in self.places().filter(|at| widths[at.2] > 0) {
-                let share = channels[channel][block][subband] / scale(factors[place]);
-                let code = (share.clamp(-1.0, 1.0) + 1.0) * levels(widths[place]) / 2.0;
-                bits.write_var(widths[place] as u32, code as u16)?;
-            }
+        for (block, (channel, subband, place)) in self.samples(&widths) {
+            let share = channels[channel][block][subband] / scale(factors[place]);
+            let code = (share.clamp(-1.0, 1.0) + 1.0) * levels(widths[place]) / 2.0;
+            bits.write_var(widths[place] as u32, code as u16)?;
         }
         let mut bytes = bits.into_writer();
         bytes.resize(self.frame_bytes(), 0);
@@ -97,12 +101,10 @@ impl Layout {
         }
         let widths = allocate(&factors, self.rate_index, self.bitpool.into());
         let mut channels = vec![Subbands::default(); self.channels];
-        for block in 0..BLOCKS {
-            for (channel, subband, place) in self.places().filter(|at| widths[at.2] > 0) {
-                let code: u16 = bits.read_var(widths[place] as u32).ok()?;
-                let share = (2.0 * f32::from(code) + 1.0) / levels(widths[place]) - 1.0;
-                channels[channel][block][subband] = share * scale(factors[place]);
-            }
+        for (block, (channel, subband, place)) in self.samples(&widths) {
+            let code: u16 = bits.read_var(widths[place] as u32).ok()?;
+            let share = (2.0 * f32::from(code) + 1.0) / levels(widths[place]) - 1.0;
+            channels[channel][block][subband] = share * scale(factors[place]);
         }
         if let [left, right] = &mut channels[..] {
             for subband in (0..SUBBANDS).filter(|subband| joined << subband & 0x80 != 0) {

@@ -64,7 +64,11 @@ impl FrameCodec for Sbc {
         let channels = subbands.len();
         for (channel, (blocks, synthesis)) in subbands.iter().zip(&mut self.synthesis).enumerate() {
             let samples = blocks.iter().flat_map(|block| synthesis.join(block));
-            frame[channel..].iter_mut().step_by(channels).zip(samples).for_each(|(out, x)| *out = x);
+            frame[channel..]
+                .iter_mut()
+                .step_by(channels)
+                .zip(samples)
+                .for_each(|(out, x)| *out = x);
         }
         Ok(())
     }

@@ -25,9 +25,7 @@ impl Fault {
             Self::NoCodecs => "this engine was made without cores",
             Self::NoLame => "plain MP3 is made by LAME, and this build was made without it",
             Self::NoAac => "this build was made without AAC, which only a build from source has",
-            Self::Surround => {
-                "every codec but PlusV alone takes only mono or stereo"
-            }
+            Self::Surround => "every codec but PlusV alone takes only mono or stereo",
             Self::RefusedSettings => "the codec cannot start at this sample rate and bit rate",
             Self::RefusedFrame => "the codec refused a frame",
             Self::BlocksDoNotFit => "PlusV does not fit into MP3 frames at this bit rate",

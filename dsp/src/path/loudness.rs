@@ -75,7 +75,8 @@ impl LoudnessMeter {
                 let original = original.window(2 * pair + side, step.start, STEP);
                 for (index, (frame, &original)) in self.frames.iter_mut().zip(original).enumerate()
                 {
-                    let samples = [original, undo * parts.whole[index], undo * parts.waveform[index]];
+                    let samples =
+                        [original, undo * parts.whole[index], undo * parts.waveform[index]];
                     frame[SIGNALS * side..][..SIGNALS].copy_from_slice(&samples);
                 }
             }

@@ -105,7 +105,8 @@ impl Stage for Bluetooth {
     }
 
     fn pull(&mut self) -> Option<Step> {
-        let step = Step { bluetooth_failure: self.link.codec.status().failure, ..self.link.pull()? };
+        let step =
+            Step { bluetooth_failure: self.link.codec.status().failure, ..self.link.pull()? };
         Some(if self.follows_plusv { step } else { as_waveform(step) })
     }
 }

@@ -34,7 +34,9 @@ pub(crate) struct Recipe {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Coding {
     /// With no core, the lower band stays as it is.
-    PlusV { core: Option<Setup> },
+    PlusV {
+        core: Option<Setup>,
+    },
     /// One codec over the full band.
     Plain(Setup),
     Lossless,

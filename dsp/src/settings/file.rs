@@ -71,7 +71,8 @@ impl Settings {
     #[doc(hidden)]
     pub fn text_of(bytes: &[u8]) -> Result<String, SettingsError> {
         let limit = Self::MAX_FILE_BYTES / 1024;
-        let refusal = || SettingsError::new(format!("larger than {limit} KiB, so not a settings file"));
+        let refusal =
+            || SettingsError::new(format!("larger than {limit} KiB, so not a settings file"));
         (bytes.len() <= Self::MAX_FILE_BYTES).then(|| decode(bytes)).ok_or_else(refusal)
     }
 

@@ -130,7 +130,8 @@ fn the_manual_s_tables_come_from_the_declarations() {
     };
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../docs/settings.md");
     let manual = std::fs::read_to_string(path).unwrap().replace("\r\n", "\n");
-    let monitoring: Vec<_> = Setting::ALL.iter().copied().filter(|it| !it.is_in_snapshot()).collect();
+    let monitoring: Vec<_> =
+        Setting::ALL.iter().copied().filter(|it| !it.is_in_snapshot()).collect();
     let prose = manual.split(MARK).next().unwrap();
     let expected = format!(
         "{prose}{MARK}\n## Encoder settings\n\n{}\n## Playback\n\n{}\n## Monitoring\n\n{}",

@@ -27,7 +27,8 @@ pub fn encode_album(
     let job_of = |(input, output)| Job { input, output, ..*job };
     let pairs = files.iter().map(PathBuf::as_path).zip(outputs.iter().map(PathBuf::as_path));
     let (jobs, aim): (Vec<_>, _) = (pairs.map(job_of).collect(), job.aim(wishes, true));
-    let tracks = jobs.iter().map(|job| Track::open(job, wishes, &aim)).collect::<Result<Vec<_>>>()?;
+    let tracks =
+        jobs.iter().map(|job| Track::open(job, wishes, &aim)).collect::<Result<Vec<_>>>()?;
 
     let mut pass = 0;
     let round = aim.settle(|level_db| {

@@ -30,7 +30,12 @@ pub struct Feed {
 }
 
 impl Feed {
-    pub fn new(reader: AudioReader, coded_rate: f64, settings: &Settings, level_db: f32) -> Result<Self> {
+    pub fn new(
+        reader: AudioReader,
+        coded_rate: f64,
+        settings: &Settings,
+        level_db: f32,
+    ) -> Result<Self> {
         let (rate, channels) = (reader.rate(), reader.channels());
         UnsupportedAudio::check(rate, channels)?;
         // A rate with a fraction comes from halving, which is always exact.

@@ -11,9 +11,9 @@ use super::pass::Attempt;
 use crate::Loudness;
 
 /// True-peak meters differ by about this, and the file should pass on any of them.
-const METER_MARGIN_DB: f32 = 0.15;
+const METER_MARGIN_DB: f32 = 0.25;
 /// How far under the ceiling a guess aims, and how far under it is still near enough.
-const AIM_DB: f32 = 0.45;
+const AIM_DB: f32 = 0.5;
 const NEAR_DB: f32 = 0.85;
 /// Trim's resolution, so that the plugin can preview the result.
 const STEPS_PER_DB: f32 = 10.0;
@@ -80,7 +80,8 @@ impl Aim<'_> {
             if change_db.abs() < NEAR_LU {
                 break;
             }
-            latest = encode_at(((latest.level_db + change_db) * STEPS_PER_DB).round() / STEPS_PER_DB)?;
+            latest =
+                encode_at(((latest.level_db + change_db) * STEPS_PER_DB).round() / STEPS_PER_DB)?;
         }
         Ok(latest)
     }
@@ -96,7 +97,8 @@ impl Aim<'_> {
         if room_db(&latest) >= METER_MARGIN_DB {
             return Ok(latest);
         }
-        let [lowest, start] = [lowest_db, latest.level_db].map(|db| (db * STEPS_PER_DB).round() as i32);
+        let [lowest, start] =
+            [lowest_db, latest.level_db].map(|db| (db * STEPS_PER_DB).round() as i32);
         let mut untried: Vec<_> = (lowest..start).map(|step| step as f32 / STEPS_PER_DB).collect();
         let mut best: Option<Round> = None;
         for passes in 1.. {
@@ -119,7 +121,8 @@ impl Aim<'_> {
             if let Some(best) = best.take_if(|best| is_done || room_db(best) <= NEAR_DB) {
                 return Ok(best);
             }
-            latest = encode_at(take_nearest(&mut untried, (level_db + room - AIM_DB).max(lowest_db)))?;
+            latest =
+                encode_at(take_nearest(&mut untried, (level_db + room - AIM_DB).max(lowest_db)))?;
         }
         unreachable!("the levels run out first")
     }

@@ -13,7 +13,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use plusv_dsp::{Setting, Settings};
 
-use crate::{AudioReader, Destination, Input, OutputFile, Replace, Unfinished, WrongCall, size_text};
+use crate::{
+    AudioReader, Destination, Input, OutputFile, Replace, Unfinished, WrongCall, size_text,
+};
 #[doc(hidden)]
 pub use album::encode_album;
 use format::Format;
@@ -112,7 +114,9 @@ impl ShippedFile {
     /// As every table of an album has them. It is named within `folder`.
     pub fn cells(&self, folder: &Path) -> [String; Self::CELLS.len()] {
         let Encoded { bytes, kbps, true_peak_dbtp, trim_db, .. } = self.encoded;
-        let level = |db: Option<f32>| db.filter(|db| db.is_finite()).map_or("-".into(), |db| format!("{db:.1}"));
+        let level = |db: Option<f32>| {
+            db.filter(|db| db.is_finite()).map_or("-".into(), |db| format!("{db:.1}"))
+        };
         [
             self.path.strip_prefix(folder).unwrap_or(&self.path).display().to_string(),
             size_text(bytes),
@@ -196,7 +200,11 @@ impl<'a> Track<'a> {
         Ok(Self { job, input, format, replace: wishes.replace, has_ceiling })
     }
 
-    fn attempt(&self, level_db: f32, progress: &mut dyn FnMut(Option<f32>) -> bool) -> Result<Attempt> {
+    fn attempt(
+        &self,
+        level_db: f32,
+        progress: &mut dyn FnMut(Option<f32>) -> bool,
+    ) -> Result<Attempt> {
         let Self { job, format, replace, has_ceiling, .. } = *self;
         let (path, inputs, kind) = (job.output, vec![job.input.into()], Some(format.kind()));
         let destination = Destination { path, inputs, kind, replace, unfinished: job.unfinished };
@@ -232,7 +240,11 @@ fn ship<'a>(
     });
     let finish = |(Attempt { file, encoded, loudness }, path): (Attempt, &Path)| {
         file.finish()?;
-        Ok(ShippedFile { path: path.to_owned(), encoded, loudness_lufs: loudness.integrated_lufs() })
+        Ok(ShippedFile {
+            path: path.to_owned(),
+            encoded,
+            loudness_lufs: loudness.integrated_lufs(),
+        })
     };
     let files = round.attempts.into_iter().zip(paths).map(finish).collect::<Result<_>>()?;
     Ok(Shipped { files, loudness_lufs, shortfall })

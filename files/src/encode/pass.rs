@@ -39,8 +39,13 @@ pub struct Levels {
 }
 
 impl Pass<'_> {
-    pub fn run(mut self, input: &Input, create: impl FnOnce() -> Result<OutputFile>) -> Result<Attempt> {
-        let reader = AudioReader::new(input).with_context(|| self.job.input.display().to_string())?;
+    pub fn run(
+        mut self,
+        input: &Input,
+        create: impl FnOnce() -> Result<OutputFile>,
+    ) -> Result<Attempt> {
+        let reader =
+            AudioReader::new(input).with_context(|| self.job.input.display().to_string())?;
         let mut file = create()?;
         let (mut encoded, Levels { true_peak_dbtp, loudness, .. }) = match self.format {
             Format::Pv => plusv::write_pv(&mut self, reader, &mut file)?,

@@ -17,7 +17,8 @@ pub fn write_mp3v(
     reader: AudioReader,
     file: &mut OutputFile,
 ) -> Result<(Encoded, Levels)> {
-    let (input, channels) = (pass.job.input.display(), pass.settings.coded_channels(reader.channels()));
+    let (input, channels) =
+        (pass.job.input.display(), pass.settings.coded_channels(reader.channels()));
     ensure!(channels <= 2, "{input}: MP3 holds mono or stereo, and this has {channels} channels");
     let advice = if pass.settings.core().is_none() { "; preview it with core=mp3" } else { "" };
     pass.settings.set_core(Some(CodecKind::Mp3));

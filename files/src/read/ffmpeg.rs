@@ -102,7 +102,8 @@ pub fn read_tags(input: &Input, kind: Kind, tags: &mut Tags) -> Result<()> {
         let value = |name: &str| Some(&section.iter().find(|entry| entry.name == name)?.value[..]);
         let start_s = || {
             let (times, over) = value("TIMEBASE")?.split_once('/')?;
-            let [start, times, over] = [value("START")?, times, over].map(|it| it.parse::<f64>().ok());
+            let [start, times, over] =
+                [value("START")?, times, over].map(|it| it.parse::<f64>().ok());
             Some(start? * times? / over?)
         };
         if !section[0].name.starts_with('[') {
@@ -140,7 +141,8 @@ struct Entry {
 fn metadata_entries(text: &str) -> Vec<Entry> {
     let (mut entries, mut entry, mut has_name) = (Vec::new(), Entry::default(), false);
     let mut characters = text.chars();
-    while let Some(character) = characters.next().filter(|_| entries.len() <= 6 * Tags::MAX_FIELDS) {
+    while let Some(character) = characters.next().filter(|_| entries.len() <= 6 * Tags::MAX_FIELDS)
+    {
         let part = if has_name { &mut entry.value } else { &mut entry.name };
         match character {
             '\\' => part.extend(characters.next()),

@@ -41,8 +41,8 @@ impl Tags {
     /// Those that go ahead of the audio, and those that follow it.
     pub(crate) fn wav_chunks(&self) -> [Vec<u8>; 2] {
         let (front, back): (Vec<_>, Vec<_>) = self.chunks.iter().partition(|it| &it.id == b"bext");
-        let [front, mut back] =
-            [front, back].map(|all| all.into_iter().flat_map(WavChunk::to_bytes).collect::<Vec<_>>());
+        let [front, mut back] = [front, back]
+            .map(|all| all.into_iter().flat_map(WavChunk::to_bytes).collect::<Vec<_>>());
         let lacks = |id| self.chunks.iter().all(|chunk| &chunk.id != id);
         if lacks(b"cue ") && !self.timed.markers.is_empty() {
             back.extend(cue_chunks(&self.timed.markers));

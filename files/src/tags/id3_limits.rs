@@ -9,7 +9,8 @@ const HEADER_BYTES: usize = 10;
 const IS_UNSYNCHRONISED: u8 = 0x80;
 const HAS_EXTENDED_HEADER: u8 = 0x40;
 /// The frames that we use, besides text and links.
-const WANTED: &[&[u8]] = &[b"APIC", b"CHAP", b"COMM", b"USLT", b"UFID", b"IPLS", b"MVNM", b"MVIN", b"GRP1"];
+const WANTED: &[&[u8]] =
+    &[b"APIC", b"CHAP", b"COMM", b"USLT", b"UFID", b"IPLS", b"MVNM", b"MVIN", b"GRP1"];
 
 /// Frames that hold something of the user's, and that we cannot carry.
 const LEFT_OUT: &[(&[u8], &str)] =

@@ -79,11 +79,13 @@ impl Tags {
 
     fn add_id3_chapters(&self, tag: &mut id3::Tag) {
         const NO_OFFSET: u32 = u32::MAX;
-        let (chapters, ms) = (&self.timed.chapters, |seconds: f64| (1000.0 * seconds).round() as u32);
+        let (chapters, ms) =
+            (&self.timed.chapters, |seconds: f64| (1000.0 * seconds).round() as u32);
         let ids: Vec<_> = (0..chapters.len()).map(|index| format!("ch{index}")).collect();
         for (index, chapter) in chapters.iter().enumerate() {
             let end_s = chapters.get(index + 1).map(|next| next.start_s).or(self.timed.length_s);
-            let link = chapter.link.clone().map(|link| ExtendedLink { description: "".into(), link });
+            let link =
+                chapter.link.clone().map(|link| ExtendedLink { description: "".into(), link });
             let title = Frame::text("TIT2", &chapter.title);
             tag.add_frame(Chapter {
                 element_id: ids[index].clone(),
@@ -99,7 +101,13 @@ impl Tags {
         let part_ids: Vec<_> = (0..parts.len()).map(|index| format!("toc{index}")).collect();
         let mut add_table = |element_id: &str, top_level, elements: &[String]| {
             let (element_id, elements, frames) = (element_id.into(), elements.into(), Vec::new());
-            tag.add_frame(TableOfContents { element_id, top_level, ordered: true, elements, frames });
+            tag.add_frame(TableOfContents {
+                element_id,
+                top_level,
+                ordered: true,
+                elements,
+                frames,
+            });
         };
         parts.zip(&part_ids).for_each(|(part, id)| add_table(id, part_ids.len() == 1, part));
         if part_ids.len() > 1 {

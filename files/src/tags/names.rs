@@ -103,7 +103,8 @@ pub const STALE_NAMES: &[&str] = &[
 pub fn usual_name(name: &str) -> String {
     let upper = name.to_ascii_uppercase();
     let alias = ALIASES.iter().find(|(alias, _)| *alias == upper).map(|(_, usual)| *usual);
-    let is_named = |(ours, theirs): &&(&str, &str)| *ours == upper || theirs.eq_ignore_ascii_case(name);
+    let is_named =
+        |(ours, theirs): &&(&str, &str)| *ours == upper || theirs.eq_ignore_ascii_case(name);
     let in_picard = || AS_IN_PICARD.iter().find(is_named).map(|(ours, _)| *ours);
     let known = || key_of(&upper)?.map_key(TagType::VorbisComments);
     alias.or_else(in_picard).or_else(known).unwrap_or(name).to_owned()

@@ -78,7 +78,11 @@ fn add_chapter(version: u8, body: &[u8], tags: &mut Tags) -> Option<()> {
     if !own.pictures.is_empty() {
         tags.note_left_out("the pictures of its chapters");
     }
-    tags.add_chapter(f64::from(start_ms) / 1000.0, own.first("TITLE").unwrap_or(""), own.first("URL"));
+    tags.add_chapter(
+        f64::from(start_ms) / 1000.0,
+        own.first("TITLE").unwrap_or(""),
+        own.first("URL"),
+    );
     Some(())
 }
 
@@ -114,10 +118,13 @@ pub fn read_mp4_items(input: &Input, tags: &mut Tags) -> Result<()> {
     let (unknown, known) = items.split_tag();
     let mut found = of_known(known);
     for atom in &*unknown {
-        let own_number = MP4_NUMBERS.iter().find(|(_, id)| *atom.ident() == AtomIdent::Fourcc(**id));
+        let own_number =
+            MP4_NUMBERS.iter().find(|(_, id)| *atom.ident() == AtomIdent::Fourcc(**id));
         for data in atom.data() {
             match (atom.ident(), data, own_number) {
-                (AtomIdent::Freeform { name, .. }, AtomData::UTF8(value), _) => found.add(name, value),
+                (AtomIdent::Freeform { name, .. }, AtomData::UTF8(value), _) => {
+                    found.add(name, value)
+                }
                 (_, AtomData::SignedInteger(number), Some((name, _))) => {
                     found.add(name, &number.to_string())
                 }
@@ -140,7 +147,8 @@ fn of_known(mut tag: Tag) -> Tags {
     for item in tag.items() {
         let value = item.value().text().or(item.value().locator());
         // iTunes keeps its own data in comments.
-        let name = name_of(item.key(), tag.tag_type()).filter(|_| !item.description().starts_with("iTun"));
+        let name =
+            name_of(item.key(), tag.tag_type()).filter(|_| !item.description().starts_with("iTun"));
         match name.zip(value) {
             Some((name, value)) if tag.tag_type() == TagType::Mp4Ilst => tags.add(name, value),
             Some((name, values)) => {

@@ -45,7 +45,8 @@ impl Tags {
         chapters.retain(|chapter| chapter.start_s < seconds.end);
         chapters.iter_mut().for_each(|it| it.start_s = (it.start_s - seconds.start).max(0.0));
 
-        let [first, end] = [seconds.start, seconds.end].map(|it| (it * f64::from(rate)).round() as u64);
+        let [first, end] =
+            [seconds.start, seconds.end].map(|it| (it * f64::from(rate)).round() as u64);
         self.move_places(|at| (at <= end).then(|| at.checked_sub(first))?);
     }
 
@@ -53,7 +54,9 @@ impl Tags {
     #[doc(hidden)]
     pub fn retimed(&self, rate: u32, samples: Option<u64>) -> Self {
         let (mut tags, from) = (self.clone(), u128::from(self.timed.rate.max(1)));
-        tags.move_places(|at| ((u128::from(at) * u128::from(rate) + from / 2) / from).try_into().ok());
+        tags.move_places(|at| {
+            ((u128::from(at) * u128::from(rate) + from / 2) / from).try_into().ok()
+        });
         tags.timed.rate = rate;
         tags.timed.length_s = samples.map(|samples| samples as f64 / f64::from(rate));
         tags
@@ -70,7 +73,9 @@ impl Tags {
             let count: u64 = value.trim().parse().ok()?;
             Some(match &letters(name)[..] {
                 LOOP_START | LOOP_END | TIME_REFERENCE => moved(count),
-                LOOP_LENGTH => whole(&(start..start.checked_add(count)?)).map(|it| it.end - it.start),
+                LOOP_LENGTH => {
+                    whole(&(start..start.checked_add(count)?)).map(|it| it.end - it.start)
+                }
                 _ => return None,
             })
         };

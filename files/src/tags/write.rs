@@ -54,7 +54,8 @@ impl Tags {
             let key = key.filter(|_| !is_number || value.parse::<u16>().is_ok());
             if !key.is_some_and(|key| known.push(TagItem::new(key, ItemValue::Text(value.clone()))))
             {
-                let (mean, name) = ("com.apple.iTunes".into(), description_of(name).to_owned().into());
+                let (mean, name) =
+                    ("com.apple.iTunes".into(), description_of(name).to_owned().into());
                 unknown.push(Atom::new(AtomIdent::Freeform { mean, name }, AtomData::UTF8(value)));
             }
         }

@@ -1,6 +1,6 @@
 //! What a blind test can compare.
 
-use plusv_dsp::codec::{Fault, MAX_CHANNELS};
+use plusv_dsp::codec::Fault;
 use plusv_dsp::{Settings, Snapshots};
 use plusv_score::setup_pairs;
 
@@ -41,11 +41,8 @@ impl Source {
     /// Why it would play the input in its place, which a listener could never tell from the original.
     pub(super) fn obstacle(self, snapshots: &Snapshots, channels: usize) -> Option<Fault> {
         let settings = self.settings(snapshots)?;
-        if channels > MAX_CHANNELS && settings.rival().or(settings.core()).is_some() {
-            return Some(Fault::Surround);
-        }
-        let alone = if self == Self::CoreOnly { settings.core() } else { settings.rival() };
-        plusv_cores::missing(alone?)
+        let core_alone = settings.core().filter(|_| self == Self::CoreOnly);
+        plusv_cores::obstacle(&settings, channels).or(core_alone.and_then(plusv_cores::missing))
     }
 
     pub(super) fn name(self, names: &Names) -> String {

@@ -20,6 +20,8 @@ const LIST_HEIGHT: f32 = 260.0;
 pub struct Chooser {
     title: &'static str,
     is_for_saving: bool,
+    /// Whether the folder that is shown can be the answer.
+    pub takes_folders: bool,
     is_listed: Filter,
     folder: PathBuf,
     folder_text: String,
@@ -43,6 +45,7 @@ impl Chooser {
         Self {
             title,
             is_for_saving: false,
+            takes_folders: false,
             is_listed,
             folder: folder.to_owned(),
             folder_text: folder.display().to_string(),
@@ -64,6 +67,10 @@ impl Chooser {
 
     pub fn is_for_saving(&self) -> bool {
         self.is_for_saving
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
     }
 
     /// `None` until it is answered.
@@ -116,10 +123,15 @@ impl Chooser {
             if button_if(ui, parent.is_some(), "Up", help).clicked() {
                 self.go_to(parent.unwrap_or_default());
             }
-            let room = if self.is_for_saving { 94.0 } else { 0.0 };
+            let room = if self.is_for_saving || self.takes_folders { 94.0 } else { 0.0 };
             if field(ui, "Folder", &mut self.folder_text, room).changed() {
                 self.folder = from_home(&self.folder_text);
                 self.read_folder();
+            }
+            let help = "Takes all the audio in this folder, as one album.";
+            if self.takes_folders && button(ui, "Use Folder", help).clicked() {
+                let folder = self.folder.clone();
+                self.asking = Some(Task::on_disk(|| Ok(Found::File(folder))));
             }
             if self.is_for_saving && button(ui, "New Folder", "Makes one in this folder.").clicked()
             {

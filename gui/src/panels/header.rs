@@ -1,8 +1,6 @@
 //! The top bar: undo, presets, the tools and the files.
 
-use std::path::PathBuf;
-
-use egui::{Align2, Popup, Rect, Ui, vec2};
+use egui::{Align2, Popup, Rect, RichText, Ui, vec2};
 use plusv_dsp::{Setting, Settings};
 use plusv_files::encode::extension_for;
 
@@ -11,15 +9,17 @@ use crate::files::Files;
 use crate::presets::PRESETS;
 use crate::project::{SCALES, Scale};
 use crate::task::WAITING;
-use crate::theme::{LARGE, MUTED, PANEL, PLUSV, ROW};
+use crate::theme::{FAINT, LARGE, MUTED, PANEL, PLUSV, ROW, SMALL};
 use crate::widgets::{
     bold_text, button, button_if, cut_left, paragraph, row, row_from_right, text,
 };
 
 pub enum Request {
     AutoTune,
+    Fit,
     BlindTest,
     EncodeFile,
+    Report,
     Share,
     About,
 }
@@ -47,7 +47,9 @@ pub fn show(
     presets(left, controls, files);
 
     let (right, mut request) = (&mut row_from_right(ui, rest), None);
-    if button(right, "About", "What this is, and its licence.").clicked() {
+    right.spacing_mut().item_spacing.x = 4.0;
+    right.spacing_mut().button_padding.x = 7.0;
+    if button(right, "?", "What this is, and its licence.").accessible_name("About").clicked() {
         request = Some(Request::About);
     }
     scale(right, controls);
@@ -57,7 +59,12 @@ pub fn show(
     if button(right, "Share", help).clicked() {
         request = Some(Request::Share);
     }
-    let help = "Makes this snapshot's file from a bounce, as `plusv encode` would.";
+    let help = "Makes a web page that says what each streaming service will do to this music.";
+    if button(right, "Report", help).clicked() {
+        request = Some(Request::Report);
+    }
+    let help =
+        "Makes this snapshot's file from a bounce, or a folder's files, as `plusv encode` would.";
     if button(right, "Encode File", help).clicked() {
         request = Some(Request::EncodeFile);
     }
@@ -69,6 +76,10 @@ pub fn show(
     let help = "An ABX test: find out whether you really can tell two of your sounds apart.";
     if button(right, "Blind Test", help).clicked() {
         request = Some(Request::BlindTest);
+    }
+    let help = "Finds the smallest file that is good enough, or the best that is small enough.";
+    if button(right, "Fit", help).clicked() {
+        request = Some(Request::Fit);
     }
     let help = "Searches for the settings that suit your song best.";
     if button(right, "Auto-tune", help).clicked() {
@@ -96,21 +107,23 @@ fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
     Popup::menu(&opener).gap(4.0).show(|ui| {
         ui.set_min_width(190.0);
         ui.spacing_mut().item_spacing.y = 1.0;
-        for preset in PRESETS {
-            if button(ui, preset.name, preset.help).clicked() {
-                controls.load_preset(preset.settings());
-                controls.tell(format!("Loaded {}", preset.name));
+        for (title, presets) in PRESETS {
+            group_title(ui, title);
+            for preset in *presets {
+                if button(ui, preset.name, preset.help).clicked() {
+                    controls.load_preset(preset.settings());
+                    controls.tell(format!("Loaded {}", preset.name));
+                }
             }
         }
-        ui.separator();
-        egui::ScrollArea::vertical().max_height(300.0).show(ui, |ui| {
+        group_title(ui, "Your own");
+        egui::ScrollArea::vertical().max_height(140.0).show(ui, |ui| {
             let Some(presets) = files.presets(ui) else { return paragraph(ui, WAITING) };
-            let is_clicked = |path: &&PathBuf| {
-                let name = path.file_stem().unwrap_or_default().to_string_lossy();
-                button(ui, &name, &path.to_string_lossy()).clicked()
-            };
-            if let Some(path) = presets.iter().filter(is_clicked).last().cloned() {
-                files.load_preset(path);
+            for path in presets {
+                let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+                if button(ui, &name, &path.to_string_lossy()).clicked() {
+                    files.load_preset(path);
+                }
             }
         });
         let help = "Saves a settings file in the folder that this menu lists.";
@@ -118,6 +131,11 @@ fn presets(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
             files.save_preset();
         }
     });
+}
+
+fn group_title(ui: &mut Ui, title: &str) {
+    ui.add_space(4.0);
+    ui.label(RichText::new(title.to_uppercase()).font(SMALL).color(FAINT));
 }
 
 fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
@@ -130,7 +148,7 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         }
         let command = command_line(controls.settings());
         if button(ui, "Copy Command Line", &command).clicked() {
-            controls.tell(match extension_for(controls.settings()) != "pv" {
+            controls.tell(match extension_for(&controls.settings().exported()) != "pv" {
                 true => format!("Copied: {command}"),
                 false => {
                     "Copied. It writes the upper band alone: only Core MP3 makes a whole file."
@@ -144,7 +162,7 @@ fn export(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
 
 /// Keys and values hold nothing that a shell would read, so nothing is quoted.
 fn command_line(settings: &Settings) -> String {
-    let settings = &settings.in_effect();
+    let settings = &settings.exported().in_effect();
     let word = |setting: Setting| setting.word(settings.get(setting));
     let extension = extension_for(settings);
     let is_changed = |setting: &&Setting| settings.get(**setting) != setting.declaration().default;

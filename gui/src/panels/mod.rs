@@ -8,6 +8,7 @@ pub mod image;
 pub mod loudness;
 pub mod monitor;
 pub mod scores;
+pub mod service;
 pub mod sidebar;
 pub mod snapshots;
 pub mod status;

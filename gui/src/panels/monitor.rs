@@ -40,7 +40,7 @@ pub fn show(ui: &Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
         cut_left(&mut rest, width)
     };
     group(ui, next_group(solo_width), controls, |solo| {
-        (matches!(solo, Solo::Sines | Solo::Noise) && settings.rival().is_some())
+        (matches!(solo, Solo::Sines | Solo::Noise) && !settings.is_plusv())
             .then_some("Only PlusV is made of sines and noise. Use Upper.")
     });
     group(ui, next_group(channels_width), controls, |channels: Channels| {
@@ -63,7 +63,7 @@ fn group<T: TypedChoice>(
 }
 
 fn core_only_obstacle(settings: &Settings) -> Option<&'static str> {
-    Some(if settings.rival().is_some() {
+    Some(if !settings.is_plusv() {
         "Core Only is PlusV's core by itself, and another Codec is chosen."
     } else if settings.core().is_none() {
         "There is no core to play by itself. First choose a Core."
@@ -76,7 +76,8 @@ fn core_only_obstacle(settings: &Settings) -> Option<&'static str> {
 
 fn main_switch(ui: &Ui, rect: Rect, controls: &mut Controls) {
     // The host knows the second side as PlusV, whichever codec it is.
-    let codec = controls.settings().rival().map_or("PlusV", |rival| rival.label());
+    let no_rival = if controls.settings().is_plusv() { "PlusV" } else { "Lossless" };
+    let codec = controls.settings().rival().map_or(no_rival, |rival| rival.label());
     let sides = [(Listen::Original, "Original", ORIGINAL), (Listen::PlusV, codec, PLUSV)];
     let segment = |(choice, label, colour)| Segment {
         label,

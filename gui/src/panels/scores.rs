@@ -1,7 +1,7 @@
 //! Scores: a row for the original and for each filled snapshot, all measured on the take.
 
 use egui::{Align2, Color32, Id, Rect, Role, Sense, Ui, WidgetInfo, vec2};
-use plusv_dsp::Settings;
+use plusv_dsp::{Setting, Settings};
 use plusv_score::{DISTANCE_NOTE, Measurement, clock};
 
 use super::snapshots::paint_name;
@@ -166,12 +166,12 @@ fn show_standing(ui: &Ui, line: Rect, row: &str, standing: &Standing, take: &Fin
 }
 
 fn values(figures: Option<&Measurement>) -> [(String, Color32); COLUMNS.len()] {
-    let Some(Measurement { tally, levels }) = figures else {
+    let Some(Measurement { tally, levels, .. }) = figures else {
         return COLUMNS.map(|_| (DASH.to_owned(), FAINT));
     };
     let (score, peak_colour) = (tally.score(), if levels.overs > 0 { WARNING } else { TEXT });
     [
-        (figure(score.map(|score| score.kbps)), TEXT),
+        (figure(score.map(|score| score.kbps).filter(|&kbps| kbps > 0.0)), TEXT),
         (score.map_or(DASH.to_owned(), |score| format!("{:.2}", score.distance)), TEXT),
         (figure(levels.loudness_lufs), TEXT),
         (figure(levels.range_lu), TEXT),
@@ -199,7 +199,8 @@ fn show_footer(
         request = Some(Request::LoadBounce);
     }
     let own = take.of(controls.settings());
-    let is_loud = own.levels().is_some_and(|levels| levels.true_peak_dbtp > Some(SAFE_PEAK_DB));
+    let safe_db = SAFE_PEAK_DB + controls.get(Setting::PlaybackGain);
+    let is_loud = own.levels().is_some_and(|levels| levels.true_peak_dbtp > Some(safe_db));
     let help = format!(
         "Finds the Trim at which this snapshot stays under {SAFE_PEAK_DB} dBTP on the whole take, once that is measured."
     );

@@ -1,11 +1,14 @@
 //! The settings, in groups. The band gains are under the plot, and monitoring is in its own bar.
 
 use egui::{Align, Align2, Button, ComboBox, Rect, ScrollArea, TextWrapMode, Ui, UiBuilder, vec2};
-use plusv_dsp::{Setting, Values, ordinary_players_get};
+use plusv_dsp::{RateMode, Setting, TypedChoice, Values, ordinary_players_get};
 
+use super::service;
 use super::snapshots::paint_name;
 use crate::controls::Controls;
+use crate::files::Files;
 use crate::scope::Scope;
+use crate::take::Findings;
 use crate::theme::{BODY, CONTROL, MUTED, SMALL, TEXT};
 use crate::widgets::{
     Segment, caption, card, choice, cut_left, cut_right, explain, name_plate, row, slider, text,
@@ -15,22 +18,40 @@ use crate::widgets::{
 /// What decides the file comes first. A setting that has no effect is not shown.
 const FILE: &[Setting] = {
     use Setting::*;
-    &[Codec, Core, TotalKbps, CodecKbps, SampleRate, Trim]
+    &[Codec, Core, TotalKbps, CodecKbps, RateMode, SampleRate, Trim]
 };
 const UPPER_BAND: &[Setting] = {
     use Setting::*;
     &[UpperKbps, RMult, Bands, MaxSines, SineSensitivity, TransientSensitivity, NoiseGain, SineGain]
 };
+const LISTENER: &[Setting] = &[Setting::PlaybackGain, Setting::Bluetooth];
 const FOLDED: &[Setting] = {
     use Setting::*;
-    &[BlockLength, FatInterval, Gate, Lc3FrameMs, GapFill, LossPercent]
+    &[
+        Downmix,
+        BlockLength,
+        FatInterval,
+        Gate,
+        Lc3FrameMs,
+        GapFill,
+        PlaybackLimiter,
+        Lossless,
+        LossPercent,
+    ]
 };
 /// So many lines fit without scrolling, where the window allows.
 const LINES: f32 = 20.0;
+const NAME_WIDTH: f32 = 128.0;
 /// More choices than this go in a menu.
 const MAX_SEGMENTS: usize = 4;
 
-pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
+pub fn show(
+    ui: &mut Ui,
+    rect: Rect,
+    controls: &mut Controls,
+    (scope, take): (&Scope, &Findings),
+    files: &mut Files,
+) {
     let inside = card(ui, rect);
     let line_height = (inside.height() / LINES).floor().clamp(22.0, 30.0);
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside));
@@ -57,6 +78,14 @@ pub fn show(ui: &mut Ui, rect: Rect, controls: &mut Controls, scope: &Scope) {
             show_title(ui, line, "PlusV's upper band");
             show_all(ui, controls, &upper_band);
         }
+        let line = next_line(ui);
+        show_title(ui, line, "What listeners get");
+        let mut line = next_line(ui);
+        let name = cut_left(&mut line, NAME_WIDTH).left_center();
+        text(ui, name, Align2::LEFT_CENTER, "Service", BODY, MUTED);
+        service::menu(&mut row(ui, line), controls, files);
+        show_all(ui, controls, LISTENER);
+        service::note(ui, controls, take);
         let line = next_line(ui);
         if show_fold(ui, line, controls, &folded) {
             show_all(ui, controls, &folded);
@@ -101,7 +130,7 @@ fn show_setting(
     scope: &Scope,
     setting: Setting,
 ) {
-    let (declaration, name) = (setting.declaration(), cut_left(&mut line, 128.0));
+    let (declaration, name) = (setting.declaration(), cut_left(&mut line, NAME_WIDTH));
     text(ui, name.left_center(), Align2::LEFT_CENTER, declaration.name, BODY, MUTED);
     name_plate(ui, name, controls, setting);
     match declaration.values {
@@ -110,7 +139,8 @@ fn show_setting(
             slider(ui, line, controls, setting);
         }
         Values::Choice(labels)
-            if labels.len() <= MAX_SEGMENTS && setting != Setting::SampleRate =>
+            if labels.len() <= MAX_SEGMENTS
+                && !matches!(setting, Setting::SampleRate | Setting::RateMode) =>
         {
             choice(ui, line, controls, setting, false);
         }
@@ -119,7 +149,7 @@ fn show_setting(
 }
 
 fn menu(ui: &mut Ui, controls: &mut Controls, scope: &Scope, setting: Setting, labels: &[&str]) {
-    let (current, settings) = (controls.get(setting) as usize, controls.settings());
+    let (current, settings) = (controls.get(setting) as usize, *controls.settings());
     let meaning = scope.last_block().and_then(|report| match setting {
         Setting::Bands if settings.bands().is_none() => {
             Some(format!("Auto ({})", report.block.layout.bands))
@@ -129,6 +159,16 @@ fn menu(ui: &mut Ui, controls: &mut Controls, scope: &Scope, setting: Setting, l
         }
         _ => None,
     });
+    let result_of = |mode: RateMode| {
+        let rival = settings.rival().filter(|_| setting == Setting::RateMode)?;
+        Some(format!(
+            "{} {}",
+            rival.label(),
+            rival.rate_name(settings.get(Setting::CodecKbps), mode)
+        ))
+    };
+    let named_mode = result_of(settings.choice()).filter(|_| current > 0);
+    let meaning = meaning.or(named_mode.map(|result| format!("{}: {result}", labels[current])));
     let offers_mp3v_rates = setting == Setting::SampleRate && settings.is_mp3v();
     let menu = ComboBox::from_id_salt(setting).width(ui.available_width());
     let shown =
@@ -138,6 +178,9 @@ fn menu(ui: &mut Ui, controls: &mut Controls, scope: &Scope, setting: Setting, l
                 let mut entry = Button::selectable(index == current, label);
                 if let Some(rate) = label.parse().ok().filter(|_| offers_mp3v_rates) {
                     entry = entry.shortcut_text(ordinary_players_get(rate));
+                }
+                if let Some(result) = RateMode::ALL.get(index).copied().and_then(result_of) {
+                    entry = entry.shortcut_text(result);
                 }
                 if ui.add(entry.wrap_mode(TextWrapMode::Extend)).clicked() {
                     controls.set(setting, index as f32);

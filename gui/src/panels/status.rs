@@ -1,7 +1,8 @@
 //! The status line: messages and warnings, the format, and the output level.
 
 use egui::{Color32, Label, Rect, RichText, Ui, remap_clamp, vec2};
-use plusv_dsp::{Alone, Setting};
+use plusv_dsp::{Alone, Setting, Settings};
+use plusv_files::CANCELLING_DB;
 
 use super::bit_rate::ceiling_kbps;
 use crate::controls::Controls;
@@ -76,6 +77,7 @@ fn messages(controls: &Controls, scope: &Scope, take: &Findings) -> Vec<(String,
     let warnings = worker_trouble(scope)
         .into_iter()
         .chain(take.problem.clone())
+        .chain(chain_warnings(controls.settings(), scope, take))
         .chain(rival_warnings(controls, scope, take))
         .chain(warnings(controls, scope))
         .map(|warning| (format!("⚠ {warning}"), WARNING));
@@ -99,6 +101,23 @@ fn worker_trouble(scope: &Scope) -> Option<String> {
         format!("A switch to snapshot {late} will not be instant: its coding is behind the music.")
     });
     stopped.or(overloaded).or(late)
+}
+
+/// About what comes ahead of the codec, and after it.
+fn chain_warnings(settings: &Settings, scope: &Scope, take: &Findings) -> Vec<String> {
+    let mut earphones = Settings::default();
+    earphones.set(Setting::Bluetooth, settings.get(Setting::Bluetooth));
+    let bluetooth = plusv_cores::obstacle(&earphones, scope.channels())
+        .map(|fault| format!("You hear no Bluetooth: {}.", fault.message()));
+    let score = take.of(settings).figures().and_then(|figures| figures.tally.score());
+    // A downmix that is silent has no loudness.
+    let change_db = score.map(|score| score.loudness_change_db.unwrap_or(f32::MIN));
+    let has_sound = take.original().levels().is_some_and(|levels| levels.loudness_lufs.is_some());
+    let is_plain = settings.is_on(Setting::Downmix) && !settings.is_on(Setting::PlaybackLimiter);
+    let cancels = change_db.is_some_and(|db| db - settings.level_db() < -CANCELLING_DB);
+    let downmix = (is_plain && has_sound && cancels)
+        .then(|| "The channels cancel in the Downmix. Check their polarity.".to_owned());
+    bluetooth.into_iter().chain(downmix).collect()
 }
 
 fn rival_warnings(controls: &Controls, scope: &Scope, take: &Findings) -> Vec<String> {

@@ -82,14 +82,14 @@ impl OtherTables {
 
     pub fn audio(&mut self, original: &[&[f32]], settings: &Settings) {
         for (rmult, (engine, bit_rate)) in RMult::ALL.into_iter().zip(&mut self.encoders) {
-            if rmult == settings.choice() || settings.rival().is_some() {
+            if rmult == settings.choice() || !settings.is_plusv() {
                 if !bit_rate.last_second.is_empty() {
                     engine.reset();
                     *bit_rate = BitRate::default();
                 }
                 continue;
             }
-            let mut settings = *settings;
+            let mut settings = settings.exported();
             settings.choose(rmult);
             settings.set_core(None);
             for (buffer, &samples) in self.buffers.iter_mut().zip(original) {

@@ -140,8 +140,8 @@ impl Scope {
             return self.cut();
         }
 
-        let (trim_db, counts) = (self.settings.get(Setting::Trim), track.is_counting());
-        track.spectra.audio(original, plusv, trim_db, counts);
+        let (level_db, counts) = (self.settings.level_db(), track.is_counting());
+        track.spectra.audio(original, plusv, level_db, counts);
         track.other_tables.audio(original, &self.settings);
         track
             .loudness
@@ -228,13 +228,14 @@ impl Scope {
         match self.settings.rival() {
             Some(rival) => rival.label(),
             None if self.hears_core_only => "Core Only",
-            None => "PlusV",
+            None if self.settings.is_plusv() => "PlusV",
+            None => "Lossless",
         }
     }
 
     /// Whether that is PlusV, with its bands and sines.
     pub(crate) fn shows_plusv(&self) -> bool {
-        self.settings.rival().is_none() && !self.hears_core_only
+        self.settings.is_plusv() && !self.hears_core_only
     }
 
     /// The track's channels, metered or not.
@@ -267,7 +268,7 @@ impl Scope {
     }
 
     pub(crate) fn last_block(&self) -> Option<&BlockReport> {
-        self.track.as_ref()?.last_block.as_ref().filter(|_| self.settings.rival().is_none())
+        self.track.as_ref()?.last_block.as_ref().filter(|_| self.settings.is_plusv())
     }
 
     /// The sample rate that is coded. Until a block says, the one that most tracks have.

@@ -17,7 +17,10 @@ const SPARE_ROWS: usize = 8;
 pub enum Order {
     Keep(Piece),
     /// Playback has stopped or jumped.
-    Pause,
+    Pause {
+        /// It had run on into silence.
+        is_past_the_end: bool,
+    },
     Replace(Option<Store>),
     Measure(Vec<Settings>),
 }
@@ -43,6 +46,8 @@ pub struct Keeper {
     shape: Shape,
     /// Whether the host has said where its audio lies. A live input is then no part of the song.
     is_placed: bool,
+    /// Where the music last gave way to silence.
+    end: Option<i64>,
     problem: Option<String>,
     /// The original's comes first.
     rows: Vec<Row>,
@@ -57,6 +62,7 @@ impl Keeper {
             store: None,
             shape: Shape::default(),
             is_placed: false,
+            end: None,
             problem: None,
             rows: vec![Row::new(None)],
             spare_rows: Vec::new(),
@@ -92,7 +98,9 @@ impl Keeper {
                     self.problem = Some(format!("What is played cannot be kept: {error}"));
                 }
             }
-            Order::Pause => self.shape.head = None,
+            Order::Pause { is_past_the_end } => {
+                self.end = self.shape.head.take().filter(|_| is_past_the_end).or(self.end)
+            }
             Order::Replace(store) => self.replace(store),
             Order::Measure(setups) => self.measure(&setups),
         }
@@ -186,6 +194,8 @@ impl Keeper {
                 .map(|it| store.seconds(it.start)..store.seconds(it.end))
                 .collect();
             (findings.file, findings.problem) = (store.source.clone(), findings.problem.or(full));
+            findings.reaches_the_end =
+                self.end.is_some() && self.end == store.parts.last().map(|it| it.end);
             findings.store = Some(shared.clone());
         }
         self.board.publish(findings);

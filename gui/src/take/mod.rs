@@ -1,7 +1,7 @@
 //! The take: the input that was played, by its place in the song, and all that is measured on it.
 //!
 //! ```text
-//! Scope ─ Recorder ─┐                 ┌─ Store, on disk ─ a loop, Auto-tune, Share
+//! Scope ─ Recorder ─┐                 ┌─ Store, on disk ─ a loop, Auto-tune, Fit, Report, Share
 //! a loaded bounce ──┼─ Keeper's thread ┤
 //! the snapshots ────┘                 └─ Rows ─ Findings ─ Scores and the timeline
 //! ```
@@ -18,8 +18,10 @@ use std::sync::mpsc::{Sender, channel};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use plusv_dsp::Settings;
-use plusv_score::{Levels, Measurement};
+use plusv_files::Input;
+use plusv_score::{Levels, Measurement, Moment, clock};
 
+use crate::passage::span;
 use crate::project::in_snapshot;
 use keeper::{Keeper, Order};
 pub use recorder::{Place, Recorder};
@@ -58,8 +60,30 @@ pub struct Findings {
     pub file: Option<PathBuf>,
     /// Why it keeps no more.
     pub problem: Option<String>,
+    /// The last part was played on into silence.
+    reaches_the_end: bool,
     /// The original's has no settings.
     rows: Vec<(Option<Settings>, Standing)>,
+}
+
+/// The take in the place of a file.
+#[derive(Clone)]
+pub struct TakeSource {
+    store: SharedStore,
+    seconds: Range<f64>,
+    /// The one that was chosen, in that file's time.
+    pub passage: Option<Range<f64>>,
+    /// The bounce, if one was loaded.
+    pub file: Option<PathBuf>,
+    pub is_whole_piece: bool,
+    pub words: String,
+}
+
+impl TakeSource {
+    /// It waits for the disk.
+    pub fn open(&self) -> std::io::Result<Input> {
+        self.store.to_wav(&self.seconds)
+    }
 }
 
 /// How far one sound has been measured.
@@ -136,6 +160,42 @@ impl Board {
 impl Findings {
     pub fn seconds(&self) -> f64 {
         self.parts.iter().map(|part| part.end - part.start).sum::<f64>() + 0.0
+    }
+
+    /// No host says where a song starts and ends. So what was played counts as all of it if it has
+    /// no gap, and starts and ends as a song does.
+    pub fn is_whole_piece(&self) -> bool {
+        const QUIET_LU: f32 = 10.0;
+        let original = self.original();
+        let Some(levels) = original.levels().filter(|_| original.state == State::Whole) else {
+            return false;
+        };
+        let is_quiet = |moment: Option<&Moment>| {
+            moment.and_then(|it| it.loudness_lufs).map(|lufs| lufs + QUIET_LU)
+                < levels.loudness_lufs
+        };
+        let is_played_whole = matches!(&self.parts[..], [only] if only.start < 0.5 || is_quiet(levels.timeline.first()))
+            && (self.reaches_the_end || is_quiet(levels.timeline.last()));
+        self.problem.is_none() && (self.file.is_some() || is_played_whole)
+    }
+
+    /// All of it, or the part that holds `passage`. `None` while it is empty.
+    pub fn as_source(&self, passage: Option<&Range<f64>>) -> Option<TakeSource> {
+        let holder = passage.and_then(|it| self.parts.iter().find(|part| part.contains(&it.start)));
+        let words = match passage {
+            Some(passage) => format!("the passage {} of the take", span(passage)),
+            None => format!("the take, {}", clock(self.seconds(), 0)),
+        };
+        Some(TakeSource {
+            store: self.store.clone()?,
+            seconds: holder.cloned().unwrap_or(0.0..f64::INFINITY),
+            passage: passage
+                .zip(holder)
+                .map(|(it, part)| it.start - part.start..it.end - part.start),
+            file: self.file.clone(),
+            is_whole_piece: self.is_whole_piece(),
+            words,
+        })
     }
 
     pub fn original(&self) -> Standing {

@@ -8,6 +8,8 @@ use super::{Link, Take};
 const PIECE_SECONDS: f64 = 0.1;
 /// Hosts round their position, and that is no jump.
 const SLIP_SECONDS: f64 = 0.002;
+/// So much silence ahead of a stop means that the piece had ended.
+const END_SECONDS: f64 = 0.5;
 /// 32 MB. If the disk is further behind, the take gets a gap.
 const MAX_WAITING_SAMPLES: usize = 8_000_000;
 
@@ -77,7 +79,8 @@ impl Recorder {
         let (Some(link), Some(mut run)) = (&self.link, self.run.take()) else { return };
         if !run.waiting[0].is_empty() {
             run.send(link, run.waiting[0].len(), true);
-            link.send(Order::Pause);
+            let is_past_the_end = run.silent_frames as f64 >= END_SECONDS * f64::from(run.rate);
+            link.send(Order::Pause { is_past_the_end });
         }
     }
 }

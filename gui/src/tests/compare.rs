@@ -69,7 +69,11 @@ fn undo_and_redo_walk_through_drags_presets_and_snapshots() {
     let steps: [fn(&mut User); 4] = [
         |user| user.drag("Sine Gain", vec2(80.0, 0.0), Modifiers::NONE),
         |user| user.click("Snapshot B"),
-        |user| ["Presets", "Mono speech"].into_iter().for_each(|name| user.click(name)),
+        |user| {
+            ["Presets", "Mono speech: MP3+V 32, to 15 kHz"]
+                .into_iter()
+                .for_each(|name| user.click(name))
+        },
         |user| user.click("Snapshot A"),
     ];
     let moment = |user: &mut User| (user.host().settings, user.host().project.snapshots);
@@ -184,7 +188,7 @@ fn nothing_in_the_window_or_the_host_depends_on_x() {
 #[test]
 fn a_blind_test_takes_any_pair_and_its_result_is_copied_with_both_setups() {
     let mut user = User::new();
-    ["Presets", "Opus 96", "Snapshot C", "Presets", "48 kbit/s at 32 kHz", "Blind Test"]
+    ["Presets", "Opus 96", "Snapshot C", "Presets", "MP3+V 48, to 15 kHz", "Blind Test"]
         .into_iter()
         .for_each(|name| user.click(name));
     ["Side 1", "A: Opus 96", "Side 2", "Core Only of MP3+V 48"]

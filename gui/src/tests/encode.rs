@@ -98,7 +98,7 @@ fn cancelling_or_failing_leaves_no_file() {
 #[test]
 fn a_snapshot_that_has_no_whole_file_says_so_first() {
     let (mut user, _) = user_with_bounce(1);
-    ["Presets", "Lossy line"].into_iter().for_each(|name| user.click(name));
+    ["Presets", "Lossy line: LC3+V 80, to 19 kHz"].into_iter().for_each(|name| user.click(name));
     pick(&mut user, "mix.wav");
     assert!(user.sees("mix.pv") && user.sees("the upper band alone"));
 }
@@ -106,7 +106,7 @@ fn a_snapshot_that_has_no_whole_file_says_so_first() {
 #[test]
 fn wherever_mp3v_gets_its_rate_it_says_what_ordinary_players_get() {
     let (mut user, _) = user_with_bounce(1);
-    ["Presets", "48 kbit/s at 32 kHz", "Sample Rate"].into_iter().for_each(|name| user.click(name));
+    ["Presets", "MP3+V 48, to 15 kHz", "Sample Rate"].into_iter().for_each(|name| user.click(name));
     assert!(user.sees("up to 8 kHz") && user.sees("up to 12 kHz"));
     user.harness.key_press(Key::Escape);
     user.wait();

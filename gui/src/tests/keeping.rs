@@ -14,7 +14,7 @@ fn rename(user: &mut User, tab: &str, name: &str, last_key: Key) {
 #[test]
 fn a_snapshot_is_named_by_what_it_holds_until_it_is_renamed() {
     let mut user = User::new();
-    ["Presets", "64 kbit/s at 44.1 kHz", "Snapshot B", "Presets", "Opus 96"]
+    ["Presets", "MP3+V 64, to 19 kHz", "Snapshot B", "Presets", "Opus 96"]
         .into_iter()
         .for_each(|name| user.click(name));
     assert!(user.sees("A: MP3+V 64") && user.sees("B: Opus 96"));
@@ -45,7 +45,7 @@ fn a_preset_leaves_trim_alone_and_an_import_takes_it() {
         fs::write(folder.join("Mine.toml"), "rmult = 1\ntrim_db = -7").unwrap();
     }
     user.automate(Setting::Trim, "-2.5");
-    for (preset, rmult) in [("Mono speech", "4"), ("Mine", "1")] {
+    for (preset, rmult) in [("Mono speech: MP3+V 32, to 15 kHz", "4"), ("Mine", "1")] {
         ["Presets", preset].into_iter().for_each(|name| user.click(name));
         assert_eq!([Setting::RMult, Setting::Trim].map(|it| user.word(it)), [rmult, "-2.5"]);
     }
@@ -59,7 +59,7 @@ fn undo_and_redo_leave_what_the_host_has_changed_since() {
     let words =
         |user: &User| [Setting::RMult, Setting::MaxSines, Setting::Trim].map(|it| user.word(it));
     let usual = user.word(Setting::RMult);
-    ["Presets", "Mono speech"].into_iter().for_each(|name| user.click(name));
+    ["Presets", "Mono speech: MP3+V 32, to 15 kHz"].into_iter().for_each(|name| user.click(name));
     user.automate(Setting::Trim, "-3");
     user.automate(Setting::MaxSines, "2");
     user.click("Undo");
@@ -84,7 +84,8 @@ fn an_auto_tune_outlasts_its_window_at_every_step() {
     user.click("Auto-tune");
     user.reopen();
     user.play(2.5, hats());
-    user.click("Tune Now");
+    user.stop_and_measure();
+    user.click("Tune");
     user.reopen();
     user.wait_while("Searching");
     user.reopen();

@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use plusv_files::{Destination, OutputKind, Replace};
+use plusv_files::{Destination, Input, OutputKind, Replace};
 use plusv_score::{Entry, Sound};
 use plusv_web::share::{Job, Test, share};
 
@@ -32,7 +32,13 @@ fn it_makes_the_command_s_page_from_the_filled_snapshots() {
     let (path, unfinished) = (&input.with_file_name("command.html"), &Default::default());
     let (kind, replace) = (Some(OutputKind::Page), Replace::Nothing);
     let output = Destination { path, inputs: Vec::new(), kind, replace, unfinished }.create();
-    let job = Job { input: &input, setups: &setups, seconds: None, test: Test::Rating };
+    let job = Job {
+        input: &Input::open(&input).unwrap(),
+        name: &input,
+        setups: &setups,
+        seconds: None,
+        test: Test::Rating,
+    };
     share(&job, output.unwrap(), &|_| true).unwrap();
     let page = fs::read(input.with_extension("html")).unwrap();
     assert!(page == fs::read(path).unwrap());

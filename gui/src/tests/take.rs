@@ -48,7 +48,7 @@ fn user_with_song() -> User {
 }
 
 #[track_caller]
-fn assert_row(user: &User, letter: &str, Measurement { tally, levels }: &Measurement) {
+fn assert_row(user: &User, letter: &str, Measurement { tally, levels, .. }: &Measurement) {
     let score = tally.score().unwrap();
     for (column, expected, step) in [
         ("kbit/s", score.kbps, 0.1),
@@ -220,7 +220,8 @@ fn a_click_or_a_drag_in_a_lane_loops_that_place_through_that_snapshot() {
 fn what_keeps_a_passage_from_looping_is_said_and_ends_a_loop() {
     let mut user = user_with_song();
     user.click("A worst 0:04–0:08");
-    let ends: [(fn(&mut User), &str); 3] = [
+    type Act = fn(&mut User);
+    let ends: [(Act, &str); 3] = [
         (|user| play_at(user, 0.0, 0.01, song()), "Stop your host"),
         (|user| user.click("Bypass"), "while Bypass is on"),
         (|user| user.host().scope.note_silent_host(), "sends no audio while it is stopped"),

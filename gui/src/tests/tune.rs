@@ -81,7 +81,7 @@ fn a_ceiling_that_cannot_be_met_is_explained() {
 #[test]
 fn every_preset_loads_and_meets_its_own_ceiling() {
     let (mut user, mut hats) = (User::with_live_meters(), hats());
-    for preset in PRESETS.iter().rev() {
+    for preset in PRESETS.iter().flat_map(|(_, group)| *group) {
         let before = user.host().settings;
         user.click("Presets");
         user.click(preset.name);
@@ -98,5 +98,6 @@ fn every_preset_loads_and_meets_its_own_ceiling() {
             preset.name
         );
     }
+    ["Presets", "PlusV alone"].into_iter().for_each(|name| user.click(name));
     assert_eq!(user.host().settings, Settings::default());
 }

@@ -31,10 +31,12 @@ pub fn try_out(
         if trying.is_empty() {
             break;
         }
-        let entries: Vec<_> = trying.iter().map(|&tried| Entry::of(Sound::Metered(tried))).collect();
+        let entries: Vec<_> =
+            trying.iter().map(|&tried| Entry::of(Sound::Metered(tried))).collect();
         // Most hold at once, so each try takes most of what is left.
         let left = 0.3f32.powi(earlier);
-        let progress = &mut |done: Option<f32>| progress(1.0 - left + 0.7 * left * done.unwrap_or(0.0));
+        let progress =
+            &mut |done: Option<f32>| progress(1.0 - left + 0.7 * left * done.unwrap_or(0.0));
         let measurements = measure(master, &entries, threads, progress)?.measurements;
         for (mut tried, measurement) in std::mem::take(&mut trying).into_iter().zip(measurements) {
             let peak_dbtp = measurement.levels.true_peak_dbtp.unwrap_or(f32::MIN);

@@ -118,13 +118,18 @@ pub fn album_levels<'a>(tracks: impl Iterator<Item = &'a Levels> + Clone) -> Lev
 }
 
 /// `progress` is told how much is done, from 0 to 1, and returns whether to go on.
-pub fn check(masters: &[Master], job: &Job, progress: &mut dyn FnMut(f32) -> bool) -> Result<Check> {
+pub fn check(
+    masters: &[Master],
+    job: &Job,
+    progress: &mut dyn FnMut(f32) -> bool,
+) -> Result<Check> {
     let all = album_levels(masters.iter().map(|master| &master.levels));
     let (mut tracks, mut done_seconds) = (Vec::new(), 0.0);
     for master in masters {
         let seconds = master.levels.seconds;
-        let progress =
-            &mut |part: f32| progress(((done_seconds + f64::from(part) * seconds) / all.seconds) as f32);
+        let progress = &mut |part: f32| {
+            progress(((done_seconds + f64::from(part) * seconds) / all.seconds) as f32)
+        };
         let rows = rows_of(master, job.is_album.then_some(&all), job, progress);
         let rows = rows.with_context(|| master.name.clone())?;
         tracks.push(Piece { name: master.name.clone(), levels: master.levels.clone(), rows });
@@ -169,7 +174,8 @@ fn rows_of(
     let playable = || chains.iter().filter(|chain| chain.obstacle.is_none());
 
     // Services that share a codec share the work, and a distance is wanted only at a chain's end.
-    let ends = playable().map(|it| Sound::Coded(if it.needs_playing() { it.played } else { it.codec }));
+    let ends =
+        playable().map(|it| Sound::Coded(if it.needs_playing() { it.played } else { it.codec }));
     let (mut settings, mut entries) = (Vec::new(), Vec::new());
     for sound in ends.chain(playable().map(|chain| Sound::Metered(chain.codec))) {
         if let Sound::Coded(own) | Sound::Metered(own) = sound
@@ -191,17 +197,31 @@ fn rows_of(
     let row = |(service, chain): (&Service, &Chain)| {
         let gain_db = chain.played.get(Setting::PlaybackGain);
         let heard = chain.obstacle.is_none().then(|| {
-            Heard::new(found(&chain.codec), chain.needs_playing().then(|| found(&chain.played)), gain_db)
+            Heard::new(
+                found(&chain.codec),
+                chain.needs_playing().then(|| found(&chain.played)),
+                gain_db,
+            )
         });
         let lower_by_db = advice.iter().find(|(codec, _)| *codec == chain.codec).map(|(_, db)| *db);
         let goes_by = album.filter(|_| service.by_album);
         let findings = [
-            Some(verdict::level(service, goes_by.unwrap_or(&master.levels), gain_db, goes_by.is_some())),
+            Some(verdict::level(
+                service,
+                goes_by.unwrap_or(&master.levels),
+                gain_db,
+                goes_by.is_some(),
+            )),
             chain.obstacle.map(|why| format!("its codec is not imitated: {why}")),
             heard.as_ref().map(|heard| verdict::clipping(heard, gain_db)),
             lower_by_db.map(|db| format!("lower the ceiling by {db:.1} dB")),
         ];
-        Row { service: service.clone(), gain_db: Some(gain_db), heard, verdict: verdict::of(findings) }
+        Row {
+            service: service.clone(),
+            gain_db: Some(gain_db),
+            heard,
+            verdict: verdict::of(findings),
+        }
     };
     Ok(job.services.iter().zip(&chains).map(row).collect())
 }
@@ -226,18 +246,23 @@ impl Heard {
 
 fn album_row(tracks: &[Piece], index: usize, album: &Levels) -> Row {
     let rows = || tracks.iter().map(|track| &track.rows[index]);
-    let (service, gains) = (&tracks[0].rows[index].service, || rows().filter_map(|row| row.gain_db));
+    let (service, gains) =
+        (&tracks[0].rows[index].service, || rows().filter_map(|row| row.gain_db));
     let [least, most] = [f32::min, f32::max].map(|pick| gains().reduce(pick).unwrap_or(0.0));
     let heard = rows().map(|row| row.heard.as_ref()).collect::<Option<Vec<_>>>().map(|all| {
         let mean = |figure: fn(&Heard) -> Option<f32>| {
-            let share = |it: &&Heard| Some(figure(it)? * (it.decoded.seconds / album.seconds) as f32);
+            let share =
+                |it: &&Heard| Some(figure(it)? * (it.decoded.seconds / album.seconds) as f32);
             all.iter().map(share).sum::<Option<f32>>()
         };
         Heard {
             kbps: mean(|heard| heard.kbps),
             distance: mean(|heard| Some(heard.distance)).unwrap_or(0.0),
             decoded: album_levels(all.iter().map(|heard| &heard.decoded)),
-            played_true_peak_dbtp: all.iter().filter_map(|it| it.played_true_peak_dbtp).reduce(f32::max),
+            played_true_peak_dbtp: all
+                .iter()
+                .filter_map(|it| it.played_true_peak_dbtp)
+                .reduce(f32::max),
         }
     });
     let findings = [
@@ -245,7 +270,11 @@ fn album_row(tracks: &[Piece], index: usize, album: &Levels) -> Row {
             true => verdict::level(service, album, most, service.by_album),
             false => format!("each track gets its own gain, from {least:+.1} to {most:+.1} dB"),
         }),
-        Some(heard.as_ref().map_or("its codec is not imitated".into(), |it| verdict::clipping(it, least))),
+        Some(
+            heard
+                .as_ref()
+                .map_or("its codec is not imitated".into(), |it| verdict::clipping(it, least)),
+        ),
     ];
     let gain_db = (least == most).then_some(most);
     Row { service: service.clone(), gain_db, heard, verdict: verdict::of(findings) }

@@ -32,8 +32,13 @@ pub fn level(service: &Service, master: &Levels, gain_db: f32, is_by_album: bool
         Level::Normalised(target, _) if target - lufs > NOTABLE_LU => {
             format!(", and so {:.1} LU quieter than most", target - lufs)
         }
-        Level::Normalised(_, TurnsUp::IntoLimiter) if gain_db > 0.0 && peak_dbtp > HEADROOM_DBTP => {
-            format!(", into a limiter that takes about {:.1} dB off its peaks", peak_dbtp - HEADROOM_DBTP)
+        Level::Normalised(_, TurnsUp::IntoLimiter)
+            if gain_db > 0.0 && peak_dbtp > HEADROOM_DBTP =>
+        {
+            format!(
+                ", into a limiter that takes about {:.1} dB off its peaks",
+                peak_dbtp - HEADROOM_DBTP
+            )
         }
         _ => String::new(),
     };

@@ -58,7 +58,11 @@ impl Search {
         settings.set_rival(rival);
         settings.set_core(Some(CodecKind::Mp3));
         if let Some(fault) = plusv_cores::obstacle(&settings, channels) {
-            return Err(format!("{} is left out: {}", rival.map_or("MP3+V", CodecKind::label), fault.message()));
+            return Err(format!(
+                "{} is left out: {}",
+                rival.map_or("MP3+V", CodecKind::label),
+                fault.message()
+            ));
         }
         let (mut ladders, mut setups) = (Vec::new(), Vec::new());
         // MP3+V has only the rates that can be named.
@@ -67,7 +71,9 @@ impl Search {
             let setup = Setup::rival(&settings, rate, channels);
             if setup.is_none() || !setups.contains(&setup) {
                 setups.push(setup);
-                ladders.push(bit_rates(&settings).into_iter().map(|it| Rung::new(settings, it)).collect());
+                ladders.push(
+                    bit_rates(&settings).into_iter().map(|it| Rung::new(settings, it)).collect(),
+                );
             }
         }
         Ok(Self { rate, channels, ladders })
@@ -76,7 +82,8 @@ impl Search {
     /// With the bit rate that the codec really takes, so that encoding it brings no warning.
     pub fn settings(&self, wish: &Wish) -> Settings {
         let mut settings = self.ladders[wish.ladder][wish.rung].settings;
-        let setup = Setup::rival(&settings, self.rate, self.channels).filter(|_| wish.step != Step::Sample);
+        let setup =
+            Setup::rival(&settings, self.rate, self.channels).filter(|_| wish.step != Step::Sample);
         if let Some(Ok(kbps)) = setup.map(plusv_cores::aimed_kbps) {
             settings.set(Setting::CodecKbps, kbps);
         }
@@ -103,7 +110,8 @@ impl Search {
 
     /// None once the search has ended.
     pub fn wishes(&self, target: Target) -> Vec<Wish> {
-        let climbed: Vec<_> = (0..self.ladders.len()).map(|ladder| self.climb(ladder, target)).collect();
+        let climbed: Vec<_> =
+            (0..self.ladders.len()).map(|ladder| self.climb(ladder, target)).collect();
         let to_sample: Vec<_> = climbed.iter().filter_map(|climb| climb.err()).collect();
         let goes_on = self.measured().count() < MAX_PASSES;
         if goes_on && !to_sample.is_empty() {
@@ -125,7 +133,8 @@ impl Search {
     /// The place that just meets the target or else comes nearest, or a rung to sample on the way.
     fn climb(&self, ladder: usize, target: Target) -> Result<(usize, usize), Wish> {
         let wants_lowest = matches!(target, Target::Distance(_));
-        let estimate = |rung| self.estimate(ladder, rung).ok_or(Wish { step: Step::Sample, ladder, rung });
+        let estimate =
+            |rung| self.estimate(ladder, rung).ok_or(Wish { step: Step::Sample, ladder, rung });
         let (mut low, mut high) = (0, self.ladders[ladder].len() - 1);
         while low < high {
             let middle = (low + high + usize::from(!wants_lowest)) / 2;
@@ -145,7 +154,8 @@ impl Search {
         let (None, Some(sampled)) = (own.whole, own.sampled) else {
             return own.whole.map(|whole| whole.figures);
         };
-        let nearest = self.measured().min_by_key(|&(other, at)| (other != ladder, at.abs_diff(rung)));
+        let nearest =
+            self.measured().min_by_key(|&(other, at)| (other != ladder, at.abs_diff(rung)));
         let Some((other, at)) = nearest else { return Some(sampled) };
         let known = &self.ladders[other][at];
         let (whole, its_sample) = (known.whole?.figures, known.sampled?);
@@ -171,12 +181,15 @@ impl Search {
     /// The places that have been measured on the whole.
     fn measured(&self) -> impl Iterator<Item = (usize, usize)> {
         self.ladders.iter().enumerate().flat_map(|(ladder, rungs)| {
-            (0..rungs.len()).filter(|&rung| rungs[rung].whole.is_some()).map(move |rung| (ladder, rung))
+            (0..rungs.len())
+                .filter(|&rung| rungs[rung].whole.is_some())
+                .map(move |rung| (ladder, rung))
         })
     }
 
     fn best_whole(&self, target: Target) -> Option<(usize, usize)> {
-        let whole = self.measured().filter_map(|place| Some((place, self.estimate(place.0, place.1)?)));
+        let whole =
+            self.measured().filter_map(|place| Some((place, self.estimate(place.0, place.1)?)));
         whole.min_by(|(_, a), (_, b)| target.order(a, b)).map(|(place, _)| place)
     }
 }

@@ -73,12 +73,14 @@ impl Job<'_> {
 }
 
 impl Fitted {
-    pub const CELLS: [&str; 6] = ["setup", "size", "kbit/s", "distance", "worst passage", "keeps up to"];
+    pub const CELLS: [&str; 6] =
+        ["setup", "size", "kbit/s", "distance", "worst passage", "keeps up to"];
 
     /// As every table has them.
     pub fn cells(&self) -> [String; Self::CELLS.len()] {
         let Figures { kbps, bytes, distance } = self.figures;
-        let rate = self.settings.delivery_rate().map(|rate| format!(" at {} kHz", rate as f32 / 1e3));
+        let rate =
+            self.settings.delivery_rate().map(|rate| format!(" at {} kHz", rate as f32 / 1e3));
         [
             setup_name(&self.settings) + &rate.unwrap_or_default(),
             size_text(bytes),
@@ -136,12 +138,15 @@ pub fn fit(job: &Job, progress: &(dyn Fn(u32, f32) -> bool + Sync)) -> Result<Fi
     let mut pass = 0;
     loop {
         let wishes: Vec<(usize, Wish)> = (searches.iter().enumerate())
-            .flat_map(|(index, search)| search.wishes(job.target).into_iter().map(move |it| (index, it)))
+            .flat_map(|(index, search)| {
+                search.wishes(job.target).into_iter().map(move |it| (index, it))
+            })
             .collect();
         // The cheapest step comes first, so that the others can be taken for all codecs at once.
         let Some(step) = wishes.iter().map(|(_, wish)| wish.step).min() else { break };
         let wishes: Vec<_> = wishes.into_iter().filter(|(_, wish)| wish.step == step).collect();
-        let settings: Vec<_> = wishes.iter().map(|(index, wish)| searches[*index].settings(wish)).collect();
+        let settings: Vec<_> =
+            wishes.iter().map(|(index, wish)| searches[*index].settings(wish)).collect();
         let goes_on = |done: Option<f32>| progress(pass, done.unwrap_or(0.0));
         match step {
             Step::Sample => {
@@ -154,7 +159,8 @@ pub fn fit(job: &Job, progress: &(dyn Fn(u32, f32) -> bool + Sync)) -> Result<Fi
                 }
             }
             Step::Whole => {
-                let entries: Vec<_> = settings.iter().map(|&it| Entry::of(Sound::Coded(it))).collect();
+                let entries: Vec<_> =
+                    settings.iter().map(|&it| Entry::of(Sound::Coded(it))).collect();
                 let measured = measure(job.input, &entries, job.threads, &mut { goes_on })?;
                 for (((index, wish), settings), whole) in
                     wishes.iter().zip(settings).zip(measured.measurements)
@@ -164,7 +170,8 @@ pub fn fit(job: &Job, progress: &(dyn Fn(u32, f32) -> bool + Sync)) -> Result<Fi
                     let fitted = Fitted { settings, figures, worst, highest_hz: whole.highest_hz };
                     searches[*index].add_whole(wish, fitted);
                 }
-                let new: Vec<_> = measured.warnings.into_iter().filter(|it| !warnings.contains(it)).collect();
+                let new: Vec<_> =
+                    measured.warnings.into_iter().filter(|it| !warnings.contains(it)).collect();
                 warnings.extend(new);
             }
             Step::Encode => {

@@ -89,7 +89,9 @@ impl Service {
     pub fn description(&self) -> String {
         let level = match self.level {
             Level::Untouched => "at the master's own level".to_owned(),
-            Level::Asked(lufs) => format!("unchanged, and asks for {lufs} LUFS and {HEADROOM_DBTP} dBTP"),
+            Level::Asked(lufs) => {
+                format!("unchanged, and asks for {lufs} LUFS and {HEADROOM_DBTP} dBTP")
+            }
             Level::Normalised(lufs, turns_up) => {
                 let quiet = match turns_up {
                     TurnsUp::Never => "not turned up".to_owned(),

@@ -72,9 +72,11 @@ impl Service {
                     target_lufs = Some(lufs.with_context(|| refusal("-40 to -5"))?);
                 }
                 "turns_up" => {
-                    let is_named = |word: &str| matches!(value.get_ref(), DeValue::String(it) if it == word);
+                    let is_named =
+                        |word: &str| matches!(value.get_ref(), DeValue::String(it) if it == word);
                     let words = || refusal(&TURNS_UP.map(|(word, _)| word).join(", "));
-                    turns_up = TURNS_UP.iter().find(|(word, _)| is_named(word)).with_context(words)?.1;
+                    turns_up =
+                        TURNS_UP.iter().find(|(word, _)| is_named(word)).with_context(words)?.1;
                 }
                 "by_album" => by_album = switch()?,
                 "lossless" => settings.switch(Setting::Lossless, switch()?),
@@ -116,7 +118,10 @@ mod tests {
             bytes[random.usize(..RADIO.len())] = random.u8(..128);
             match Service::from_preset("radio", str::from_utf8(&bytes).unwrap()) {
                 Ok(service) => {
-                    assert_eq!(Service::from_preset("radio", &service.to_preset()).unwrap(), service);
+                    assert_eq!(
+                        Service::from_preset("radio", &service.to_preset()).unwrap(),
+                        service
+                    );
                     read += 1;
                 }
                 Err(error) => assert_eq!(format!("{error:#}").lines().count(), 1, "{error:#}"),

@@ -25,7 +25,11 @@ impl fmt::Display for ArdourSOwn {
 /// Builds a library that has a crashing program write its stack to standard error.
 pub fn stack_printer(folder: &Path) -> Result<PathBuf> {
     let library = folder.join("print_stack.so");
-    printed(Command::new("cc").args(["-shared", "-fPIC", "tests/ardour/print_stack.c", "-o"]).arg(&library))?;
+    printed(
+        Command::new("cc")
+            .args(["-shared", "-fPIC", "tests/ardour/print_stack.c", "-o"])
+            .arg(&library),
+    )?;
     Ok(library)
 }
 
@@ -44,7 +48,8 @@ fn only_a_stack_in_ardour_s_export_with_none_of_our_code_is_ardour_s_own() {
         fs::write(&log, text).unwrap();
         in_log(log.path()).map(|error| error.is::<ArdourSOwn>())
     };
-    let export = "The stack at the crash:\nlibardour.so.3(_ZN6ARDOUR18ExportGraphBuilder5resetEv+0x1c)";
+    let export =
+        "The stack at the crash:\nlibardour.so.3(_ZN6ARDOUR18ExportGraphBuilder5resetEv+0x1c)";
     assert_eq!(is_its_own(export), Some(true));
     assert_eq!(is_its_own(&format!("{export}\nPlusV Preview.so(+0x1)")), Some(false));
     assert_eq!(is_its_own("The stack at the crash:\nlibc.so.6(abort+0xd3)"), Some(false));

@@ -8,9 +8,9 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{Setup, crash};
 use super::home::{Home, RATE, printed, read_wav, write_wav};
 use super::screen::{Area, Running, Screen, eventually, pause};
+use super::{Setup, crash};
 
 const MAIN_WINDOW: &str = "project - Ardour$";
 /// Ardour's window for the plugin, and the plugin's own within it.

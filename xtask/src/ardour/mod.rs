@@ -85,7 +85,9 @@ fn despite_ardour_s_own_crash(flow: impl Fn() -> Result<()>) -> Result<()> {
     const TRIES: usize = 5;
     for _ in 1..TRIES {
         match flow() {
-            Err(error) if error.is::<crash::ArdourSOwn>() => println!("{error}, so this starts again."),
+            Err(error) if error.is::<crash::ArdourSOwn>() => {
+                println!("{error}, so this starts again.")
+            }
             result => return result,
         }
     }

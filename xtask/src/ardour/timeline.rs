@@ -28,7 +28,10 @@ pub fn host_times(setup: &Setup) -> Result<()> {
     daw.click_all(&["View Timeline", "Worst Overs"])?;
     let listed = daw.wait_for("0:0*")?.text;
     let seconds: f32 = listed[2..].split(' ').next().unwrap_or_default().parse()?;
-    ensure!((seconds - OVER_SECONDS).abs() < 0.005, "the over at {OVER_SECONDS} s is listed at {listed}");
+    ensure!(
+        (seconds - OVER_SECONDS).abs() < 0.005,
+        "the over at {OVER_SECONDS} s is listed at {listed}"
+    );
     println!("An over at {OVER_SECONDS} s is listed at {listed}.");
     Ok(())
 }
@@ -42,8 +45,12 @@ pub fn whole_song(setup: &Setup) -> Result<()> {
     daw.lua("play()")?;
     pause(seconds / 3.0);
     daw.photograph("timeline-playing")?;
-    while daw.lua("return Session:transport_sample()")?.parse::<f64>()? < seconds * f64::from(RATE) {
-        ensure!(daw.lua("return Session:transport_rolling()")? == "true", "Ardour has stopped by itself");
+    while daw.lua("return Session:transport_sample()")?.parse::<f64>()? < seconds * f64::from(RATE)
+    {
+        ensure!(
+            daw.lua("return Session:transport_rolling()")? == "true",
+            "Ardour has stopped by itself"
+        );
         pause(2.0);
     }
     daw.lua("stop()")?;

@@ -15,7 +15,8 @@ pub struct Chapters<'a> {
 impl<'a> Chapters<'a> {
     /// `None` if there are none.
     pub fn new(chapters: &'a [Chapter], rate: u32, samples: u32) -> Option<Self> {
-        let start = |it: &'a Chapter| ((it.start_s * f64::from(rate)).round() as u32, &it.title[..]);
+        let start =
+            |it: &'a Chapter| ((it.start_s * f64::from(rate)).round() as u32, &it.title[..]);
         let starts: Vec<_> = chapters.iter().map(start).filter(|(at, _)| *at < samples).collect();
         (!starts.is_empty()).then_some(Self { starts, rate, samples })
     }

@@ -119,7 +119,8 @@ impl<W: Write + Seek> Mp4File<W> {
             self.movie(&header, samples as u32, chapters.as_ref(), offsets)
         };
         let movie = movie((kind.len() + movie(0).len() + 8) as u32);
-        self.out.write_all(&[&kind, &movie, &words([data_bytes]), &b"mdat"[..], &titles].concat())?;
+        self.out
+            .write_all(&[&kind, &movie, &words([data_bytes]), &b"mdat"[..], &titles].concat())?;
         self.packets.rewind()?;
         io::copy(self.packets.get_mut(), &mut self.out)?;
         Ok(self.out)
@@ -171,7 +172,8 @@ impl<W: Write + Seek> Mp4File<W> {
     ) -> Vec<u8> {
         let (packets, tick) = (self.packet_sizes.len() as u32, header.samples_per_tick());
         let priming = header.priming_samples as u32 / tick;
-        let mut extras = atom(b"edts", &[&atom(b"elst", &[&words([0, 1, samples, priming, UNITY])])]);
+        let mut extras =
+            atom(b"edts", &[&atom(b"elst", &[&words([0, 1, samples, priming, UNITY])])]);
         if has_chapters {
             extras.extend(atom(b"tref", &[&atom(b"chap", &[&words([chapters::TRACK_ID])])]));
         }
@@ -180,7 +182,10 @@ impl<W: Write + Seek> Mp4File<W> {
         let last = ticks.checked_sub((packets - 1) * TICKS_PER_PACKET).filter(|&last| last > 0);
         // A decoder needs the packet before the one that it seeks to.
         let pre_roll = [
-            atom(b"sgpd", &[&words([0x0100_0000]), b"roll", &words([2, 1]), &(-1i16).to_be_bytes()]),
+            atom(
+                b"sgpd",
+                &[&words([0x0100_0000]), b"roll", &words([2, 1]), &(-1i16).to_be_bytes()],
+            ),
             atom(b"sbgp", &[&words([0]), b"roll", &words([1, packets, 1])]),
         ];
         let track = Track {

@@ -203,7 +203,8 @@ fn add_cue_sheet(body: &[u8], rate: u32, tags: &mut Tags) -> Result<()> {
     for _ in 1..big_endian(body, at - 1, 1)? {
         let indexes_bytes = INDEX_BYTES * big_endian(body, at + TRACK_BYTES - 1, 1)? as usize;
         let mut indexes = field(body, at + TRACK_BYTES, indexes_bytes)?.chunks(INDEX_BYTES);
-        let offset = indexes.find(|index| index[8] == 1).map_or(Ok(0), |it| big_endian(it, 0, 8))?;
+        let offset =
+            indexes.find(|index| index[8] == 1).map_or(Ok(0), |it| big_endian(it, 0, 8))?;
         let start_s = big_endian(body, at, 8)?.saturating_add(offset) as f64 / f64::from(rate);
         tags.add_chapter(start_s, &format!("Track {}", body[at + 8]), None);
         at += TRACK_BYTES + indexes_bytes;

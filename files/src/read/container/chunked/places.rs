@@ -23,7 +23,11 @@ pub struct Places {
 }
 
 impl Places {
-    pub fn add_wav_chunk(&mut self, WavChunk { id, body }: &WavChunk, container: Container) -> Result<()> {
+    pub fn add_wav_chunk(
+        &mut self,
+        WavChunk { id, body }: &WavChunk,
+        container: Container,
+    ) -> Result<()> {
         let word = |bytes: &[u8], index: usize| container.number(bytes, 4 * index, 4);
         let entries = |count_at: usize, header_words: usize| {
             let count = (word(body, count_at)? as usize).min(Tags::MAX_FIELDS + 1);
@@ -69,7 +73,8 @@ impl Places {
     pub fn add_aiff_loops(&mut self, body: &[u8]) -> Result<()> {
         for at in [8, 14] {
             if big_endian(body, at, 2)? != 0 {
-                self.marked_loops.push([big_endian(body, at + 2, 2)?, big_endian(body, at + 4, 2)?]);
+                self.marked_loops
+                    .push([big_endian(body, at + 2, 2)?, big_endian(body, at + 4, 2)?]);
             }
         }
         Ok(())
@@ -84,8 +89,10 @@ impl Places {
             }
         }
         let place = |id| Some(self.markers.iter().find(|marker| marker.id == id)?.at);
-        let marked = self.marked_loops.iter().filter_map(|&[from, to]| Some(place(from)?..place(to)?));
-        tags.timed.loops = self.loops.into_iter().chain(marked).filter(|it| !it.is_empty()).collect();
+        let marked =
+            self.marked_loops.iter().filter_map(|&[from, to]| Some(place(from)?..place(to)?));
+        tags.timed.loops =
+            self.loops.into_iter().chain(marked).filter(|it| !it.is_empty()).collect();
         tags.timed.markers = self.markers;
     }
 }

@@ -45,7 +45,8 @@ impl AppleMark {
     /// From hexadecimal numbers, the first of which is 0.
     pub fn parse(text: &[u8]) -> Option<Self> {
         let words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
-        let mut numbers = words.map(|word| u64::from_str_radix(str::from_utf8(word).ok()?, 16).ok());
+        let mut numbers =
+            words.map(|word| u64::from_str_radix(str::from_utf8(word).ok()?, 16).ok());
         let (delay, padding, length) = (numbers.nth(1)??, numbers.next()??, numbers.next()??);
         let is_sane = length > 0 && [delay, padding, length].iter().all(|&it| it < 1 << 48);
         is_sane.then_some(Self { delay, padding, length })
