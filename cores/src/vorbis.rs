@@ -18,6 +18,10 @@ use crate::resampled::resampled;
 /// works at `LOW_RATE`, as `oggenc --resample` would.
 const MAX_BLOCK_SAMPLES: c_int = 2048;
 const LOW_RATE: f64 = 24_000.0;
+/// aoTuV's tuning for lower rates draws too coarse a floor. A pure tone then stands higher over it
+/// than the code books reach, and is lost. So a rival borrows this rate's tuning, and its blocks.
+const LOWEST_TUNING_HZ: f64 = 16_000.0;
+const BORROWED_BLOCK_SAMPLES: c_int = 1024;
 
 struct Vorbis {
     setup: Setup,
@@ -54,8 +58,8 @@ impl Half {
     }
 
     /// `None` if the library has no mode for this bit rate.
-    fn encoder(setup: &Setup, real_rate: f64, kbps: f32) -> Option<Self> {
-        let rate = real_rate.round().clamp(8_000.0, 48_000.0) as c_long;
+    fn encoder(setup: &Setup, real_rate: f64, tuning_hz: f64, kbps: f32) -> Option<Self> {
+        let rate = tuning_hz.round().clamp(8_000.0, 48_000.0) as c_long;
         let half = Self::new();
         let bits_per_second = (f64::from(kbps) * 1000.0 * rate as f64 / real_rate) as c_long;
         let is_constant = setup.rate_mode == RateMode::Constant;
@@ -90,6 +94,19 @@ impl Half {
             ok(vorbis_encode_setup_init(info)).ok()?;
             ok(vorbis_analysis_init(dsp, info)).ok()?;
             ok(vorbis_block_init(dsp, &raw mut (*half.0).block)).ok()?;
+            if tuning_hz > real_rate {
+                // The tables are made, so these now go to the header alone.
+                let real = |tuned: c_long| (tuned as f64 * real_rate / tuning_hz).round() as c_long;
+                let info = &mut *info;
+                for field in [
+                    &mut info.rate,
+                    &mut info.bitrate_lower,
+                    &mut info.bitrate_nominal,
+                    &mut info.bitrate_upper,
+                ] {
+                    *field = real(*field);
+                }
+            }
         }
         Some(half)
     }
@@ -244,13 +261,15 @@ impl Vorbis {
     /// At the nearest bit rate whose blocks are short enough.
     fn new(setup: Setup, rate: f64, max_block_samples: c_int) -> Result<Self, Fault> {
         let wanted = setup.total_kbps - setup.upper_kbps;
-        let mut encoders = nearest_first(wanted)
-            .filter_map(|kbps| Some((kbps, Half::encoder(&setup, rate, kbps)?)));
+        let can_borrow = setup.is_rival && max_block_samples >= BORROWED_BLOCK_SAMPLES;
+        let tuning_hz = if can_borrow { rate.max(LOWEST_TUNING_HZ) } else { rate };
+        let encoder_at = |kbps| Half::encoder(&setup, rate, tuning_hz, kbps);
+        let mut encoders = nearest_first(wanted).filter_map(|kbps| Some((kbps, encoder_at(kbps)?)));
         let (core_kbps, encoder) = encoders
             .find(|(_, encoder)| encoder.long_block_samples() <= max_block_samples)
             .ok_or(Fault::RefusedSettings)?;
         let (decoder, headers) = encoder.decoder()?;
-        let twin = Half::encoder(&setup, rate, core_kbps).ok_or(Fault::RefusedFrame)?;
+        let twin = encoder_at(core_kbps).ok_or(Fault::RefusedFrame)?;
         let input_gain = twin.measure_attenuation()?.recip();
         let core_kbps = quality(&setup, core_kbps).map_or(core_kbps, |quality| quality.kbps);
         Ok(Self { setup, rate, core_kbps, encoder, decoder, input_gain, headers, position: 0 })

@@ -93,6 +93,11 @@ impl Linked {
 }
 
 impl Codec for Linked {
+    /// A link's author expects its sound back as it was sent.
+    fn takes_gap_fill(&self) -> bool {
+        false
+    }
+
     fn total_kbps(&self) -> f32 {
         self.total_kbps
     }

@@ -39,6 +39,11 @@ pub trait Codec: Send {
     /// Takes the blocks of the next frame, for a codec that carries them or shares bits with them.
     fn carry(&mut self, _blocks: &[u8]) {}
 
+    /// Whether Gap Fill may mend what this codec gives back, as a core.
+    fn takes_gap_fill(&self) -> bool {
+        true
+    }
+
     /// Says that the input has ended, and appends all that is still to come of it. Padding follows.
     fn finish(&mut self, setup: &Setup, output: &mut Output) -> Result<(), Fault> {
         // Past the delay, a stream may need whole frames more, and a short file a least length.

@@ -55,6 +55,10 @@ impl CodecRun {
         }
     }
 
+    pub fn takes_gap_fill(&self) -> bool {
+        self.codec.as_ref().is_ok_and(|codec| codec.takes_gap_fill())
+    }
+
     pub fn carry(&mut self, blocks: &[u8]) {
         let Ok(codec) = &mut self.codec else { return };
         let carried = guarded(|| {

@@ -97,7 +97,7 @@ impl Stage for PlusV {
         let mut step = self.steps.pop_front_if(|step| step.end() <= playable_end)?;
         step.core = self.core.as_ref().map(CodecRun::status);
         let mut choices = step.settings.decoder_choices();
-        if step.core.is_some_and(|core| core.failure.is_some()) {
+        if !self.core.as_ref().is_some_and(CodecRun::takes_gap_fill) {
             choices.gap_fill = GapFill::Off;
         }
         upper.prepare_step(step.start, lower, choices);

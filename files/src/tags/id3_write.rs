@@ -73,7 +73,8 @@ impl Tags {
             _ if is_frame && id.starts_with('W') && id != "WORK" && is_link(&text) => {
                 tag.add_frame(Frame::with_content(id, Content::Link(text)));
             }
-            _ => add_id3_text(tag, if id.len() > 4 { id } else { description_of(name) }, text),
+            _ if key.is_some() && id.len() > 4 => add_id3_text(tag, id, text),
+            _ => add_id3_text(tag, description_of(name), text),
         }
     }
 

@@ -5,6 +5,7 @@ use lofty::tag::{ItemKey, TagType};
 /// Where Picard's table has a field in ID3, and lofty's does not: a frame, or the description of a
 /// free text. MP4 uses the same descriptions.
 const AS_IN_PICARD: &[(&str, &str)] = &[
+    ("ASIN", "ASIN"),
     ("COMPOSERSORT", "TSOC"),
     ("KEY", "TKEY"),
     ("LICENSE", "WCOP"),
@@ -18,6 +19,7 @@ const AS_IN_PICARD: &[(&str, &str)] = &[
     ("ORIGINALFILENAME", "TOFN"),
     ("ORIGINALYEAR", "originalyear"),
     ("RELEASESTATUS", "MusicBrainz Album Status"),
+    ("SHOWMOVEMENT", "SHOWMOVEMENT"),
     ("WEBSITE", "WOAR"),
     ("WRITER", "Writer"),
 ];
