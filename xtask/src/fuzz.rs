@@ -1,7 +1,7 @@
 //! `cargo xtask fuzz`: the targets in `fuzz/`, under cargo-fuzz.
 
 use std::fs;
-use std::path::Path;
+use std::path::{self, Path};
 use std::process::Command;
 
 use anyhow::Result;
@@ -11,7 +11,8 @@ use crate::packages;
 use crate::programs::run;
 use crate::workspace::{Workspace, cargo};
 
-const FIXTURES: &str = "tests/fixtures/0.1";
+const FIXTURES: &str = "tests/fixtures";
+const SEEDS: &str = "fuzz/seeds";
 /// The ffmpeg options for one seed of each kind of audio file.
 const AUDIO_SEEDS: &[&str] = &[
     "a.wav",
@@ -36,6 +37,15 @@ const AUDIO_SEEDS: &[&str] = &[
     "-c:a flac a.mka",
     "-c:a libopus a.webm",
 ];
+/// The same for each way to store chapters.
+const CHAPTER_SEEDS: &[&str] = &[
+    "chapters.mp3",
+    "-id3v2_version 3 chapters-v3.mp3",
+    "chapters.m4a",
+    "-movflags disable_chpl chapters-track.m4a",
+    "chapters.opus",
+    "-c:a flac chapters.mka",
+];
 
 #[derive(Clone, Copy, ValueEnum)]
 #[value(rename_all = "snake_case")]
@@ -44,6 +54,8 @@ pub enum Target {
     Blocks,
     CodedFile,
     Mp3v,
+    Results,
+    Service,
     Settings,
     State,
 }
@@ -73,20 +85,34 @@ pub fn fuzz(workspace: &Workspace, targets: &[Target], seconds: u32) -> Result<(
 
 impl Target {
     fn seed(self, corpus: &Path) -> Result<()> {
-        let fixture = match self {
-            Self::AudioFile => return AUDIO_SEEDS.iter().try_for_each(|seed| tone(seed, corpus)),
-            Self::Blocks => "upper-band.pv",
-            Self::CodedFile | Self::Mp3v => "full-band.mp3",
-            Self::Settings => "settings.toml",
-            Self::State => "state.json",
+        let files: &[_] = match self {
+            Self::AudioFile => {
+                let chapters = path::absolute(Path::new(SEEDS).join("chapters.txt"))?;
+                AUDIO_SEEDS.iter().try_for_each(|seed| tone(seed, None, corpus))?;
+                CHAPTER_SEEDS.iter().try_for_each(|seed| tone(seed, Some(&chapters), corpus))?;
+                // ffmpeg writes neither markers nor loops.
+                &[(SEEDS, "loop.wav"), (SEEDS, "loop.aiff")]
+            }
+            Self::Blocks => &[(FIXTURES, "0.1/upper-band.pv")],
+            Self::CodedFile | Self::Mp3v => &[(FIXTURES, "0.1/full-band.mp3")],
+            Self::Results => &[(FIXTURES, "0.3/result.txt"), (SEEDS, "answers.jsonl")],
+            Self::Service => &[(FIXTURES, "0.3/radio.service.toml")],
+            Self::Settings => &[(FIXTURES, "0.1/settings.toml")],
+            Self::State => &[(FIXTURES, "0.1/state.json")],
         };
-        fs::copy(Path::new(FIXTURES).join(fixture), corpus.join(fixture))?;
+        for (folder, file) in files {
+            fs::copy(Path::new(folder).join(file), corpus.join(file.replace('/', "-")))?;
+        }
         Ok(())
     }
 }
 
-fn tone(options: &str, folder: &Path) -> Result<()> {
+fn tone(options: &str, chapters: Option<&Path>, folder: &Path) -> Result<()> {
     let mut ffmpeg = Command::new("ffmpeg");
-    ffmpeg.args("-y -v error -f lavfi -i sine=d=0.02 -ac 2 -metadata title=Tone".split(' '));
+    ffmpeg.args("-y -v error -f lavfi -i sine=d=0.02".split(' '));
+    if let Some(chapters) = chapters {
+        ffmpeg.arg("-i").arg(chapters).args(["-map_metadata", "1"]);
+    }
+    ffmpeg.args("-ac 2 -metadata title=Tone".split(' '));
     run(ffmpeg.args(options.split(' ')).current_dir(folder))
 }
