@@ -34,22 +34,26 @@ pub fn print_table(workspace: &Workspace, folder: Option<PathBuf>) -> Result<()>
     workspace.bundle(&[])?;
     let folder = folder.map_or_else(|| debian_clips(workspace), Ok)?;
     let rows = rows(workspace.codecs);
-    let setups = rows.iter().flat_map(|(_, setup)| KBPS.map(|kbps| format!("{setup}={kbps}")));
-    let mut compare = Command::new(workspace.target.join("release").join("plusv"));
-    let scores = output(compare.args(["compare", "--json"]).arg(folder).args(setups))?;
-    let scores: Vec<Value> = serde_json::from_str(&scores)?;
+    // Every setup of a call is brought to the first one's real bit rate, so each column is a call.
+    let column = |kbps: &u32| -> Result<Vec<Value>> {
+        let mut compare = Command::new(workspace.target.join("release").join("plusv"));
+        compare.args(["compare", "--json", "--equal-rate"]).arg(&folder);
+        compare.args(rows.iter().map(|(_, setup)| format!("{setup}={kbps}")));
+        Ok(serde_json::from_str(&output(&mut compare)?)?)
+    };
+    let columns = KBPS.iter().map(column).collect::<Result<Vec<_>>>()?;
 
     println!("\nDistance, a model's score: lower is better. In brackets, the real kbit/s.\n");
     println!("| |{}", KBPS.map(|kbps| format!(" {kbps} kbit/s |")).concat());
     println!("|---|{}", "---|".repeat(KBPS.len()));
-    for ((name, _), scores) in rows.iter().zip(scores.chunks(KBPS.len())) {
-        let cells = scores.iter().map(cell).collect::<Result<String>>()?;
-        println!("| {name} |{cells}");
+    for (row, (name, _)) in rows.iter().enumerate() {
+        let cells = columns.iter().map(|scores| cell(scores.get(row).context("a row is missing")?));
+        println!("| {name} |{}", cells.collect::<Result<String>>()?);
     }
     Ok(())
 }
 
-/// Each row's name, and its setup up to the bit rate.
+/// Each row's name, and its setup up to the bit rate. The first spends just what it is told to.
 fn rows(Codecs { mp3, aac }: Codecs) -> Vec<(&'static str, &'static str)> {
     let all = [
         (true, "MP3+V", "core=mp3,total_kbps"),
