@@ -8,6 +8,8 @@ use crate::{Excerpt, Over, PeakMeter, ScoreError};
 pub const MAX_LISTED_OVERS: usize = 500;
 /// A part that starts in mid-sound rings for this long, which the piece itself does not.
 const RINGING_SECONDS: f64 = 0.05;
+/// A part's last moment says nothing by itself if it is shorter: a few samples can score 14.
+const LEAST_MOMENT_SECONDS: f64 = 0.25;
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Levels {
@@ -106,7 +108,15 @@ impl LevelMeter {
         let seconds = channels[0].len() as f64 / rate;
         let loudness_lufs = self.loudness.recent_lufs(seconds);
         let overs = self.peaks.overs - earlier;
-        self.timeline.push(Moment { at_s, seconds, distance, loudness_lufs, overs });
+        let is_just_before = |last: &&mut Moment| (last.end_s() - at_s).abs() < 0.5 / rate;
+        match self.timeline.last_mut().filter(is_just_before) {
+            Some(last) if seconds < LEAST_MOMENT_SECONDS => {
+                last.seconds += seconds;
+                last.distance += (distance - last.distance) * (seconds / last.seconds) as f32;
+                last.overs += overs;
+            }
+            _ => self.timeline.push(Moment { at_s, seconds, distance, loudness_lufs, overs }),
+        }
         self.at_s += seconds;
         Ok(())
     }

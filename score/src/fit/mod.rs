@@ -151,7 +151,7 @@ pub fn fit(job: &Job, progress: &(dyn Fn(u32, f32) -> bool + Sync)) -> Result<Fi
         match step {
             Step::Sample => {
                 let scores = in_parallel(wishes.len(), job.threads, |index| {
-                    ensure!(goes_on(None), Cancelled);
+                    ensure!(goes_on(Some(index as f32 / wishes.len() as f32)), Cancelled);
                     sample.score(&settings[index])
                 })?;
                 for (((index, wish), settings), score) in wishes.iter().zip(&settings).zip(scores) {
@@ -185,7 +185,7 @@ pub fn fit(job: &Job, progress: &(dyn Fn(u32, f32) -> bool + Sync)) -> Result<Fi
                 }
             }
         }
-        pass += u32::from(step != Step::Sample);
+        pass += 1;
     }
     let mut setups: Vec<_> = searches.iter().filter_map(|search| search.best(job.target)).collect();
     setups.sort_by(|a, b| job.target.order(&a.figures, &b.figures));
