@@ -147,7 +147,12 @@ impl<'a> Controls<'a> {
                 self.project.view.full_range = true;
                 self.load_with(settings, Some(service.clone()));
             }
-            None => self.load(self.settings),
+            None => {
+                let mut settings = self.settings;
+                settings.set(Setting::PlaybackGain, 0.0);
+                settings.switch(Setting::PlaybackLimiter, false);
+                self.load_with(settings, None);
+            }
         }
     }
 
@@ -324,6 +329,12 @@ impl<'a> Controls<'a> {
 
     fn send_gesture(&mut self, setting: Setting, value: f32) {
         self.end_drag();
+        // A value on the way could be heard, such as no gain between two services' gains.
+        let is_on_the_way =
+            |edits: &[Edit]| edits[0] == Edit::Begin(setting) && edits[2] == Edit::End(setting);
+        if let Some(start) = self.edits.windows(3).position(is_on_the_way) {
+            self.edits.drain(start..start + 3);
+        }
         self.edits.push(Edit::Begin(setting));
         self.send(setting, value);
         self.edits.push(Edit::End(setting));

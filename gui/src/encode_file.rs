@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 
 use anyhow::Result;
-use egui::{DragValue, Ui};
+use egui::{Checkbox, DragValue, Ui};
 use plusv_dsp::{Setting, Settings, ordinary_players_get};
 use plusv_files::encode::{
     self, Job, Shipped, ShippedFile, TruePeak, USUAL_CEILING_DBTP, Wishes, encode_album,
@@ -23,6 +23,8 @@ use crate::widgets::{paragraph, with_unit};
 #[derive(Clone)]
 pub struct EncodeFile {
     settings: Settings,
+    /// The snapshot is heard through something that no file holds.
+    has_playback: bool,
     ceiling: Wish,
     loudness: Wish,
 }
@@ -31,20 +33,24 @@ pub struct EncodeFile {
 #[derive(Clone)]
 struct Wish {
     is_on: bool,
+    /// It is on whatever the user chose, which is kept for when it no longer is.
+    is_needed: bool,
     level: f32,
 }
 
 impl Default for EncodeFile {
     fn default() -> Self {
         let [ceiling, loudness] =
-            [USUAL_CEILING_DBTP, -16.0].map(|level| Wish { is_on: false, level });
-        Self { settings: Settings::default(), ceiling, loudness }
+            [USUAL_CEILING_DBTP, -16.0].map(|level| Wish { is_on: false, is_needed: false, level });
+        Self { settings: Settings::default(), has_playback: false, ceiling, loudness }
     }
 }
 
 impl EncodeFile {
     pub fn take_settings(&mut self, settings: &Settings) {
         self.settings = settings.exported();
+        self.has_playback =
+            Setting::PLAYBACK.iter().any(|&it| settings.get(it) != it.declaration().default);
     }
 
     /// A level that is to be found needs a ceiling.
@@ -90,13 +96,19 @@ impl Product for EncodeFile {
         if let Some(words) = lower_band_alone(&self.settings) {
             paragraph(ui, &words);
         }
+        if self.has_playback {
+            paragraph(
+                ui,
+                "Playback Gain, its limiter, Bluetooth and Lossless are no part of a file.",
+            );
+        }
         if let Source::Folder = source {
             paragraph(
                 ui,
                 "All tracks get one level: the highest at which each is under the ceiling.",
             );
         }
-        self.ceiling.is_on |= self.needs_ceiling(source);
+        self.ceiling.is_needed = self.needs_ceiling(source);
         let help = "Lowers Trim until the decoded file's true peak is under this. It may take several passes.";
         self.ceiling.show(ui, ["True-peak ceiling", "Ceiling", " dBTP"], -12.0..=0.0, help);
         let help = "Turns it up or down to this. Nothing is limited, so it stops at the ceiling.";
@@ -154,7 +166,7 @@ impl Product for EncodeFile {
 
 impl Wish {
     fn level(&self) -> Option<f32> {
-        self.is_on.then_some(self.level)
+        (self.is_on || self.is_needed).then_some(self.level)
     }
 
     fn show(
@@ -165,19 +177,23 @@ impl Wish {
         help: &str,
     ) {
         ui.horizontal(|ui| {
-            ui.checkbox(&mut self.is_on, switch).on_hover_text(help);
+            let is_on = if self.is_needed { &mut true } else { &mut self.is_on };
+            ui.add_enabled(!self.is_needed, Checkbox::new(is_on, switch))
+                .on_hover_text(help)
+                .on_disabled_hover_text("A folder's level, or a loudness, always has a ceiling.");
+            let is_on = self.level().is_some();
             let level = DragValue::new(&mut self.level).range(range).speed(0.02);
-            let level = ui.add_enabled(self.is_on, level.fixed_decimals(1).suffix(unit));
+            let level = ui.add_enabled(is_on, level.fixed_decimals(1).suffix(unit));
             level.accessible_name(name).on_hover_text(help).on_disabled_hover_text(help);
         });
     }
 }
 
 /// What ordinary players get, if the settings make an MP3+V file.
-fn lower_band_alone(settings: &Settings) -> Option<String> {
+pub fn lower_band_alone(settings: &Settings) -> Option<String> {
     let reach = settings.delivery_rate().map_or_else(
         || format!("at 44.1 kHz, {}", ordinary_players_get(44_100)),
         ordinary_players_get,
     );
-    settings.is_mp3v().then(|| format!("Only a PlusV decoder plays the upper band: {reach}."))
+    settings.is_mp3v().then(|| format!("Only a PlusV decoder plays MP3+V's upper band: {reach}."))
 }

@@ -234,8 +234,9 @@ impl Files {
             Done::Saved(path) => controls.tell(format!("Saved {}", path.display())),
             Done::FoundInTheWay(path) => return Some(Step::AskingToReplace(path)),
             Done::MadePresetFolder { free_name } => {
-                let chooser =
-                    Chooser::to_save("Save Preset", &self.folders.presets, &free_name, is_toml);
+                let title =
+                    if self.service_level.is_some() { "Save Service" } else { "Save Preset" };
+                let chooser = Chooser::to_save(title, &self.folders.presets, &free_name, is_toml);
                 return Some(Step::Choosing(chooser));
             }
         }

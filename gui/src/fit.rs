@@ -4,11 +4,13 @@ use std::path::Path;
 
 use egui::{DragValue, Ui};
 use plusv_dsp::Settings;
+use plusv_files::size_text;
 use plusv_score::fit::{self, Fitted, Job, Target, fit};
 use plusv_score::{DISTANCE_NOTE, clock};
 
 use crate::auto_tune::keep_in;
 use crate::controls::Controls;
+use crate::encode_file::lower_band_alone;
 use crate::from_bounce::{table, warn};
 use crate::take::{Findings, TakeSource};
 use crate::task::{Task, background_threads};
@@ -98,14 +100,20 @@ impl Fit {
         let kbps =
             DragValue::new(&mut self.kbps).range(8.0..=320.0).fixed_decimals(0).suffix(" kbit/s");
         let size = DragValue::new(&mut self.megabytes).range(0.01..=500.0).speed(0.02);
-        for (kind, words, value) in [
-            (Kind::Distance, "The smallest file with a distance up to", distance),
-            (Kind::Kbps, "The best sound with a real bit rate up to", kbps),
-            (Kind::Size, "The best sound with a size up to", size.fixed_decimals(2).suffix(" MB")),
+        let size = size.fixed_decimals(2).suffix(" MB");
+        for (kind, words, name, value) in [
+            (
+                Kind::Distance,
+                "The smallest file with a distance up to",
+                "Target distance",
+                distance,
+            ),
+            (Kind::Kbps, "The best sound with a real bit rate up to", "Target bit rate", kbps),
+            (Kind::Size, "The best sound with a size up to", "Target size", size),
         ] {
             ui.horizontal(|ui| {
                 ui.radio_value(&mut self.kind, kind, words);
-                ui.add_enabled(self.kind == kind, value);
+                ui.add_enabled(self.kind == kind, value).accessible_name(name);
             });
         }
         paragraph(
@@ -132,13 +140,22 @@ fn search(source: TakeSource, target: Target, settings: Settings) -> Step {
 }
 
 fn offer(ui: &mut Ui, found: &fit::Fit, target: Target, picked: &mut usize) {
-    ui.set_width(680.0);
+    ui.set_width(600.0);
+    let aim = match target {
+        Target::Distance(most) => format!("The smallest files with a distance up to {most:.2}."),
+        Target::Kbps(most) => format!("The best sound with up to {most:.0} kbit/s."),
+        Target::Bytes(most) => format!("The best sound in up to {}.", size_text(most)),
+    };
+    paragraph(ui, &aim);
     table(ui, Fitted::CELLS, found.setups.iter().map(Fitted::cells), |ui, index, name| {
         let missed = if target.is_met_by(&found.setups[index].figures) { "" } else { " (misses)" };
         ui.radio_value(picked, index, format!("{name}{missed}"));
     });
     if !target.is_met_by(&found.setups[0].figures) {
         warn(ui, "Nothing meets the target. The nearest comes first.");
+    }
+    if let Some(words) = found.setups.iter().find_map(|it| lower_band_alone(&it.settings)) {
+        paragraph(ui, &words);
     }
     found.warnings.iter().for_each(|warning| warn(ui, warning));
     let checked = format!("Checked on all {}, with no tags.", clock(found.seconds, 0));

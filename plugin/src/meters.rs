@@ -295,7 +295,7 @@ mod tests {
     fn play(observer: &mut impl Observer) {
         let (mut engine, mut random) =
             (Engine::new(44_100, 2).unwrap(), fastrand::Rng::with_seed(1));
-        for frames in [1, 37, 512, 2000, 0, 300].repeat(20) {
+        for frames in [1, 37, 512, 2000, 0, 300].repeat(22) {
             let mut buffers: [Vec<_>; 2] =
                 [(); 2].map(|()| (0..frames).map(|_| random.f32()).collect());
             engine.process(&mut buffers, &Settings::default(), observer);

@@ -1,15 +1,16 @@
 //! The Service menu, and the gain that each snapshot's service takes from the take.
 
 use egui::{Button, ComboBox, Label, RichText, TextWrapMode, Ui};
-use plusv_dsp::{Setting, Snapshots};
+use plusv_dsp::{Setting, Settings, Snapshots};
 use plusv_score::clock;
+use plusv_score::figures::signed;
 use plusv_score::service::{IMITATION_NOTE, Level, Service, known};
 
 use crate::controls::Controls;
 use crate::files::Files;
 use crate::take::{Findings, State};
 use crate::task::WAITING;
-use crate::theme::{FAINT, SMALL, TEXT};
+use crate::theme::{FAINT, SMALL, TEXT, WARNING};
 use crate::widgets::{button, paragraph};
 
 /// While the music is still being measured, a gain follows only in steps of this size. Each step
@@ -42,7 +43,10 @@ pub fn menu(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
     let menu =
         ComboBox::from_id_salt("service").width(ui.available_width()).height(480.0).truncate();
     let shown = menu.selected_text(label).show_ui(ui, |ui| {
-        ui.spacing_mut().item_spacing.y = 1.0;
+        // Close together, so that all fit beside the smallest window's sidebar.
+        let spacing = ui.spacing_mut();
+        (spacing.item_spacing.y, spacing.button_padding.y, spacing.interact_size.y) =
+            (0.0, 1.0, 20.0);
         ui.add(Label::new(RichText::new("Imitated with our encoders").font(SMALL).color(FAINT)));
         let entry = |ui: &mut Ui, label: &str, is_chosen: bool, help: &str| {
             let entry = Button::selectable(is_chosen, label).wrap_mode(TextWrapMode::Extend);
@@ -59,7 +63,8 @@ pub fn menu(ui: &mut Ui, controls: &mut Controls, files: &mut Files) {
         ui.separator();
         let Some(own) = files.services(ui) else { return paragraph(ui, WAITING) };
         for path in own {
-            if entry(ui, &Service::name_of(&path), false, &path.to_string_lossy()) {
+            let name = Service::name_of(&path);
+            if entry(ui, &name, name == label, &path.to_string_lossy()) {
                 files.load_service(path);
             }
         }
@@ -81,6 +86,10 @@ pub fn note(ui: &mut Ui, controls: &Controls, take: &Findings) {
     let measured = original.figures().map(|it| &it.levels).filter(|it| it.loudness_lufs.is_some());
     let gain = match (service.level, measured) {
         (Level::Untouched | Level::Asked(_), _) => "It does not change the level.".to_owned(),
+        (_, None) if original.state == State::Whole && take.store.is_some() => {
+            "There is no gain to set: the take is silent, or too short to have a loudness."
+                .to_owned()
+        }
         (_, None) => "The gain is provisional: play the whole song, or load a bounce.".to_owned(),
         (_, Some(levels)) if take.is_whole_piece() => {
             format!("The gain is for the whole piece, {}.", clock(levels.seconds, 0))
@@ -91,10 +100,22 @@ pub fn note(ui: &mut Ui, controls: &Controls, take: &Findings) {
         ),
     };
     ui.add_space(4.0);
-    for (words, colour) in [(gain, TEXT), (about(service), FAINT)] {
+    let clipping = clipping_without_the_gain(controls.settings(), take).map(|it| (it, WARNING));
+    for (words, colour) in
+        [(gain, TEXT)].into_iter().chain(clipping).chain([(about(service), FAINT)])
+    {
         ui.add(Label::new(RichText::new(words).font(SMALL).color(colour)).wrap());
         ui.add_space(4.0);
     }
+}
+
+/// Scores measures after the gain, which hides the overs that some listeners still get.
+fn clipping_without_the_gain(settings: &Settings, take: &Findings) -> Option<String> {
+    let gain_db = settings.get(Setting::PlaybackGain);
+    let peak_dbtp = take.of(settings).figures()?.levels.true_peak_dbtp? - gain_db;
+    // Bluetooth's own peaks are none of the service's.
+    (gain_db < 0.0 && peak_dbtp > 0.0 && settings.bluetooth().is_none())
+        .then(|| format!("With normalisation off it clips, at {} dBTP.", signed(Some(peak_dbtp))))
 }
 
 fn about(service: &Service) -> String {

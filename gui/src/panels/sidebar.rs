@@ -54,7 +54,10 @@ pub fn show(
 ) {
     let inside = card(ui, rect);
     let line_height = (inside.height() / LINES).floor().clamp(22.0, 30.0);
-    let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside));
+    // The scroll bar lies in the card's margin, and always shows that there is more.
+    let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside.with_max_x(rect.right() - 2.0)));
+    let bar = &mut ui.spacing_mut().scroll;
+    (bar.floating_width, bar.bar_width, bar.dormant_handle_opacity) = (3.0, 6.0, 0.5);
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().interact_size.y = 20.0;
     let next_line = |ui: &mut Ui| {
@@ -62,16 +65,22 @@ pub fn show(
         Rect::from_center_size(line.center(), vec2(line.width(), 21.0))
     };
     let settings = *controls.settings();
-    let [file, upper_band, folded] = [FILE, UPPER_BAND, FOLDED].map(|group| {
+    let [mut file, upper_band, mut folded] = [FILE, UPPER_BAND, FOLDED].map(|group| {
         group.iter().copied().filter(|&it| settings.no_effect(it).is_none()).collect::<Vec<_>>()
     });
+    // It hides Codec, so the way back must be in Codec's place.
+    if settings.is_on(Setting::Lossless) {
+        folded.retain(|&setting| setting != Setting::Lossless);
+        file.insert(0, Setting::Lossless);
+    }
     let show_all = |ui: &mut Ui, controls: &mut Controls, group: &[Setting]| {
         for &setting in group {
             let line = next_line(ui);
             show_setting(&mut row(ui, line), line, controls, scope, setting);
         }
     };
-    ScrollArea::vertical().show(ui, |ui| {
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        ui.set_max_width(inside.width());
         show_all(ui, controls, &file);
         if !upper_band.is_empty() {
             let line = next_line(ui);

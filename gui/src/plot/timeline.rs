@@ -110,8 +110,8 @@ impl TimeAxis {
         let start = take.parts.first().map_or(0.0, |part| part.start);
         let end = take.parts.last().map_or(60.0, |part| part.end);
         let start = if start < 300.0 { 0.0 } else { (start / 60.0).floor() * 60.0 };
-        let end =
-            if take.file.is_some() { end } else { (end / ROUND_SECONDS).ceil() * ROUND_SECONDS };
+        let is_complete = take.file.is_some() || take.is_whole_piece();
+        let end = if is_complete { end } else { (end / ROUND_SECONDS).ceil() * ROUND_SECONDS };
         Self { seconds: [start, end], screen }
     }
 

@@ -5,31 +5,53 @@ use plusv_dsp::{LICENCE_NOTICE, Values};
 
 use super::*;
 
+/// Turns the wheel until a setting of the sidebar's is in sight. Any other is already.
+fn scroll_to(user: &mut User, name: &str) {
+    let label = format!("{name} name");
+    let Some(plate) = user.harness.query_by_label(&label) else { return };
+    let (place, middle) = (plate.rect().center(), user.harness.ctx.content_rect().center());
+    if place.x == user.place("Trim name").x {
+        user.harness.hover_at(egui::pos2(place.x, middle.y));
+        user.harness.event(Event::MouseWheel {
+            unit: egui::MouseWheelUnit::Point,
+            delta: vec2(0.0, middle.y - place.y),
+            phase: egui::TouchPhase::Move,
+            source: egui::MouseWheelSource::Trackpad,
+            modifiers: Modifiers::NONE,
+        });
+        user.wait();
+    }
+}
+
 #[test]
 fn every_setting_can_be_changed_with_the_mouse_alone() {
     let mut user = User::new();
     user.harness.set_size(vec2(1216.0, 776.0));
+    user.wait();
     user.click("Settings More");
     // Choosing the last of everything leaves LC3 as the core, which enables its own settings.
-    // Core Only and a rival each hide some of PlusV's, so they come last.
-    let last = [Setting::Listen, Setting::Codec, Setting::CodecKbps];
+    // Core Only, a rival and Lossless each hide some, so they come last.
+    let last =
+        [Setting::Listen, Setting::Codec, Setting::CodecKbps, Setting::RateMode, Setting::Lossless];
     for setting in Setting::ALL.iter().copied().filter(|it| !last.contains(it)).chain(last) {
         let declaration = setting.declaration();
         let (name, before) = (declaration.name, user.word(setting));
+        scroll_to(&mut user, name);
         match declaration.values {
             Values::Number { max, .. } => {
                 let direction = if declaration.default == max { -1.0 } else { 1.0 };
                 let field = user.find(&format!("{name}: ")).unwrap();
                 user.drag(&field, vec2(60.0 * direction, 0.0), Modifiers::NONE);
             }
-            Values::Choice(["Off", "On"]) => user.click(name),
+            Values::Choice(["Off", "On"]) if !user.sees(&format!("{name} On")) => user.click(name),
             Values::Choice(labels) => {
                 let label =
                     labels.iter().rfind(|&&label| label != setting.label(declaration.default));
                 let label = label.unwrap();
                 if user.harness.query_by_role_and_label(Role::ComboBox, name).is_some() {
                     user.click(name);
-                    user.click(label);
+                    // An entry may go on to say what it leads to.
+                    user.click(&user.find(label).unwrap());
                 } else {
                     user.click(&format!("{name} {label}"));
                 }

@@ -35,8 +35,10 @@ fn the_spectrum_s_average_and_hold_go_back_to_the_last_reset() {
     user.click("Reset Meters");
     user.play(1.0, tone(1000.0, 0.1));
     user.play(9.0, |_| 0.0);
-    // Sound for 1.2 of the 10 seconds, since the output is 0.2 s late.
-    assert!((level_db(&mut user, |spectra| &spectra.average) + 32.2).abs() < 0.3);
+    // The output is late, so there is sound for that much more than one of the 10 seconds.
+    let seconds = 1.0 + user.engine.latency_samples() as f32 / RATE as f32;
+    let average_db = -23.0 + 10.0 * (seconds / 10.0).log10();
+    assert!((level_db(&mut user, |spectra| &spectra.average) - average_db).abs() < 0.3);
     assert!((level_db(&mut user, |spectra| &spectra.highest) + 23.0).abs() < 0.3);
     assert!(level_db(&mut user, |spectra| &spectra.live) < -100.0);
     user.click("Trace Hold");

@@ -4,11 +4,14 @@ mod compare;
 mod disk;
 mod encode;
 mod files;
+mod fit;
 mod habits;
 mod hold;
 mod keeping;
+mod report;
 mod rivals;
 mod see;
+mod services;
 mod share;
 mod take;
 mod tune;
@@ -323,6 +326,14 @@ impl Observer for Heard {
 
 fn tone(hz: f64, amplitude: f64) -> impl Fn(f64) -> f32 {
     move |time| (amplitude * (TAU * hz * time).sin()) as f32
+}
+
+/// -23 LUFS in mono, with one peak at 1 s that is too short to add much to that.
+fn quiet_with_peak(peak: f64) -> impl Fn(f64) -> f32 {
+    move |time| {
+        let swell = (-((time - 1.0) * 1000.0).powi(2)).exp();
+        (1.0 - swell as f32) * tone(997.0, 0.1)(time) + (peak * swell) as f32
+    }
 }
 
 fn hiss(amplitude: f32) -> impl FnMut(f64) -> f32 {

@@ -56,5 +56,33 @@ fn the_error_curve_shows_the_core_s_share_of_whatever_is_playing() {
     user.click("Listen PlusV");
     user.automate(Setting::Codec, "opus");
     let [.., step] = errors_db(&mut user);
-    assert!(step.abs() < 3.0, "a rival's error steps by {step} dB");
+    // One of Opus's own bands starts there, so its real error has a step too.
+    let real = real_step_db(&user.host().settings);
+    assert!((step - real).abs() < 0.5, "a rival's error steps by {step} dB, and really by {real}");
+}
+
+/// From just under 12 kHz to just over, in what is left of coded hiss once the hiss is subtracted.
+fn real_step_db(settings: &Settings) -> f32 {
+    const WINDOW: usize = 2048;
+    let (mut engine, mut heard) = (User::with_codecs().engine, Heard::default());
+    let mut hiss = hiss(0.3);
+    let mut buffers = [(); 2].map(|()| (0..3 * RATE).map(|_| hiss(0.0)).collect::<Vec<_>>());
+    engine.process(&mut buffers, settings, &mut heard);
+    let ([[original, _], [coded, _]], untrim) =
+        (&heard.audio, 10f32.powf(-settings.level_db() / 20.0));
+    let error: Vec<_> =
+        original.iter().zip(coded).map(|(a, b)| f64::from(untrim * b - a)).collect();
+    let power = |window: &[f64], bin: usize| {
+        let terms = window.iter().enumerate().map(|(at, sample)| {
+            let angle = TAU * at as f64 / WINDOW as f64;
+            let (sine, cosine) = (angle * bin as f64).sin_cos();
+            [sine, cosine].map(|it| it * sample * (1.0 - angle.cos()))
+        });
+        let [a, b] = terms.fold([0.0; 2], |[a, b], [sine, cosine]| [a + sine, b + cosine]);
+        a * a + b * b
+    };
+    let [under, over] = [464..512, 512..560].map(|bins| {
+        bins.flat_map(|bin| error.chunks_exact(WINDOW).map(move |it| power(it, bin))).sum::<f64>()
+    });
+    10.0 * (over / under).log10() as f32
 }

@@ -1,16 +1,39 @@
 //! Share.
 
 use std::fs;
+use std::ops::Range;
+use std::path::Path;
 
 use plusv_files::{Destination, Input, OutputKind, Replace};
 use plusv_score::{Entry, Sound};
 use plusv_web::share::{Job, Test, share};
 
-use super::encode::{count_files, user_with_bounce};
+use super::encode::{count_files, user_with_bounce, write_wav};
+use super::take::{song, user_with_song};
 use super::*;
 
 fn pick(user: &mut User) {
     ["Share", "🗋 mix.wav", "Open"].into_iter().for_each(|name| user.click(name));
+}
+
+/// With Opus at each of these bit rates.
+fn page_of_the_command(
+    name: &Path,
+    kbps: &[u32],
+    seconds: Option<Range<f64>>,
+    test: Test,
+) -> Vec<u8> {
+    let opus = |kbps| {
+        let toml = format!("codec = 'opus'\ncodec_kbps = {kbps}");
+        let settings = Settings::from_toml(toml.as_bytes()).unwrap();
+        Entry { name: format!("Opus {kbps}"), sound: Sound::Coded(settings) }
+    };
+    let (path, unfinished) = (&name.with_file_name("command.html"), &Default::default());
+    let (kind, replace) = (Some(OutputKind::Page), Replace::Nothing);
+    let output = Destination { path, inputs: Vec::new(), kind, replace, unfinished }.create();
+    let (input, setups) = (&Input::open(name).unwrap(), &kbps.iter().map(opus).collect::<Vec<_>>());
+    share(&Job { input, name, setups, seconds, test }, output.unwrap(), &|_| true).unwrap();
+    fs::read(path).unwrap()
 }
 
 #[test]
@@ -24,24 +47,8 @@ fn it_makes_the_command_s_page_from_the_filled_snapshots() {
     user.reopen();
     user.wait_while("Making the page");
 
-    let setups = [96, 48].map(|kbps| {
-        let toml = format!("codec = 'opus'\ncodec_kbps = {kbps}");
-        let settings = Settings::from_toml(toml.as_bytes()).unwrap();
-        Entry { name: format!("Opus {kbps}"), sound: Sound::Coded(settings) }
-    });
-    let (path, unfinished) = (&input.with_file_name("command.html"), &Default::default());
-    let (kind, replace) = (Some(OutputKind::Page), Replace::Nothing);
-    let output = Destination { path, inputs: Vec::new(), kind, replace, unfinished }.create();
-    let job = Job {
-        input: &Input::open(&input).unwrap(),
-        name: &input,
-        setups: &setups,
-        seconds: None,
-        test: Test::Rating,
-    };
-    share(&job, output.unwrap(), &|_| true).unwrap();
     let page = fs::read(input.with_extension("html")).unwrap();
-    assert!(page == fs::read(path).unwrap());
+    assert!(page == page_of_the_command(&input, &[96, 48], None, Test::Rating));
     assert!(user.sees("Ready to Send") && user.sees("0.0 to 2.0 s"));
 }
 
@@ -69,4 +76,21 @@ fn cancelling_or_failing_leaves_the_old_page() {
     user.wait_while("Making the page");
     assert!(user.sees("mix.wav: not an audio file") && count_files(&user) == 2);
     assert_eq!(fs::read(page).unwrap(), b"precious");
+}
+
+#[test]
+fn with_a_take_it_needs_no_file_and_has_the_chosen_passage() {
+    let mut user = user_with_song();
+    ["A worst 0:04–0:08", "Share"].into_iter().for_each(|name| user.click(name));
+    assert!(user.sees("the passage 0:04–0:08 of the take"));
+    user.click("Make Page");
+    user.wait_while("Making the page");
+    assert!(user.sees("Passage: 4.0 to 8.0 s"));
+
+    // The same music as a file gives the same page.
+    let folder = TempDir::new().unwrap();
+    let input = folder.path().join("Untitled.wav");
+    write_wav(&input, 10.0, song());
+    let page = fs::read(user.folder.path().join("Untitled.html")).unwrap();
+    assert!(page == page_of_the_command(&input, &[24], Some(4.0..8.0), Test::Abx));
 }

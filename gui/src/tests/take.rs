@@ -6,11 +6,11 @@ use egui::vec2;
 use plusv_files::Input;
 use plusv_score::{Entry, Measurement, Sound, measure};
 
-use super::encode::user_with_bounce;
+use super::encode::{user_with_bounce, write_wav};
 use super::*;
 
 /// Gives the editor a mono input from `from_s` on, as a playing host does.
-fn play_at(user: &mut User, from_s: f64, seconds: f64, mut signal: impl FnMut(f64) -> f32) {
+pub fn play_at(user: &mut User, from_s: f64, seconds: f64, mut signal: impl FnMut(f64) -> f32) {
     let first = (from_s * f64::from(RATE)) as u64;
     for start in (first..first + (seconds * f64::from(RATE)) as u64).step_by(480) {
         let time = |at: u64| at as f64 / f64::from(RATE);
@@ -20,25 +20,32 @@ fn play_at(user: &mut User, from_s: f64, seconds: f64, mut signal: impl FnMut(f6
     }
 }
 
-fn stop(user: &mut User) {
+pub fn stop(user: &mut User) {
     user.host().scope.playhead(Playhead::Stopped);
     user.host().scope.audio(RATE, &[&[0.0; 480]], &[&[0.0; 480]]);
 }
 
 /// Waits until so much is kept and measured.
-fn stop_with(user: &mut User, words: &str) {
+pub fn stop_with(user: &mut User, words: &str) {
     stop(user);
     user.wait_until(|user| user.sees(words));
     user.wait_until_measured();
 }
 
+/// Makes a file in the user's folder the take, and waits until it is measured.
+pub fn load(user: &mut User, name: &str) {
+    ["Load Bounce", &format!("🗋 {name}"), "Open"].into_iter().for_each(|name| user.click(name));
+    user.wait_until(|user| user.sees(&format!("s of {name}")));
+    user.wait_until_measured();
+}
+
 /// An easy tone, with hats from 4 to 8 s.
-fn song() -> impl FnMut(f64) -> f32 {
+pub fn song() -> impl FnMut(f64) -> f32 {
     let mut hats = hats();
     move |time| tone(220.0, 0.3)(time) + if (4.0..8.0).contains(&time) { hats(time) } else { 0.0 }
 }
 
-fn user_with_song() -> User {
+pub fn user_with_song() -> User {
     let mut user = User::new();
     ["Presets", "Opus 96"].into_iter().for_each(|name| user.click(name));
     user.automate(Setting::CodecKbps, "24");
@@ -68,9 +75,8 @@ fn a_loaded_bounce_gets_the_figures_of_compare_and_a_switch_loses_none() {
     let (mut user, path) = user_with_bounce(5);
     ["Snapshot D", "Presets", "Vorbis 160"].into_iter().for_each(|name| user.click(name));
     assert!(user.sees("A Overs: –") && user.sees("Original dBTP: –") && !user.sees("Row B"));
-    ["Load Bounce", "🗋 mix.wav", "Open"].into_iter().for_each(|name| user.click(name));
-    user.wait_until(|user| user.sees("5.0 s of mix.wav"));
-    user.wait_until_measured();
+    load(&mut user, "mix.wav");
+    assert!(user.sees("5.0 s of mix.wav"));
     let compared = |settings: Settings| {
         let entries = [Entry { name: String::new(), sound: Sound::Coded(settings) }];
         let input = Input::open(&path).unwrap();
@@ -159,11 +165,22 @@ fn the_figures_follow_a_song_as_it_plays_and_the_same_music_again_is_not_measure
 }
 
 #[test]
+fn a_few_samples_at_the_end_are_no_moment_of_their_own() {
+    let mut user = User::new();
+    ["Presets", "Opus 96"].into_iter().for_each(|name| user.click(name));
+    write_wav(&user.folder.path().join("mix.wav"), 4.002, hiss(0.3));
+    load(&mut user, "mix.wav");
+    let Host { editor, settings, .. } = user.host();
+    let measured = editor.work.take.findings().of(settings).measurement.unwrap();
+    let ends: Vec<_> =
+        measured.levels.timeline.iter().map(|it| (1e3 * it.end_s()).round()).collect();
+    assert_eq!(ends, [2000.0, 4002.0]);
+}
+
+#[test]
 fn trim_overs_ends_on_the_peak_that_is_then_shown() {
     let (mut user, _) = user_with_bounce(4);
-    ["Load Bounce", "🗋 mix.wav", "Open"].into_iter().for_each(|name| user.click(name));
-    user.wait_until(|user| user.sees("4.0 s of mix.wav"));
-    user.wait_until_measured();
+    load(&mut user, "mix.wav");
     assert!(user.reading("A Overs") > 0.0);
     user.double_click("Trim Overs");
     user.wait_until(|user| user.sees("With Trim at"));

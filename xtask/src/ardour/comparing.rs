@@ -1,6 +1,7 @@
 //! An engineer compares codecs on a loud master, and ships the winner.
 
 use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -25,6 +26,17 @@ fn bounced_db(daw: &Daw) -> Result<f32> {
     let samples = &bounce[bounce.len() / 2..];
     let energy: f64 = samples.iter().map(|&sample| f64::from(sample).powi(2)).sum();
     Ok(10.0 * (energy / samples.len() as f64).log10() as f32)
+}
+
+/// By ffmpeg's meter.
+pub fn lufs_and_dbtp(file: &Path) -> Result<[f32; 2]> {
+    let meter = ["-af", "ebur128=peak=true", "-f", "null", "-"];
+    let report = printed(Command::new("ffmpeg").args(["-nostdin", "-i"]).arg(file).args(meter))?;
+    let last = |name: &str| {
+        let word = report.rsplit(name).next().and_then(|rest| rest.split_whitespace().next());
+        word.unwrap_or_default().parse::<f32>()
+    };
+    Ok([last(" I:")?, last("Peak:")?])
 }
 
 pub fn levels(setup: &Setup) -> Result<()> {
@@ -130,10 +142,7 @@ fn encode(daw: &Daw) -> Result<()> {
     let file = daw.home.path().join(&daw.wait_for("File: ~/*")?.text["File: ~/".len()..]);
     daw.photograph("encoded")?;
 
-    let meter = ["-af", "ebur128=peak=true", "-f", "null", "-"];
-    let report = printed(Command::new("ffmpeg").args(["-nostdin", "-i"]).arg(&file).args(meter))?;
-    let peak = report.rsplit("Peak:").next().and_then(|rest| rest.split_whitespace().next());
-    let (peak_db, told_db) = (peak.unwrap_or_default().parse::<f32>()?, daw.reading("True peak")?);
+    let ([_, peak_db], told_db) = (lufs_and_dbtp(&file)?, daw.reading("True peak")?);
     ensure!(
         peak_db <= -1.0 && (peak_db - told_db).abs() < 0.2,
         "ffmpeg reads {peak_db} dBTP, and the editor says {told_db}"

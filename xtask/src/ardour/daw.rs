@@ -229,6 +229,15 @@ impl Daw {
         eventually(|| self.find(text)).inspect_err(|_| drop(self.photograph("failure")))
     }
 
+    /// For what a dialog's task leads to, however long that shows its progress.
+    pub fn wait_for_work(&self, text: &str) -> Result<Control> {
+        while self.find("Done so far*").is_ok() {
+            self.lua("return")?;
+            pause(1.0);
+        }
+        self.wait_for(text)
+    }
+
     /// The number in a text such as "Trim: -1.0 dB".
     pub fn reading(&self, name: &str) -> Result<f32> {
         eventually(|| {

@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::daw::{DESKTOP, Daw};
 use super::home::{RATE, read_wav};
 use super::screen::{eventually, pause};
-use super::{Setup, comparing, no_window, sizes, timeline};
+use super::{Setup, comparing, no_window, services, sizes, timeline};
 
 type Flow = fn(&Setup) -> Result<()>;
 
@@ -27,6 +27,7 @@ pub const ALL: &[(&str, Flow)] = &[
     ("meters", comparing::meters),
     ("four-codecs", comparing::four_codecs),
     ("auto-tune", comparing::auto_tune),
+    ("services", services::one_pass),
     ("host-times", timeline::host_times),
     ("whole-song", timeline::whole_song),
 ];

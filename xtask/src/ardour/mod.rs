@@ -8,6 +8,7 @@ mod flows;
 mod home;
 mod no_window;
 mod screen;
+mod services;
 mod sizes;
 mod timeline;
 
