@@ -5,10 +5,9 @@ use std::fs;
 use anyhow::{Result, ensure};
 
 use super::Setup;
-use super::comparing::lufs_and_dbtp;
+use super::comparing::{lufs_and_dbtp, play_for};
 use super::daw::Daw;
 use super::home::{RATE, read_wav, write_wav};
-use super::timeline::stop_after;
 
 const SECONDS: u32 = 12;
 const SPOTIFY_LUFS: f32 = -14.0;
@@ -22,7 +21,7 @@ pub fn one_pass(setup: &Setup) -> Result<()> {
     daw.expect_parameter("Codec Bitrate", 160.0)?;
     daw.lua("play()")?;
     daw.wait_for("The gain is provisional, from *")?;
-    stop_after(&daw, 6.0)?;
+    daw.lua("stop()")?;
 
     daw.click_all(&["Load Bounce", "🗋 master.wav", "Open"])?;
     daw.wait_for("The gain is for the whole piece*")?;
@@ -49,8 +48,7 @@ fn compare_three(daw: &Daw) -> Result<()> {
     daw.click_all(&["Snapshot B", "Service", "Apple Music", "Bluetooth AAC"])?;
     daw.click_all(&["Snapshot C", "Service", "YouTube", "Bluetooth Off", "Row A"])?;
     daw.reading("B Distance").and(daw.reading("C Distance"))?;
-    daw.lua("Session:goto_start(false) play()")?;
-    stop_after(daw, 3.0)?;
+    play_for(daw, 3.0)?;
     daw.photograph("service")
 }
 

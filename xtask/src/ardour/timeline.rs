@@ -45,7 +45,15 @@ pub fn whole_song(setup: &Setup) -> Result<()> {
     daw.lua("play()")?;
     pause(seconds / 3.0);
     daw.photograph("timeline-playing")?;
-    stop_after(&daw, seconds)?;
+    while daw.lua("return Session:transport_sample()")?.parse::<f64>()? < seconds * f64::from(RATE)
+    {
+        ensure!(
+            daw.lua("return Session:transport_rolling()")? == "true",
+            "Ardour has stopped by itself"
+        );
+        pause(2.0);
+    }
+    daw.lua("stop()")?;
 
     for (letter, name) in SNAPSHOTS {
         let button = daw.wait_for(&format!("{letter} worst *"))?.text;
@@ -74,19 +82,6 @@ pub fn whole_song(setup: &Setup) -> Result<()> {
     daw.wait_for("Loop *")?;
     println!("The loop is tested blind. It is in no bounce, and ends when Ardour plays.");
     Ok(())
-}
-
-/// Lets Ardour play on to this place in the song.
-pub fn stop_after(daw: &Daw, seconds: f64) -> Result<()> {
-    while daw.lua("return Session:transport_sample()")?.parse::<f64>()? < seconds * f64::from(RATE)
-    {
-        ensure!(
-            daw.lua("return Session:transport_rolling()")? == "true",
-            "Ardour has stopped by itself"
-        );
-        pause(2.0);
-    }
-    daw.lua("stop()").map(drop)
 }
 
 /// By Ardour's own meter, after the plugin.
