@@ -17,8 +17,8 @@ const DEFAULT_KBPS: f32 = 64.0;
 
 #[derive(Args)]
 pub struct SetupArguments {
-    /// A settings file, key=value pairs joined by commas, or an audio file that was encoded
-    /// elsewhere. With none, MP3+V and every rival at 64 kbit/s
+    /// A settings file, or key=value pairs joined by commas. `compare` also takes an audio file
+    /// that was encoded elsewhere. With none, MP3+V and every rival at 64 kbit/s
     #[arg(value_name = "SETUP")]
     setups: Vec<OsString>,
 }

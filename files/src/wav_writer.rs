@@ -28,6 +28,7 @@ pub struct WavFormat {
 pub struct WavWriter {
     output: OutputFile,
     format: WavFormat,
+    tags: Tags,
     /// The chunks ahead of the audio, and those after it.
     front: Vec<u8>,
     back: Vec<u8>,
@@ -49,9 +50,8 @@ impl WavWriter {
         tags: &Tags,
         expected_frames: Option<u64>,
     ) -> Result<Self> {
-        let tags = &tags.retimed(format.rate, expected_frames);
-        let [mut front, mut back] = tags.wav_chunks();
-        back.extend(tag_chunks(tags)?);
+        let tags = tags.retimed(format.rate, expected_frames);
+        let [mut front, mut back] = chunks_of(&tags)?;
         if output.is_pipe() && expected_frames.is_none() {
             // Whatever followed audio of no stated length would be played.
             front.append(&mut back);
@@ -59,6 +59,7 @@ impl WavWriter {
         let mut writer = Self {
             output,
             format,
+            tags,
             front,
             back,
             header_bytes: 0,
@@ -117,6 +118,10 @@ impl WavWriter {
     /// Returns a warning if samples were clipped.
     pub fn finish(mut self) -> Result<Option<String>> {
         self.flush(self.filled)?;
+        if !self.output.is_pipe() && self.expected_frames != Some(self.frames) {
+            // Only now is it known where the last chapter ends.
+            [_, self.back] = chunks_of(&self.tags.retimed(self.format.rate, Some(self.frames)))?;
+        }
         if !self.output.is_pipe() || self.expected_frames == Some(self.frames) {
             self.output.write(&[0][..self.data_bytes(self.frames) as usize % 2])?;
             self.output.write(&self.back)?;
@@ -227,6 +232,12 @@ fn info_entry(id: &[u8; 4], text: &str) -> Vec<u8> {
 /// The bytes that our files end with, and that another program would not leave there.
 pub(crate) fn last_bytes() -> Vec<u8> {
     info_entry(b"ISFT", ENCODER)
+}
+
+/// Those ahead of the audio, and those after it.
+fn chunks_of(tags: &Tags) -> Result<[Vec<u8>; 2]> {
+    let [front, back] = tags.wav_chunks();
+    Ok([front, [back, tag_chunks(tags)?].concat()])
 }
 
 /// Some programs read only ID3, which holds everything, and others only the `INFO` list.

@@ -174,7 +174,7 @@ fn as_text(title: &str, job: &Job, Check { album, tracks }: &Check) -> String {
     };
     let piece = |name: &str, Piece { levels, rows, .. }: &Piece| {
         format!(
-            "{}: {} LUFS, range {} LU, true peak {} dBTP, over {}\n\n{}",
+            "{}: {} LUFS, range {} LU, true peak {} dBTP, length {}\n\n{}",
             progress::one_line(name),
             plain(levels.loudness_lufs),
             plain(levels.range_lu),

@@ -127,10 +127,12 @@ fn encode_folder(job: &Job, wishes: Wishes) -> Result<()> {
         ShippedFile::CELLS.into_iter().zip([Left, Right, Right, Right, Right, Right]).collect();
     let tracks = table(&columns, shipped.files.iter().map(|file| file.cells(job.output).into()));
     let (level_db, lufs) = (shipped.files[0].encoded.trim_db, plain(shipped.loudness_lufs));
-    Ok(writeln!(
-        io::stdout(),
-        "{tracks}\n\nEvery track is at {level_db:+.1} dB. The album has {lufs} LUFS."
-    )?)
+    let mut text =
+        format!("{tracks}\n\nEvery track is at {level_db:+.1} dB. The album has {lufs} LUFS.");
+    if job.settings.core().is_some() && job.settings.rival().is_none() {
+        text += " Ordinary players get the lower half of its spectrum.";
+    }
+    Ok(writeln!(io::stdout(), "{text}")?)
 }
 
 fn warn_of(shipped: &Shipped) {

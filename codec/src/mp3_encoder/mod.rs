@@ -179,5 +179,9 @@ fn targets<'a>(bands: &'a BandTables, granule: &Transformed) -> Vec<Target<'a>> 
         }
         block_type => Target::new(channel, block_type, &bands.long),
     };
-    granule.channels.iter().map(target).collect()
+    let mut targets: Vec<_> = granule.channels.iter().map(target).collect();
+    if granule.is_mid_side && granule.block_type != BlockType::Short {
+        targets[1].treat_as_side();
+    }
+    targets
 }

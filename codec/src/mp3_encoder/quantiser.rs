@@ -21,6 +21,8 @@ pub const STEPS: usize = 256;
 const UNITY_STEP: f32 = 210.0;
 /// Less than this narrows the stereo image and opens holes. More costs detail.
 const LOST_ENERGY_WEIGHT: f32 = 5.0;
+/// The last band has no scale factor, so its step is the coarsest, and the side fades there first.
+const SIDE_TOP_LOST_ENERGY_WEIGHT: f32 = 10.0;
 /// A line of more than so many steps is surely worth its bits, and is only rounded.
 const SURE_STEPS: f32 = 1.5;
 /// The standard adds 0.4054, which suits squared error alone.
@@ -66,6 +68,7 @@ impl Quantiser {
 pub struct Cell {
     pub lines: Range<usize>,
     weight: f32,
+    lost_energy_weight: f32,
     energy: f32,
     root_energy: f32,
 }
@@ -95,7 +98,7 @@ impl Cell {
     pub fn error(&self, played: Played) -> f32 {
         let squared_error = self.energy - 2.0 * played.product + played.energy;
         let lost = self.root_energy - played.energy.sqrt();
-        self.weight * (squared_error + LOST_ENERGY_WEIGHT * lost * lost)
+        self.weight * (squared_error + self.lost_energy_weight * lost * lost)
     }
 }
 
@@ -129,12 +132,18 @@ impl<'a> Target<'a> {
             ranked[lines.clone()].sort_by_key(|line| std::cmp::Reverse(line.magnitude.to_bits()));
             let energy: f32 = channel.lines[lines.clone()].iter().map(|line| line * line).sum();
             let weight = channel.weights[lines.clone()].iter().sum::<f32>() / lines.len() as f32;
-            Cell { lines, weight, energy, root_energy: energy.sqrt() }
+            let root_energy = energy.sqrt();
+            Cell { lines, weight, lost_energy_weight: LOST_ENERGY_WEIGHT, energy, root_energy }
         };
         let is_short = block_type == BlockType::Short;
         let cells =
             bands.iter().map(|band| band.cells(is_short).map(&mut cell).collect()).collect();
         Self { block_type, bands, lines: channel.lines, cells, ranked }
+    }
+
+    pub fn treat_as_side(&mut self) {
+        let top = self.cells.last_mut().into_iter().flatten();
+        top.for_each(|cell| cell.lost_energy_weight = SIDE_TOP_LOST_ENERGY_WEIGHT);
     }
 
     pub fn cells(&self, band: usize) -> &[Cell] {

@@ -48,7 +48,8 @@ fn every_core_plays_every_corner_of_the_settings() {
                 .collect();
             let (mut engine, _) = crate::offline_engine(rate, input.len()).unwrap();
             let output = play(&mut engine, &input, |_| corner, &mut Watch::default()).concat();
-            let is_sound = output.iter().all(|sample| sample.abs() < 16.0);
+            let gain = 10f32.powf(corner.get(Setting::PlaybackGain).max(0.0) / 20.0);
+            let is_sound = output.iter().all(|sample| sample.abs() < 16.0 * gain);
             assert!(is_sound, "{} at {rate} Hz: {corner:?}", input.len());
         }
     }

@@ -1,5 +1,6 @@
 //! Every core under the engine's promises, against outside decoders, and in files.
 
+mod bluetooth;
 mod crossover;
 mod damage;
 mod edges;

@@ -45,7 +45,14 @@ fn encode(rate: u32, input: &[Vec<f32>], assignments: &str) -> (Sound, Vec<u8>, 
 
 fn ffmpeg(assignments: &str, file: &[u8]) -> Sound {
     let extension = crate::rival_extension(settings(assignments).rival().unwrap()).unwrap();
-    decode_with("ffmpeg -v error -i IN -c:a pcm_f32le -bitexact OUT", extension, file)
+    let decoded =
+        decode_with("ffmpeg -v error -i IN -c:a pcm_f32le -bitexact OUT", extension, file);
+    decoded.into_iter().map(|channel| channel[late_in_ffmpeg(assignments)..].to_vec()).collect()
+}
+
+/// HE-AAC's priming is stated as Apple's players expect it, which leave out the decoder's delay.
+fn late_in_ffmpeg(assignments: &str) -> usize {
+    if assignments.contains("he-aac") { 962 } else { 0 }
 }
 
 #[test]
@@ -59,6 +66,8 @@ fn ffmpeg_decodes_each_rival_s_file_to_the_preview() {
             (48_000, 1, "codec_kbps=48 trim_db=-3"),
             (48_000, 1, "codec_kbps=32"),
             (32_000, 2, "codec_kbps=48"),
+            (44_100, 2, "codec_kbps=96 codec_mode=constant"),
+            (44_100, 2, "codec_kbps=130 codec_mode=variable"),
             (96_000, 2, "codec_kbps=64 sample_rate=44100"),
         ] {
             let (assignments, len) = (format!("codec={rival} {extra}"), rate as usize * 5 / 4);
@@ -74,7 +83,9 @@ fn ffmpeg_decodes_each_rival_s_file_to_the_preview() {
                 decoded = converted;
             }
             for (decoded, preview) in decoded.iter().zip(&preview) {
-                let error = error_db(&decoded[..len - 300], &preview[..len - 300]);
+                let end =
+                    len - 300 - late_in_ffmpeg(&assignments) * rate.div_ceil(file_rate) as usize;
+                let error = error_db(&decoded[..end], &preview[..end]);
                 // ffmpeg's Opus decoder is its own, and fills empty bands in its own way.
                 let limit = if rival == "opus" { -35.0 } else { -50.0 };
                 assert!(error < limit, "{assignments} at {rate} Hz: {error:.1} dB");
@@ -86,8 +97,9 @@ fn ffmpeg_decodes_each_rival_s_file_to_the_preview() {
 #[test]
 #[cfg_attr(not(target_os = "linux"), ignore = "needs Debian's decoders")]
 fn a_rival_s_file_has_the_recording_s_length() {
-    for (rival, len) in rivals().flat_map(|rival| [700, 4800, 50_001].map(|len| (rival, len))) {
-        let assignments = format!("codec={rival}");
+    let lengths = [(700, "usual"), (4800, "usual"), (50_001, "constant"), (50_002, "variable")];
+    for (rival, (len, mode)) in rivals().flat_map(|rival| lengths.map(|case| (rival, case))) {
+        let assignments = format!("codec={rival} codec_mode={mode}");
         let (_, file, _) = encode(48_000, &[music(1, len), music(2, len)], &assignments);
         let decoded = ffmpeg(&assignments, &file)[0].len();
         if rival.ends_with("aac") {
@@ -157,7 +169,9 @@ fn no_rival_is_late_or_refuses_at_any_rate_and_bit_rate() {
             .flat_map(|rate| [16, 24, 32, 48, 64, 96, 320].map(|kbps| (rate, kbps)))
         {
             let named = random.choice(["auto", "auto", "auto", "32000", "44100"]).unwrap();
-            let assignments = format!("codec={rival} codec_kbps={kbps} sample_rate={named}");
+            let mode = random.choice(["usual", "constant", "variable"]).unwrap();
+            let assignments =
+                format!("codec={rival} codec_kbps={kbps} sample_rate={named} codec_mode={mode}");
             let channels = random.usize(1..=2);
             let setup = Setup::rival(&settings(&assignments), rate, channels).unwrap();
             let (mut codec, mut output) = (crate::build(setup).unwrap(), Output::default());
@@ -203,6 +217,20 @@ fn a_rival_spends_about_the_nearest_bit_rate_that_it_has() {
         let share = bits as f64 / seconds / 1000.0 / f64::from(nearest);
         let allowed = if matches!(rival, "vorbis" | "opus") { 0.6..1.7 } else { 0.98..1.02 };
         assert!(allowed.contains(&share), "{rival}: {share}");
+    }
+}
+
+#[test]
+fn a_constant_rate_spends_as_much_on_a_hum_as_on_hiss_and_a_variable_one_does_not() {
+    let hum: Vec<_> = (0..3 * 48_000).map(|index| 0.1 * (index as f32 / 64.0).sin()).collect();
+    let inputs = [[hum.clone(), hum], [1, 2].map(|seed| hiss(seed, 3 * 48_000, 0.3))];
+    for rival in rivals().filter(|&rival| rival != "he-aac") {
+        let [constant, variable] = ["constant", "variable"].map(|mode| {
+            let assignments = format!("codec={rival} codec_mode={mode}");
+            inputs.each_ref().map(|input| encode(48_000, input, &assignments).1.len() as f64)
+        });
+        assert!((constant[0] / constant[1] - 1.0).abs() < 0.1, "{rival}: {constant:?}");
+        assert!((variable[0] / variable[1] - 1.0).abs() > 0.2, "{rival}: {variable:?}");
     }
 }
 

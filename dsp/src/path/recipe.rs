@@ -156,8 +156,8 @@ fn in_host_samples(coded_delay: usize, chunks: Option<Chunks>) -> usize {
 
 #[test]
 fn the_latency_is_at_most_330_ms_at_any_rate_from_44_1_khz_up() {
-    let rates = (44_100..200_000).step_by(37).chain([48_000, 64_000, 88_200, 96_000, 768_000]);
-    for rate in rates {
+    let usual = [48_000, 64_000, 88_200, 96_000, 176_400, 192_000, 384_000, 768_000];
+    for rate in (44_100..200_000).step_by(37).chain((200_000..768_000).step_by(9973)).chain(usual) {
         assert!(100 * latency_samples(rate) <= 33 * rate as usize, "at {rate} Hz");
     }
 }

@@ -62,7 +62,7 @@ impl Format {
                 format!("{MP3_ONLY}, but core is {}; add --set core=mp3", word(core))
             }
             (.., Some(rival)) => format!(
-                "{MP3_ONLY}; name the output .mp3, or add --set codec={} for that alone",
+                "add --set codec={} for such a file, or name the output .mp3, since {MP3_ONLY}",
                 word(rival)
             ),
             ("mpc" | "lc3", ..) => {

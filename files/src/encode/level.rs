@@ -13,8 +13,8 @@ use crate::Loudness;
 /// True-peak meters differ by about this, and the file should pass on any of them.
 const METER_MARGIN_DB: f32 = 0.25;
 /// How far under the ceiling a guess aims, and how far under it is still near enough.
-const AIM_DB: f32 = 0.5;
-const NEAR_DB: f32 = 0.85;
+const AIM_DB: f32 = 0.4;
+const NEAR_DB: f32 = 0.6;
 /// Trim's resolution, so that the plugin can preview the result.
 const STEPS_PER_DB: f32 = 10.0;
 /// After so many passes, any result under the ceiling will do.

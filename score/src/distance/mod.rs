@@ -63,7 +63,8 @@ mod tests {
             let coded: Vec<_> = original.iter().map(|x| x + hiss * (random.f32() - 0.5)).collect();
             let ours = between(&hear(&original, RATE), &hear(&coded, RATE));
             let theirs = between(&by_the_library(&original), &by_the_library(&coded));
-            assert!((ours / theirs - 1.0).abs() < 0.005, "{ours} against {theirs}");
+            // Half a percent, or half of the last digit that is shown.
+            assert!((ours - theirs).abs() < 0.005 * theirs.max(1.0), "{ours} against {theirs}");
         }
     }
 }

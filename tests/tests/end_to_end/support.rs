@@ -61,9 +61,13 @@ impl Scratch {
         self.run(built::plusv().args(words.split_whitespace()))
     }
 
-    /// What `plusv inspect --json` says, given these words.
+    /// What `plusv` prints with these words and `--json`.
+    pub fn json(&self, words: &str) -> Value {
+        serde_json::from_str(&self.plusv(&format!("{words} --json")).succeeds()).unwrap()
+    }
+
     pub fn inspect(&self, words: &str) -> Value {
-        serde_json::from_str(&self.plusv(&format!("inspect --json {words}")).succeeds()).unwrap()
+        self.json(&format!("inspect {words}"))
     }
 
     /// Runs ffmpeg with these words. It must succeed.
@@ -185,7 +189,13 @@ pub fn render(input: &Audio, settings: &Settings) -> Audio {
         format!(" --{} {}", setting.key().replace('_', "-"), setting.word(settings.get(setting)))
     };
     let flags = [Setting::Listen, Setting::Solo, Setting::NoiseImage, Setting::GapFill].map(flag);
-    let options = format!("--settings exported.toml{}", flags.concat());
+    let pair = |setting: Setting| {
+        format!(" --set {}={}", setting.key(), setting.word(settings.get(setting)))
+    };
+    let playback =
+        [Setting::PlaybackGain, Setting::PlaybackLimiter, Setting::Bluetooth, Setting::Lossless];
+    let options =
+        format!("--settings exported.toml{}{}", flags.concat(), playback.map(pair).concat());
     scratch.plusv(&format!("render in.wav out.wav {options}")).succeeds();
     let rendered = scratch.wav("out.wav");
     // A render is what other outputs are held to, and two silences would be equal.

@@ -133,7 +133,7 @@ pub fn as_table(rows: &[Row], with_timeline: bool) -> String {
             row.passages().into_iter().take(LISTED_PASSAGES).map(passage).collect();
         Some(vec![
             row.entry.name.clone(),
-            plain(Some(score.kbps)),
+            plain(Some(score.kbps).filter(|&kbps| kbps > 0.0)),
             row.bytes().map_or(DASH.to_owned(), size_text),
             format!("{:.2}", score.distance),
             signed(score.loudness_change_db),

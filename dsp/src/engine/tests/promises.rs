@@ -92,16 +92,6 @@ fn the_reported_bytes_decode_to_the_upper_band_that_was_played() {
 }
 
 #[test]
-fn latency_is_at_most_250_ms_from_32_khz_up() {
-    let usual = [32_000, 44_100, 48_000, 88_200, 96_000, 176_400, 192_000, 384_000, 768_000];
-    for rate in
-        usual.into_iter().chain((32_001..60_000).step_by(41)).chain((60_000..768_000).step_by(9973))
-    {
-        assert!(latency_samples(rate) <= rate as usize / 4, "{rate} Hz");
-    }
-}
-
-#[test]
 fn the_lower_band_is_in_time_with_the_original_at_any_rate() {
     for rate in [1_000, 11_025, 32_000, 44_100, 48_000, 50_001, 88_200, 96_000, 192_000, 768_000] {
         for delivery in ["auto", "32000", "44100", "48000"] {

@@ -26,7 +26,8 @@ pub fn run(file: Option<&Path>) -> Result<()> {
     host.activate(Track::of(&clip))?;
     host.play_aligned(&clip, &[BUFFER_SAMPLES]).write_wav(&plusv)?;
     let summary = command(&["encode"], &original, &scratch.path().join("upper.pv"))?;
-    let bit_rate = summary.rsplit(".pv: ").next().and_then(|rest| rest.split(';').next());
+    let bit_rate =
+        summary.rsplit("the upper band alone, ").next().and_then(|rest| rest.split(';').next());
 
     for name in names {
         fs::rename(scratch.path().join(name), folder.join(name))?;
@@ -45,7 +46,8 @@ Played {seconds:.1} s at {rate} Hz through {bundle}
 Next:
   1. Compare the two files. They are in time with each other.
   2. `cargo xtask install`, then insert PlusV Preview on a track, tune it and press Export.
-  3. `{command} encode song.wav song.mp3 --settings exported.toml` ships that sound.",
+  3. `{command} encode {original} song.mp3` makes a file.
+     Add `--settings plusv-settings.toml` to ship what you tuned.",
         seconds = clip.seconds(),
         rate = clip.rate,
         bundle = built::clap_bundle().display(),

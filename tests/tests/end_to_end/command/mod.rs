@@ -2,9 +2,13 @@
 
 mod audio_files;
 mod bad_input;
+mod chapters;
+mod check;
 mod compare;
 mod examples;
+mod fit;
 mod folders;
+mod levels;
 #[cfg(target_os = "linux")]
 mod limits;
 #[cfg(not(windows))]

@@ -38,7 +38,7 @@ fn a_part_of_a_released_file_is_as_in_the_whole() {
 fn a_part_of_joined_files_is_as_in_the_whole() {
     let scratch = Scratch::with_input(&music(44_100, 2, 2.0));
     scratch.plusv("encode in.wav a.mp3").succeeds();
-    scratch.plusv("encode in.wav b.mp3 --set sample_rate=32000").warns(&["resampled"]);
+    scratch.plusv("encode in.wav b.mp3 --set sample_rate=32000").succeeds();
     scratch.ffmpeg("-i in.wav c.mp3");
     let old = fs::read(fixture("0.1", "full-band.mp3")).unwrap();
     let [a, b, c] = ["a.mp3", "b.mp3", "c.mp3"].map(|name| scratch.read(name));

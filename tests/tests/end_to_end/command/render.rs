@@ -51,7 +51,8 @@ fn the_user_is_told_what_could_not_be_done() {
         .plusv("render in.wav out.wav --listen original --bits 16")
         .warns(&["out.wav", "clipped"]);
     scratch.plusv("render in.wav out.wav --set bands=7 --set upper_kbps=2").warns(&["upper_kbps"]);
-    scratch.plusv("render in.wav out.wav --set sample_rate=32000").warns(&["resampled", "32000"]);
+    scratch.ffmpeg("-i in.wav -ar 96000 high.wav");
+    scratch.plusv("render high.wav out.wav").warns(&["resampled", "48000"]);
     scratch
         .plusv("render in.wav out.wav --set upper_kbps=5 --set bands=6")
         .warns(&["no room", "fewer bands"]);

@@ -14,10 +14,19 @@ pub fn loud_master(rate: u32) -> Scratch {
     scratch
 }
 
-pub fn true_peak_by_ffmpeg(scratch: &Scratch, name: &str) -> f32 {
+/// A figure from the summary of ffmpeg's meter.
+fn metered(scratch: &Scratch, name: &str, label: &str) -> f32 {
     let options = ["-nostdin", "-i", name, "-af", "ebur128=peak=true", "-f", "null", "-"];
     let report = scratch.run(Command::new("ffmpeg").args(options)).stderr;
-    report.rsplit("Peak:").next().unwrap().split_whitespace().next().unwrap().parse().unwrap()
+    report.rsplit(label).next().unwrap().split_whitespace().next().unwrap().parse().unwrap()
+}
+
+pub fn true_peak_by_ffmpeg(scratch: &Scratch, name: &str) -> f32 {
+    metered(scratch, name, "Peak:")
+}
+
+pub fn loudness_by_ffmpeg(scratch: &Scratch, name: &str) -> f32 {
+    metered(scratch, name, " I:")
 }
 
 #[test]

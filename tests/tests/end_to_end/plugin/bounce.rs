@@ -36,7 +36,7 @@ fn sixteen_tracks_are_right_though_the_process_is_stopped_in_their_bounce() {
 fn a_codec_that_is_not_heard_is_told_of_with_no_editor() {
     let (_, complaints) = bounce(&music(44_100, 6, 0.5), 1, 0);
     assert!(
-        complaints.contains("the lower band plays uncoded: a core or a rival takes only"),
+        complaints.contains("the lower band plays uncoded: every codec but PlusV alone takes only"),
         "{complaints}"
     );
 }

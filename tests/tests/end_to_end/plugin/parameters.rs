@@ -9,7 +9,7 @@ use super::pedalboard::Pedalboard;
 use crate::support::{UNUSUAL, settings};
 
 /// Each parameter's name, and what it shows by default and after [`CHANGED`].
-const SHOWN: [[&str; 3]; 33] = [
+const SHOWN: [[&str; 3]; 39] = [
     ["RMult", "2", "1"],
     ["Bands", "Auto", "5"],
     ["Block Length", "Auto", "384"],
@@ -43,8 +43,16 @@ const SHOWN: [[&str; 3]; 33] = [
     ["Codec", "PlusV", "HE-AAC"],
     ["Codec Bitrate", "128 kbit/s", "80 kbit/s"],
     ["Gap Fill", "On", "Off"],
+    ["Downmix", "Off", "Mono"],
+    ["Rate Mode", "Usual", "Variable"],
+    ["Playback Gain", "0.0 dB", "-6.6 dB"],
+    ["Playback Limiter", "Off", "On"],
+    ["Bluetooth", "Off", "SBC"],
+    ["Lossless", "Off", "On"],
 ];
-const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on loss_percent=2.5 bypass=on noise_image=wide codec=he-aac codec_kbps=80 gap_fill=off";
+const CHANGED: &str = "core=vorbis listen=core-only solo=shifted channels=side match_loudness=on \
+    loss_percent=2.5 bypass=on noise_image=wide codec=he-aac codec_kbps=80 gap_fill=off \
+    downmix=mono codec_mode=variable playback_db=-6.6 playback_limiter=on bluetooth=sbc lossless=on";
 
 #[test]
 fn every_setting_is_an_automatable_parameter_with_its_unit() {

@@ -88,6 +88,21 @@ fn everything_that_can_be_listened_to() {
 }
 
 #[test]
+fn every_way_that_a_listener_may_get_it() {
+    let chains = [
+        "codec=vorbis codec_kbps=160 playback_db=-6.6",
+        "codec=vorbis codec_mode=constant playback_db=12 playback_limiter=on",
+        "codec=opus codec_mode=constant bluetooth=lc3",
+        "core=mp3 downmix=mono bluetooth=sbc",
+        "lossless=on playback_db=9 bluetooth=sbc",
+    ];
+    let with_aac = rivals().any(|rival| rival == "aac").then_some("codec=opus bluetooth=aac");
+    check(chains.into_iter().chain(with_aac).flat_map(|chain| {
+        [44_100, 96_000].map(|rate| (chain.to_owned(), music(rate, 2, 1.0), settings(chain)))
+    }));
+}
+
+#[test]
 fn any_buffer_sizes_from_zero_up_live_or_bounced() {
     let input = music(48_000, 2, 1.5);
     let varied = [0, 1, 2, 3, 0, 0, 575, 576, 577, 31, 4097, 1, 1153, 20_000];

@@ -70,15 +70,20 @@ fn a_project_of_each_release_opens_whole() {
         "listen=difference solo=shifted channels=side match_loudness=on loss_percent=5 bypass=on";
     let fields = |state: &[u8]| serde_json::from_slice::<Value>(state).unwrap()["fields"].take();
     // A snapshot gains the later settings, at their defaults.
+    let since_0_2 = "\ndownmix = \"off\"\ncodec_mode = \"usual\"";
+    let since_0_1 = format!("\ncodec = \"plusv\"\ncodec_kbps = 128{since_0_2}");
     for (release, newer, added_to_snapshots) in [
-        ("0.1", "", "\ncodec = \"plusv\"\ncodec_kbps = 128"),
-        ("0.2", "noise_image=wide codec=opus codec_kbps=97", ""),
+        ("0.1", "", &since_0_1[..]),
+        ("0.2", "noise_image=wide codec=opus codec_kbps=97", since_0_2),
     ] {
         let expected = settings(&format!("{UNUSUAL} core=vorbis {monitoring} {newer}"));
         let old = std::fs::read(fixture(release, "state.json")).unwrap();
         for format in Format::both() {
             // What the state lacks must go back to its default.
-            let mut host = playing(format, &settings("noise_image=wide gap_fill=off"));
+            let mut host = playing(
+                format,
+                &settings("noise_image=wide gap_fill=off bluetooth=sbc downmix=mono"),
+            );
             host.load_state(&old).unwrap();
             assert_eq!(shown(&mut *host), shown(&mut *playing(format, &expected)));
             let saved = fields(&host.save_state());

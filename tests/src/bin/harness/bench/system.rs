@@ -16,18 +16,26 @@ pub fn children_time() -> Option<Duration> {
     Some(duration(usage.ru_utime) + duration(usage.ru_stime))
 }
 
-/// The processor time of this program's threads, but for the calling one.
 #[cfg(unix)]
 #[expect(unsafe_code, reason = "calls the C library")]
+fn read_clock(clock: libc::clockid_t) -> Option<Duration> {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the call fills in the structure.
+    let is_read = unsafe { libc::clock_gettime(clock, &mut time) } == 0;
+    is_read.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+/// The calling thread's processor time, in which a stall of the machine does not count.
+#[cfg(unix)]
+pub fn own_thread_time() -> Duration {
+    read_clock(libc::CLOCK_THREAD_CPUTIME_ID).expect("POSIX has this clock")
+}
+
+/// The processor time of this program's threads, but for the calling one.
+#[cfg(unix)]
 pub fn other_threads_time() -> Option<Duration> {
-    let read = |clock| {
-        let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-        // SAFETY: the call fills in the structure.
-        let is_read = unsafe { libc::clock_gettime(clock, &mut time) } == 0;
-        is_read.then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
-    };
-    let own = read(libc::CLOCK_THREAD_CPUTIME_ID)?;
-    Some(read(libc::CLOCK_PROCESS_CPUTIME_ID)?.saturating_sub(own))
+    let own = own_thread_time();
+    Some(read_clock(libc::CLOCK_PROCESS_CPUTIME_ID)?.saturating_sub(own))
 }
 
 /// Gives the calling thread the priority of a host's audio thread, if the user may.
@@ -45,6 +53,13 @@ pub fn take_real_time_priority() -> bool {
 #[cfg(not(unix))]
 pub fn children_time() -> Option<Duration> {
     None
+}
+
+/// Windows counts a thread's time too coarsely, so the clock stands in.
+#[cfg(not(unix))]
+pub fn own_thread_time() -> Duration {
+    static START: std::sync::OnceLock<std::time::Instant> = std::sync::OnceLock::new();
+    START.get_or_init(std::time::Instant::now).elapsed()
 }
 
 #[cfg(not(unix))]
