@@ -293,7 +293,7 @@ pub fn table<const N: usize>(
     rows: impl Iterator<Item = [String; N]>,
     mut first_cell: impl FnMut(&mut Ui, usize, &str),
 ) {
-    ScrollArea::vertical().max_height(260.0).show(ui, |ui| {
+    ScrollArea::vertical().max_height(310.0).show(ui, |ui| {
         Grid::new(titles[0]).spacing(vec2(16.0, 2.0)).min_row_height(20.0).show(ui, |ui| {
             titles.iter().for_each(|title| drop(ui.colored_label(MUTED, *title)));
             ui.end_row();

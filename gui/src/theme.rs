@@ -50,6 +50,9 @@ pub fn install(context: &Context) {
         style.spacing.combo_height = 320.0;
         style.spacing.window_margin = Margin::same(14);
         style.spacing.menu_margin = Margin::same(8);
+        // A scroll bar always shows, since nothing else says that there is more.
+        let bar = &mut style.spacing.scroll;
+        (bar.floating_width, bar.bar_width, bar.dormant_handle_opacity) = (3.0, 7.0, 0.5);
 
         let visuals = &mut style.visuals;
         (visuals.panel_fill, visuals.window_fill) = (PANEL, PANEL);

@@ -54,10 +54,8 @@ pub fn show(
 ) {
     let inside = card(ui, rect);
     let line_height = (inside.height() / LINES).floor().clamp(22.0, 30.0);
-    // The scroll bar lies in the card's margin, and always shows that there is more.
+    // The scroll bar lies in the card's margin.
     let ui = &mut ui.new_child(UiBuilder::new().max_rect(inside.with_max_x(rect.right() - 2.0)));
-    let bar = &mut ui.spacing_mut().scroll;
-    (bar.floating_width, bar.bar_width, bar.dormant_handle_opacity) = (3.0, 6.0, 0.5);
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.spacing_mut().interact_size.y = 20.0;
     let next_line = |ui: &mut Ui| {

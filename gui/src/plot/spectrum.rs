@@ -23,7 +23,12 @@ const LEVEL_ERROR_HELP: &str = "Above the crossover PlusV keeps no waveform, onl
 pub fn keys(controls: &Controls, scope: &Scope) -> Vec<Key> {
     let mut keys = vec![
         (Mark::Line, ORIGINAL, "Original", "The input. A full-scale sine reads 0 dB."),
-        (Mark::Line, PLUSV, scope.signal_name(), "What the decoder makes of it."),
+        (
+            Mark::Line,
+            PLUSV,
+            scope.signal_name(),
+            "What the decoder makes of it, less Playback Gain.",
+        ),
         (Mark::Line, WARNING, "Error", ERROR_HELP),
         (Mark::Dashes, MUTED, "Masking", "The original hides a noise that stays below this line."),
     ];

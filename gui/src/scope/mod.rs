@@ -140,8 +140,8 @@ impl Scope {
             return self.cut();
         }
 
-        let (level_db, counts) = (self.settings.level_db(), track.is_counting());
-        track.spectra.audio(original, plusv, level_db, counts);
+        let counts = track.is_counting();
+        track.spectra.audio([original, plusv], &self.settings, counts);
         track.other_tables.audio(original, &self.settings);
         track
             .loudness

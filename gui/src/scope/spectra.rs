@@ -2,9 +2,9 @@
 
 use std::collections::VecDeque;
 
-use plusv_dsp::BlockReport;
 use plusv_dsp::assessment::{BandError, Comparison, StereoPowers};
 use plusv_dsp::format::{Block, ChannelCodes, GENERATORS, MAX_BANDS, Shape, sine_frequency};
+use plusv_dsp::{BlockReport, Setting, Settings};
 
 use super::curves::{BINS, Curves};
 
@@ -117,16 +117,18 @@ impl Spectra {
         (self.last_block, self.sines) = (None, [None; _]);
     }
 
-    pub fn audio(&mut self, original: &[&[f32]], plusv: &[&[f32]], trim_db: f32, counts: bool) {
-        for (pending, samples) in
-            self.pending.iter_mut().flatten().zip(original.iter().chain(plusv))
-        {
-            pending.extend_from_slice(samples);
+    /// Playback Gain is taken back, or the codec's curve would sink into its own error's.
+    pub fn audio(&mut self, signals: [&[&[f32]]; 2], settings: &Settings, counts: bool) {
+        let gains = [1.0, 10f32.powf(-settings.get(Setting::PlaybackGain) / 20.0)];
+        for ((pending, signal), gain) in self.pending.iter_mut().zip(signals).zip(gains) {
+            for (pending, samples) in pending.iter_mut().zip(signal) {
+                pending.extend(samples.iter().map(|sample| gain * sample));
+            }
         }
         let window = self.comparison.window_samples();
         while self.pending[0][0].len() >= window {
             self.comparison.measure(&self.pending[0], &self.pending[1]);
-            self.steady(trim_db, counts);
+            self.steady(settings.get(Setting::Trim), counts);
             self.add_column();
             for pending in self.pending.iter_mut().flatten() {
                 pending.drain(..window / HOPS_PER_WINDOW);

@@ -45,5 +45,9 @@ fn a_page_on_a_part_of_the_piece_says_so() {
     assert!(user.sees("gains are provisional"));
     make(&mut user);
     let page = fs::read_to_string(user.folder.path().join("Untitled.report.html")).unwrap();
+    let rect = |name| user.harness.get_by_label(name).rect();
+    let sources = user.harness.get_by_label_contains("from Spotify's own pages").rect();
+    assert!(rect("Podcast").bottom() < sources.top(), "the last service is hidden");
+    assert!(user.harness.ctx.content_rect().contains_rect(rect("Close")));
     assert!(page.contains("gains are provisional") && page.contains("turned down 5.0 dB"));
 }

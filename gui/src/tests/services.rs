@@ -114,6 +114,19 @@ fn match_loudness_turns_the_original_down_by_the_service_s_gain() {
 }
 
 #[test]
+fn the_plots_leave_the_gain_out_and_the_meters_do_not() {
+    let mut user = User::with_live_meters();
+    user.automate(Setting::PlaybackGain, "-10");
+    user.play(4.0, tone(997.0, 0.5));
+    let curves = &user.host().scope.track.as_ref().unwrap().spectra.live;
+    let [original, coded, error] = [&curves.original, &curves.coded, &curves.error]
+        .map(|power| 10.0 * power.iter().sum::<f32>().log10());
+    assert_near(coded, original);
+    assert!(error < original - 60.0, "{error}");
+    assert_near(user.reading("PlusV LUFS-S"), -16.0);
+}
+
+#[test]
 fn a_lossless_service_leaves_the_way_back_to_a_codec_in_sight() {
     let mut user = User::new();
     choose(&mut user, "Tidal");
