@@ -17,8 +17,10 @@ const AIM_DB: f32 = 0.4;
 const NEAR_DB: f32 = 0.6;
 /// Trim's resolution, so that the plugin can preview the result.
 const STEPS_PER_DB: f32 = 10.0;
-/// After so many passes, any result under the ceiling will do.
-const PATIENT_PASSES: usize = 10;
+/// After so many passes a fair result will do, and after the most, any that is under the ceiling.
+const PATIENT_PASSES: usize = 5;
+const FAIR_DB: f32 = 0.85;
+const MOST_PASSES: usize = 20;
 const LOUDNESS_PASSES: usize = 3;
 const NEAR_LU: f32 = 0.08;
 
@@ -117,8 +119,9 @@ impl Aim<'_> {
                     ceiling_dbtp - room,
                 );
             }
-            let is_done = passes >= PATIENT_PASSES || untried.is_empty();
-            if let Some(best) = best.take_if(|best| is_done || room_db(best) <= NEAR_DB) {
+            let is_done = passes >= MOST_PASSES || untried.is_empty();
+            let near_db = if passes < PATIENT_PASSES { NEAR_DB } else { FAIR_DB };
+            if let Some(best) = best.take_if(|best| is_done || room_db(best) <= near_db) {
                 return Ok(best);
             }
             latest =

@@ -55,16 +55,35 @@ mod tests {
         Heard(ffi::new_zimtohrli().analyze(samples).values().to_vec())
     }
 
+    fn with_hiss(samples: &[f32], width: f32, seed: u64) -> Vec<f32> {
+        let mut random = fastrand::Rng::with_seed(seed);
+        samples.iter().map(|sample| sample + width * (random.f32() - 0.5)).collect()
+    }
+
     #[test]
     fn distances_are_those_of_the_library_s_own_spectrogram() {
-        let mut random = fastrand::Rng::with_seed(1);
-        for (seconds, hiss) in [(2.1, 0.003), (2.1, 0.1), (0.37, 0.02), (1.003, 0.01)] {
+        for (seconds, hiss) in [(2.1, 0.1), (0.37, 0.02), (1.003, 0.01)] {
             let original = crate::tests::music(seconds).remove(0);
-            let coded: Vec<_> = original.iter().map(|x| x + hiss * (random.f32() - 0.5)).collect();
+            let coded = with_hiss(&original, hiss, 1);
             let ours = between(&hear(&original, RATE), &hear(&coded, RATE));
             let theirs = between(&by_the_library(&original), &by_the_library(&coded));
-            // Half a percent, or half of the last digit that is shown.
-            assert!((ours - theirs).abs() < 0.005 * theirs.max(1.0), "{ours} against {theirs}");
+            assert!((ours / theirs - 1.0).abs() < 0.005, "{ours} against {theirs}");
+        }
+    }
+
+    /// Here the library's time warping has near ties, so the spectrograms themselves are compared.
+    #[test]
+    fn a_faint_change_shows_as_in_the_library_s_spectrogram_even_over_a_loud_bass() {
+        let bass: Vec<_> = (0..RATE).map(|index| 0.7 * (index as f32 / 40.0).sin()).collect();
+        let music = crate::tests::music(2.1).remove(0);
+        for (original, hiss) in [(music, 0.003), (with_hiss(&bass, 1e-4, 2), 1e-4)] {
+            let coded = with_hiss(&original, hiss, 1);
+            let change = |hear: &dyn Fn(&[f32]) -> Heard| -> f32 {
+                let (Heard(before), Heard(after)) = (hear(&original), hear(&coded));
+                before.iter().zip(after).map(|(before, after)| (after - before).powi(2)).sum()
+            };
+            let (ours, theirs) = (change(&|it| hear(it, RATE)), change(&by_the_library));
+            assert!((ours / theirs - 1.0).abs() < 0.005, "{ours} against {theirs}");
         }
     }
 }

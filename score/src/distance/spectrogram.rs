@@ -14,6 +14,8 @@ const LANES: usize = 16;
 type Lanes = [f32; LANES];
 /// A band's energy is smooth, so it is read only so often.
 const READING_SAMPLES: usize = 4;
+/// From this band up, at 6 kHz, it is read halfway too. Its beat with the bass that leaks in would alias.
+const FIRST_TOP_BAND: usize = 96;
 /// Each band is shifted down to 0 Hz by a table that is this long.
 const TABLE_READINGS: usize = 16;
 /// Keeps the resonators clear of denormals in silence.
@@ -61,18 +63,26 @@ impl Bank {
 
     /// Adds each step's energy to `energies`, which has room for one more step.
     #[inline(always)]
-    fn listen<S: Simd>(&self, simd: S, readings: &[Reading], energies: &mut [Lanes]) {
+    fn listen<S: Simd, const IS_TOP: bool>(
+        &self,
+        simd: S,
+        readings: &[Reading],
+        energies: &mut [Lanes],
+    ) {
         let load = |lanes: Lanes| f32x16::load_array(simd, lanes);
         let (decay, zero) = (load(self.decay), f32x16::splat(simd, 0.0));
         let (mut re, mut im, mut own, mut all) = ([zero; 3], [zero; 3], zero, zero);
         let mut step = 0;
         for table in readings.chunks(TABLE_READINGS) {
             for (reading, shifts) in table.iter().zip(&self.shift) {
-                for (&sample, shift) in reading.samples.iter().zip(shifts) {
+                let mut energy = zero;
+                for (index, (&sample, shift)) in reading.samples.iter().zip(shifts).enumerate() {
                     resonate(&mut re, decay, load(shift[0]) * sample);
                     resonate(&mut im, decay, load(shift[1]) * sample);
+                    if index == READING_SAMPLES - 1 || IS_TOP && index == READING_SAMPLES / 2 - 1 {
+                        energy = re[2].mul_add(re[2], im[2].mul_add(im[2], energy));
+                    }
                 }
-                let energy = re[2].mul_add(re[2], im[2] * im[2]);
                 (own, all) = (energy.mul_add(reading.own_share, own), all + energy);
                 if reading.ends_step {
                     energies[step] = (load(energies[step]) + own).to_array();
@@ -117,9 +127,15 @@ pub fn spectrogram(samples: &[f32]) -> Vec<f32> {
     let (mut values, mut floor) = (vec![0.0; steps * BANDS], LOWEST_FLOOR);
     for (bank, first) in BANKS.iter().zip((0..).step_by(LANES)) {
         let mut energies = vec![[0.0; LANES]; steps + 1];
-        dispatch!(level, simd => bank.listen(simd, &readings, &mut energies));
+        let samples_apart = if first < FIRST_TOP_BAND {
+            dispatch!(level, simd => bank.listen::<_, false>(simd, &readings, &mut energies));
+            READING_SAMPLES
+        } else {
+            dispatch!(level, simd => bank.listen::<_, true>(simd, &readings, &mut energies));
+            READING_SAMPLES / 2
+        };
         for (lane, band) in (first..first + LANES).enumerate() {
-            let scale = bank.scale[lane] * READING_SAMPLES as f32 / step_samples as f32;
+            let scale = bank.scale[lane] * samples_apart as f32 / step_samples as f32;
             for (step, energy) in values.chunks_exact_mut(BANDS).zip(&energies) {
                 step[band] = (scale * energy[lane] + floor).ln() * WEIGHTS[band];
             }

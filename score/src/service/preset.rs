@@ -68,7 +68,8 @@ impl Service {
             let switch = || value.get_ref().as_bool().with_context(|| refusal("true, false"));
             match key {
                 "target_lufs" => {
-                    let lufs = typed.parse().ok().filter(|lufs| Self::TARGETS_LUFS.contains(lufs));
+                    let lufs = typed.trim_matches(['"', '\'']).parse().ok();
+                    let lufs = lufs.filter(|lufs| Self::TARGETS_LUFS.contains(lufs));
                     target_lufs = Some(lufs.with_context(|| refusal("-40 to -5"))?);
                 }
                 "turns_up" => {
@@ -128,6 +129,12 @@ mod tests {
             }
         }
         assert!(read > 20);
+    }
+
+    #[test]
+    fn a_number_may_be_quoted_as_in_any_settings_file() {
+        let read = |text: &str| Service::from_preset("radio", text).unwrap();
+        assert_eq!(read(&RADIO.replace("-18.5", "\"-18.5\"")), read(RADIO));
     }
 
     #[test]

@@ -1,7 +1,6 @@
 //! The five promises, with no core.
 
 use crate::format::{StreamItem, StreamReader};
-use crate::path::latency_samples;
 use crate::test_signals::*;
 use crate::{Engine, Listen, Setting, Settings, Synthesizer};
 
