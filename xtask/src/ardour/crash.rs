@@ -11,14 +11,15 @@ use anyhow::{Result, anyhow};
 
 use super::home::printed;
 
-const ITS_PLACE: &str = "ExportGraphBuilder";
+/// Where it crashes with no plugin loaded.
+const ITS_PLACES: [&str; 2] = ["ExportGraphBuilder", "ExportProfileManager"];
 
 #[derive(Debug)]
 pub struct ArdourSOwn;
 
 impl fmt::Display for ArdourSOwn {
     fn fmt(&self, formatter: &mut fmt::Formatter) -> fmt::Result {
-        write!(formatter, "Ardour crashed in its own {ITS_PLACE}")
+        formatter.write_str("Ardour crashed in its own export")
     }
 }
 
@@ -37,7 +38,8 @@ pub fn stack_printer(folder: &Path) -> Result<PathBuf> {
 pub fn in_log(log: &Path) -> Option<anyhow::Error> {
     let log = String::from_utf8_lossy(&fs::read(log).ok()?).into_owned();
     let (_, stack) = log.split_once("The stack at the crash:")?;
-    let is_its_own = stack.contains(ITS_PLACE) && !stack.contains("PlusV");
+    let is_its_own =
+        ITS_PLACES.iter().any(|place| stack.contains(place)) && !stack.contains("PlusV");
     Some(if is_its_own { anyhow!(ArdourSOwn) } else { anyhow!("Ardour has crashed:{stack}") })
 }
 
@@ -51,6 +53,9 @@ fn only_a_stack_in_ardour_s_export_with_none_of_our_code_is_ardour_s_own() {
     let export =
         "The stack at the crash:\nlibardour.so.3(_ZN6ARDOUR18ExportGraphBuilder5resetEv+0x1c)";
     assert_eq!(is_its_own(export), Some(true));
+    let clearing_up =
+        "The stack at the crash:\nlibardour.so.3(_ZN6ARDOUR20ExportProfileManagerD1Ev)";
+    assert_eq!(is_its_own(clearing_up), Some(true));
     assert_eq!(is_its_own(&format!("{export}\nPlusV Preview.so(+0x1)")), Some(false));
     assert_eq!(is_its_own("The stack at the crash:\nlibc.so.6(abort+0xd3)"), Some(false));
     assert_eq!(is_its_own("ExportGraphBuilder has started"), None);

@@ -46,7 +46,8 @@ pub fn bounce_error(daw: &Daw) -> Result<f32> {
 
 fn out_of_sight(setup: &Setup) -> Result<()> {
     let daw = Daw::with_editor(setup)?;
-    daw.click("Listen Original")?;
+    // PlusV alone hardly changes a piece that starts with no top end.
+    daw.click_all(&["Presets", comparing::MP3V, "Listen Original"])?;
     daw.expect_parameter("Listen", 1.0)?;
     ensure!(bounce_error(&daw)? == 0.0, "Original is not the original");
     daw.lua("play()")?;

@@ -83,7 +83,8 @@ pub fn run(workspace: &Workspace, options: &Options) -> Result<()> {
 }
 
 fn despite_ardour_s_own_crash(flow: impl Fn() -> Result<()>) -> Result<()> {
-    const TRIES: usize = 5;
+    // About one bounce in six can crash, and a flow has up to five.
+    const TRIES: usize = 12;
     for _ in 1..TRIES {
         match flow() {
             Err(error) if error.is::<crash::ArdourSOwn>() => {
