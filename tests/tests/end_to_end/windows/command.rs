@@ -94,7 +94,7 @@ fn ctrl_c_leaves_the_old_file_and_no_other() {
     let scratch = Scratch::with_input(&music(44_100, 2, 4.0));
     scratch.write("out.wav", "precious");
     let mut render = heeding_signals(&plusv_exe());
-    render.args(["render", "-", "out.wav"]).current_dir(scratch.path(""));
+    render.args(["render", "--force", "-", "out.wav"]).current_dir(scratch.path(""));
     let mut render = render.stdin(Stdio::piped()).spawn().unwrap();
     let mut pipe = render.stdin.take().unwrap();
     pipe.write_all(&scratch.read("in.wav")[..1_000_000]).unwrap();
